@@ -1,0 +1,68 @@
+/** A stretch of a file, in UTF-16 offsets into its text without a byte-order mark. */
+export interface Span {
+  file: string;
+  start: number;
+  end: number;
+}
+
+/** Says where the characters from `start` to `end` of some SQL were written. */
+export interface Segment {
+  start: number;
+  end: number;
+  source: Span;
+  /** The SQL stands in `source` character for character, so a part of it can be pointed at. */
+  verbatim: boolean;
+}
+
+/** SQL that goes to the server in one piece, and the way back to where it was written. */
+export interface SqlText {
+  text: string;
+  /** Where in the migration it is sent from; stands in for whatever no segment covers. */
+  span: Span;
+  /** In order and not overlapping. Each lies in the migration or in a .sql file that it reads. */
+  segments: Segment[];
+  /** Compiled from builder calls, so there is no SQL in the source to edit. */
+  generated?: boolean;
+  /** Shared by all that one `knex.transaction(…)` callback sends. */
+  transactionId?: number;
+}
+
+/**
+ * Stands in SQL for a value that can't be known. It is a plain identifier, so the statement around
+ * it usually still parses, and the reader can tell an unknown value from an unknown definition.
+ */
+export const UNKNOWN = '__unknown__';
+
+/** Where a stretch of SQL was written. */
+export interface Origin extends Span {
+  /** The span holds exactly that SQL, so an edit can be made inside it. */
+  verbatim: boolean;
+}
+
+function segmentAt(segments: Segment[], offset: number): Segment | undefined {
+  let low = 0;
+  let high = segments.length - 1;
+  while (low <= high) {
+    const middle = (low + high) >> 1;
+    const segment = segments[middle];
+    if (!segment || offset < segment.start) high = middle - 1;
+    else if (offset >= segment.end) low = middle + 1;
+    else return segment;
+  }
+  return undefined;
+}
+
+/** Maps a stretch of the SQL to the narrowest stretch of source that is known to hold it. */
+export function locate(sql: SqlText, start: number, end: number): Origin {
+  const first = segmentAt(sql.segments, start);
+  if (!first) return { ...sql.span, verbatim: false };
+  const { file } = first.source;
+  const from = first.source.start + (first.verbatim ? start - first.start : 0);
+  const last = segmentAt(sql.segments, Math.max(start, end - 1));
+  if (last?.source.file === file) {
+    const to = last.verbatim ? last.source.start + end - last.start : last.source.end;
+    const together = last === first || (!sql.generated && last.source.start >= first.source.end);
+    if (together) return { file, start: from, end: to, verbatim: first.verbatim && last === first };
+  }
+  return { file, start: from, end: first.source.end, verbatim: false };
+}
