@@ -1,0 +1,38 @@
+import { LINE_POINTER_BYTES } from '../page';
+import { type Btree, stackLevels, type TupleSizes } from './layout';
+import { countPages, type PageClass, randomPageClasses } from './random-splits';
+import { internalRules, leafRules, type LevelRules } from './split-points';
+
+export type KeyOrder = 'sequential' | 'random';
+
+export interface GrownBtree extends Btree {
+  /** The leaves that the next key can land on. */
+  readonly openLeaves: readonly PageClass[];
+}
+
+/** A B-tree that received `entries` distinct keys one at a time. */
+export function growBtree(sizes: TupleSizes, entries: number, order: KeyOrder): GrownBtree {
+  const leaf = leafRules(sizes);
+  const internal = internalRules(sizes);
+  const { tupleBytes, pivotBytes } = sizes;
+  const leafDataBytes = entries * (tupleBytes + LINE_POINTER_BYTES);
+  const tree = { tupleBytes, pivotBytes, entries, leafDataBytes };
+  if (entries === 0) return { ...tree, levels: [], openLeaves: [] };
+
+  if (order === 'sequential') {
+    const levels = stackLevels(appendedPages(entries, leaf), (children) =>
+      appendedPages(children, internal),
+    );
+    return { ...tree, levels, openLeaves: [{ share: 1, pages: 1 }] };
+  }
+  const openLeaves = randomPageClasses(entries, leaf);
+  const levels = stackLevels(Math.round(countPages(openLeaves)), (children) =>
+    Math.round(countPages(randomPageClasses(children, internal))),
+  );
+  return { ...tree, levels, openLeaves };
+}
+
+/** Rising keys only ever split the rightmost page, and never return to what it leaves behind. */
+function appendedPages(tuples: number, { rightmost }: LevelRules): number {
+  return 1 + Math.max(0, Math.ceil((tuples - rightmost.capacity) / rightmost.kept));
+}

@@ -1,0 +1,62 @@
+import { buildBtree } from './btree/bulk-build';
+import type { KeyOrder } from './btree/growth';
+import { type Btree, indexTupleBytes, NULL_TUPLE_BYTES } from './btree/layout';
+import type { Column } from './columns';
+import type { Server } from './server';
+
+/** An index, sized as a B-tree whatever its method. */
+export interface IndexShape {
+  readonly columns: readonly Column[];
+  readonly include?: readonly Column[];
+  readonly unique?: boolean;
+  /** Distinct keys that aren't null. Without it, every row has a key of its own. */
+  readonly distinctValues?: number;
+  /** The share of the table's rows that a partial index holds. */
+  readonly rowShare?: number;
+  /**
+   * The order in which distinct keys arrived, for an index that grew with its table. Without it the
+   * index is sized as CREATE INDEX leaves it, and new keys land anywhere.
+   */
+  readonly order?: KeyOrder;
+}
+
+const FIRST_VERSION_WITH_DEDUPLICATION = 13;
+
+export function deduplicates(index: IndexShape, server: Server): boolean {
+  return (
+    server.postgresVersion >= FIRST_VERSION_WITH_DEDUPLICATION &&
+    !index.unique &&
+    !index.include?.length &&
+    index.columns.every((column) => column.deduplicates)
+  );
+}
+
+export function entriesOf(index: IndexShape, tableRows: number): number {
+  return Math.round(tableRows * (index.rowShare ?? 1));
+}
+
+export function leafTupleBytes(index: IndexShape): number {
+  return indexTupleBytes([...index.columns, ...(index.include ?? [])]);
+}
+
+/** The index straight after CREATE INDEX. */
+export function builtIndex(index: IndexShape, tableRows: number, deduplicate: boolean): Btree {
+  const entries = entriesOf(index, tableRows);
+  const allNullShare = index.include?.length
+    ? 0
+    : index.columns.reduce((share, column) => share * column.nullShare, 1);
+  const nulls = Math.round(entries * allNullShare);
+  const rows = entries - nulls;
+  return buildBtree(
+    [
+      {
+        rows,
+        distinctValues: index.unique ? rows : (index.distinctValues ?? rows),
+        tupleBytes: leafTupleBytes(index),
+        keyBytes: indexTupleBytes(index.columns),
+      },
+      { rows: nulls, distinctValues: 1, tupleBytes: NULL_TUPLE_BYTES, keyBytes: NULL_TUPLE_BYTES },
+    ],
+    deduplicate,
+  );
+}

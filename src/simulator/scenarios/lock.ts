@@ -1,0 +1,96 @@
+import type { Table } from '../heap';
+import { type LockWork, stepsOf, type WorkStep } from '../lock-work';
+import { memoise } from '../memoise';
+import type { Server } from '../server';
+import { type Range, secondsFor, sumRanges } from '../throughput';
+
+/** Weakest first. */
+export const LOCK_MODES = [
+  'ACCESS SHARE',
+  'ROW SHARE',
+  'ROW EXCLUSIVE',
+  'SHARE UPDATE EXCLUSIVE',
+  'SHARE',
+  'SHARE ROW EXCLUSIVE',
+  'EXCLUSIVE',
+  'ACCESS EXCLUSIVE',
+] as const;
+export type LockMode = (typeof LOCK_MODES)[number];
+
+export interface Traffic {
+  readonly readsPerSecond: number;
+  readonly writesPerSecond: number;
+}
+
+/** A statement that holds a lock on a table while the application goes on using it. */
+export interface LockScenario {
+  readonly kind: 'lock';
+  readonly server: Server;
+  readonly table: Table;
+  readonly work: LockWork;
+  /** The lock on the table. */
+  readonly mode: LockMode;
+  readonly traffic?: Traffic;
+  /** How long an earlier transaction keeps the statement waiting, with the queue behind it. */
+  readonly waitSeconds?: number;
+}
+
+export interface LockResult {
+  readonly mode: LockMode;
+  readonly blocksReads: boolean;
+  readonly blocksWrites: boolean;
+  readonly steps: readonly (WorkStep & { readonly seconds: Range })[];
+  /** How long the lock is held. */
+  readonly seconds: Range;
+  readonly waitSeconds: number;
+  /** The wait and the work together. */
+  readonly blockedSeconds: Range;
+  readonly bytesRead: number;
+  readonly bytesWritten: number;
+  readonly traffic: Traffic;
+  /** Queries that are waiting when the lock is released. */
+  readonly queuedReads: Range;
+  readonly queuedWrites: Range;
+}
+
+export const DEFAULT_TRAFFIC: Traffic = { readsPerSecond: 500, writesPerSecond: 50 };
+
+/** Changing the catalog and committing, which every statement has to do. */
+const CATALOG_SECONDS: Range = { low: 0.001, high: 0.02 };
+
+export const simulateLock = memoise((scenario: LockScenario): LockResult => {
+  const { server, table, work, mode, traffic = DEFAULT_TRAFFIC, waitSeconds = 0 } = scenario;
+  const steps = [
+    ...stepsOf(work, table, server).map((step) => ({ ...step, seconds: secondsFor(step.effort) })),
+    { name: 'commit', effort: {}, seconds: CATALOG_SECONDS },
+  ];
+  const seconds = sumRanges(steps.map((step) => step.seconds));
+  const blockedSeconds = sumRanges([seconds, { low: waitSeconds, high: waitSeconds }]);
+
+  const modeBlocksWrites = LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE');
+  // A plain REINDEX locks each index exclusively, and planning any query opens every index.
+  const blocksReads = mode === 'ACCESS EXCLUSIVE' || (work.kind === 'reindex' && modeBlocksWrites);
+  // Changing every row takes every row's lock, whatever the lock on the table.
+  const blocksWrites = modeBlocksWrites || work.kind === 'update' || work.kind === 'delete';
+
+  const queued = (perSecond: number): Range => ({
+    low: Math.round(perSecond * blockedSeconds.low),
+    high: Math.round(perSecond * blockedSeconds.high),
+  });
+  const total = (resource: 'bytesRead' | 'bytesWritten') =>
+    Math.round(steps.reduce((sum, { effort }: WorkStep) => sum + (effort[resource] ?? 0), 0));
+  return {
+    mode,
+    blocksReads,
+    blocksWrites,
+    steps,
+    seconds,
+    waitSeconds,
+    blockedSeconds,
+    bytesRead: total('bytesRead'),
+    bytesWritten: total('bytesWritten'),
+    traffic,
+    queuedReads: queued(blocksReads ? traffic.readsPerSecond : 0),
+    queuedWrites: queued(blocksWrites ? traffic.writesPerSecond : 0),
+  };
+});

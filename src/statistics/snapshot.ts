@@ -1,0 +1,154 @@
+/**
+ * The statistics file. Users commit it, so version 1 is frozen: a later release may add fields,
+ * which this reader skips, but changing or removing one needs a new version.
+ */
+import { readFileSync } from 'node:fs';
+import { between, list, nullable, object, type Reader, ShapeError, text, time } from './shape';
+
+export const SNAPSHOT_FORMAT = 'pg-migrations-statistics';
+export const SNAPSHOT_VERSION = 1;
+
+export interface Snapshot {
+  readonly format: typeof SNAPSHOT_FORMAT;
+  readonly version: typeof SNAPSHOT_VERSION;
+  /** ISO 8601, by the server's clock. */
+  readonly takenAt: string;
+  /** When the scan counters last started from zero; null if the server records no reset. */
+  readonly statisticsResetAt: string | null;
+  readonly server: ServerStatistics;
+  readonly tables: readonly TableStatistics[];
+}
+
+/** Named as the settings are. Memory is in bytes. */
+export interface ServerStatistics {
+  /** The major version. */
+  readonly postgresVersion: number;
+  readonly sharedBuffers: number;
+  readonly effectiveCacheSize: number;
+  readonly workMem: number;
+  readonly maintenanceWorkMem: number;
+  readonly randomPageCost: number;
+  readonly seqPageCost: number;
+  readonly cpuTupleCost: number;
+  readonly cpuIndexTupleCost: number;
+  readonly cpuOperatorCost: number;
+}
+
+/** A parent's figures include those of all its partitions or child tables. */
+export interface TableStatistics {
+  readonly schema: string;
+  readonly name: string;
+  /** Estimated from the size on disk where ANALYZE hasn't counted them. */
+  readonly rows: number;
+  readonly pages: number;
+  /** Partitions or child tables with storage, at any depth; 0 for a plain table. */
+  readonly partitions: number;
+  /** The table that this is a partition or child of, and whose figures include it. */
+  readonly parent: { readonly schema: string; readonly name: string } | null;
+  readonly seqScans: number;
+  readonly seqTuplesRead: number;
+  readonly indexScans: number;
+  /** Only those that have been analysed, and that the role may read. */
+  readonly columns: readonly ColumnStatistics[];
+  readonly indexes: readonly IndexStatistics[];
+}
+
+export interface ColumnStatistics {
+  readonly name: string;
+  /** Of the values that aren't null, as stored. */
+  readonly averageBytes: number;
+  readonly nullShare: number;
+  /** A count, never pg_stats's negative ratio; null if unknown. */
+  readonly distinctValues: number | null;
+  /** Between value order and heap order, from -1 to 1; null if unknown. */
+  readonly correlation: number | null;
+}
+
+export interface IndexStatistics {
+  readonly name: string;
+  /** Null if unknown, as on a hypertable, whose chunks' indexes aren't tied to the parent's. */
+  readonly scans: number | null;
+  readonly bytes: number;
+}
+
+/** A failure that the user can put right, with a message that says how. */
+export class SnapshotError extends Error {
+  override readonly name = 'SnapshotError';
+}
+
+const amount = between(0, Number.MAX_SAFE_INTEGER);
+const memory = between(1, Number.MAX_SAFE_INTEGER);
+const counter = between(0, Number.MAX_VALUE);
+
+const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
+  takenAt: time,
+  statisticsResetAt: nullable(time),
+  server: object({
+    postgresVersion: between(1, 1000),
+    sharedBuffers: memory,
+    effectiveCacheSize: memory,
+    workMem: memory,
+    maintenanceWorkMem: memory,
+    randomPageCost: amount,
+    seqPageCost: amount,
+    cpuTupleCost: amount,
+    cpuIndexTupleCost: amount,
+    cpuOperatorCost: amount,
+  }),
+  tables: list(
+    object({
+      schema: text,
+      name: text,
+      rows: amount,
+      pages: amount,
+      partitions: amount,
+      parent: nullable(object({ schema: text, name: text })),
+      seqScans: counter,
+      seqTuplesRead: counter,
+      indexScans: counter,
+      columns: list(
+        object({
+          name: text,
+          averageBytes: amount,
+          nullShare: between(0, 1),
+          distinctValues: nullable(amount),
+          correlation: nullable(between(-1, 1)),
+        }),
+      ),
+      indexes: list(object({ name: text, scans: nullable(counter), bytes: amount })),
+    }),
+  ),
+});
+
+const RETAKE = 'Write it with `pg-migrations-lint snapshot`.';
+
+/** @throws SnapshotError if the file is missing, damaged or of a newer format. */
+export function readSnapshot(path: string): Snapshot {
+  const failure = (problem: string) => new SnapshotError(`Statistics file ${path} ${problem}`);
+
+  let contents: unknown;
+  try {
+    contents = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
+  } catch (error) {
+    // The parser's own message quotes the file, which may be anything if the path is wrong.
+    if (error instanceof SyntaxError) throw failure(`is damaged: it isn't valid JSON. ${RETAKE}`);
+    const { code } = error as NodeJS.ErrnoException;
+    throw failure(code === 'ENOENT' ? `doesn't exist. ${RETAKE}` : `can't be read (${code}).`);
+  }
+
+  const { format, version } = (contents ?? {}) as Record<string, unknown>;
+  if (format !== SNAPSHOT_FORMAT) throw failure(`isn't a statistics snapshot. ${RETAKE}`);
+  if (typeof version === 'number' && version > SNAPSHOT_VERSION) {
+    throw failure(
+      `has format version ${version}, and this release reads version ${SNAPSHOT_VERSION}. ` +
+        'Upgrade eslint-plugin-pg-migrations.',
+    );
+  }
+  if (version !== SNAPSHOT_VERSION) throw failure(`is damaged: it has no valid version. ${RETAKE}`);
+  try {
+    return { format, version, ...readContents(contents, '') };
+  } catch (error) {
+    if (error instanceof ShapeError) throw failure(`is damaged: ${error.message}. ${RETAKE}`);
+    throw error;
+  }
+}
