@@ -1,0 +1,119 @@
+import { execFileSync } from 'node:child_process';
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import { Client } from 'pg';
+
+export interface PostgresServer {
+  /** Connects as a superuser, with a password. */
+  readonly url: string;
+  /** A new connection, which `stop` closes. */
+  connect(): Promise<Client>;
+  /** Stops the server and deletes its files. */
+  stop(): Promise<void>;
+}
+
+const DEBIAN_VERSIONS = '/usr/lib/postgresql';
+const PASSWORD = 'throwaway-password';
+
+function output(command: string, args: string[]): string | undefined {
+  try {
+    return execFileSync(command, args, { encoding: 'utf8', stdio: 'pipe' }).trim();
+  } catch {
+    return undefined;
+  }
+}
+
+function findBinaries(): string | undefined {
+  const versions = existsSync(DEBIAN_VERSIONS) ? readdirSync(DEBIAN_VERSIONS) : [];
+  return [
+    ...(process.env.PATH ?? '').split(delimiter),
+    output('pg_config', ['--bindir']),
+    ...versions.sort((a, b) => Number(b) - Number(a)).map((v) => join(DEBIAN_VERSIONS, v, 'bin')),
+  ].find(
+    (folder) =>
+      folder && ['initdb', 'pg_ctl', 'postgres'].every((name) => existsSync(join(folder, name))),
+  );
+}
+
+const binaries = findBinaries();
+
+/** For `describe.skipIf(!hasPostgres)`. */
+export const hasPostgres = binaries !== undefined;
+
+/** PostgreSQL refuses to run as root. */
+function unprivilegedUser(): { uid: number; gid: number } | undefined {
+  if (process.getuid?.() !== 0) return undefined;
+  const name = output('id', ['-u', 'postgres']) ? 'postgres' : 'nobody';
+  return { uid: Number(output('id', ['-u', name])), gid: Number(output('id', ['-g', name])) };
+}
+
+/** A loopback port that nothing listens on. */
+export function freePort(): Promise<number> {
+  return new Promise((resolve, reject) => {
+    const probe = createServer().on('error', reject);
+    probe.listen(0, '127.0.0.1', () => {
+      const { port } = probe.address() as AddressInfo;
+      probe.close(() => resolve(port));
+    });
+  });
+}
+
+/** Starts an empty server on loopback, in a temporary folder, with the given parameters. */
+export async function startPostgres(
+  parameters: Readonly<Record<string, string>> = {},
+): Promise<PostgresServer> {
+  if (!binaries) throw new Error("PostgreSQL's initdb and pg_ctl weren't found.");
+  const user = unprivilegedUser();
+  const folder = mkdtempSync(join(tmpdir(), 'pg-migrations-'));
+  const data = join(folder, 'data');
+  const passwordFile = join(folder, 'password');
+  writeFileSync(passwordFile, PASSWORD);
+  if (user) for (const path of [folder, passwordFile]) chownSync(path, user.uid, user.gid);
+  const run = (name: string, args: string[]) =>
+    execFileSync(join(binaries, name), ['-D', data, ...args], {
+      ...user,
+      cwd: folder,
+      stdio: 'pipe',
+    });
+
+  const discard = () => {
+    process.off('exit', discard);
+    try {
+      if (existsSync(join(data, 'postmaster.pid'))) run('pg_ctl', ['stop', '-m', 'immediate']);
+    } finally {
+      rmSync(folder, { recursive: true, force: true });
+    }
+  };
+  process.on('exit', discard);
+
+  const login = ['-U', 'postgres', '-A', 'scram-sha-256', '--pwfile', passwordFile];
+  run('initdb', [...login, '--no-sync', '--no-locale', '-E', 'UTF8']);
+  const port = await freePort();
+  const settings = Object.entries({
+    listen_addresses: '127.0.0.1',
+    port,
+    unix_socket_directories: '',
+    fsync: 'off',
+    ...parameters,
+  }).map(([name, value]) => `${name} = '${value}'\n`);
+  writeFileSync(join(data, 'postgresql.conf'), settings.join(''), { flag: 'a' });
+  run('pg_ctl', ['start', '--wait', '-l', join(folder, 'log')]);
+
+  const url = `postgres://postgres:${PASSWORD}@127.0.0.1:${port}/postgres`;
+  const clients: Client[] = [];
+  return {
+    url,
+    async connect() {
+      const client = new Client({ connectionString: url });
+      await client.connect();
+      clients.push(client);
+      return client;
+    },
+    async stop() {
+      await Promise.all(clients.map((client) => client.end()));
+      discard();
+    },
+  };
+}
