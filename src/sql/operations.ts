@@ -1,0 +1,215 @@
+import type { Origin } from '../source/sql-text';
+
+/** A name as written: without a schema, the search path decides. */
+export interface Name {
+  schema?: string;
+  name: string;
+}
+
+/** Built-in types carry their pg_type name: `int4`, `bool`, `timestamptz`. */
+export interface TypeReference extends Name {
+  modifiers: number[];
+  array: boolean;
+}
+
+/**
+ * `operator` also stands for AND, OR, NOT, IS [NOT] NULL, IN and BETWEEN, named in lower case.
+ * `other` is any further syntax; its name is enough to tell two expressions apart.
+ */
+export type Expression =
+  | { kind: 'column'; name: string }
+  | { kind: 'constant'; value: string | number | boolean | null }
+  | { kind: 'cast'; type: TypeReference; args: [Expression] }
+  | { kind: 'call' | 'operator' | 'other'; name: string; args: Expression[] };
+
+export interface IndexElement {
+  expression: Expression;
+  operatorClass?: string;
+  collation?: string;
+  descending: boolean;
+  nullsFirst: boolean;
+}
+
+export interface IndexDefinition {
+  name?: string;
+  method: string;
+  unique: boolean;
+  nullsNotDistinct: boolean;
+  keys: IndexElement[];
+  include: string[];
+  predicate?: Expression;
+}
+
+export type KeyKind = 'primary' | 'unique' | 'exclusion';
+
+export type ConstraintDefinition = { name?: string; origin: Origin } & (
+  | { kind: KeyKind; index: IndexDefinition; usingIndex?: string; deferrable: boolean }
+  | {
+      kind: 'foreign';
+      columns: string[];
+      references: Name;
+      referencedColumns: string[];
+      notValid: boolean;
+    }
+  | { kind: 'check'; expression: Expression; notValid: boolean }
+  | { kind: 'notNull'; column: string; notValid: boolean }
+);
+
+export interface ColumnDefinition {
+  name: string;
+  /** Missing where a partition only adds options to an inherited column. */
+  type?: TypeReference;
+  collation?: string;
+  notNull: boolean;
+  default?: Expression;
+  generation?: 'serial' | 'identity' | 'stored' | 'virtual';
+  generatedFrom?: Expression;
+  constraints: ConstraintDefinition[];
+  origin: Origin;
+}
+
+export interface LikeClause {
+  like: Name;
+  defaults: boolean;
+  constraints: boolean;
+  indexes: boolean;
+  generated: boolean;
+  identity: boolean;
+}
+
+export type PartitionBound =
+  | { kind: 'range'; from: Expression[]; to: Expression[] }
+  | { kind: 'list'; values: Expression[] }
+  | { kind: 'hash' | 'default' };
+
+/** A result column of CREATE TABLE AS or a materialized view, as far as it can be traced. */
+export type QueryColumn =
+  | { name: string; type?: TypeReference; from?: { tables: Name[]; column: string } }
+  | { allOf: Name[] };
+
+export type LockMode =
+  | 'ACCESS SHARE'
+  | 'ROW SHARE'
+  | 'ROW EXCLUSIVE'
+  | 'SHARE UPDATE EXCLUSIVE'
+  | 'SHARE'
+  | 'SHARE ROW EXCLUSIVE'
+  | 'EXCLUSIVE'
+  | 'ACCESS EXCLUSIVE';
+
+export type Alteration = { origin: Origin } & (
+  | { kind: 'addColumn'; column: ColumnDefinition; ifNotExists: boolean }
+  | { kind: 'dropColumn'; column: string; ifExists: boolean }
+  | { kind: 'setDefault'; column: string; default?: Expression }
+  | { kind: 'setNotNull'; column: string; notNull: boolean }
+  | { kind: 'setType'; column: string; type: TypeReference; collation?: string; using?: Expression }
+  | { kind: 'setGeneration'; column: string; generation?: 'identity' }
+  | { kind: 'addConstraint'; constraint: ConstraintDefinition }
+  | { kind: 'dropConstraint' | 'validateConstraint'; name: string }
+  | { kind: 'attachPartition'; partition: Name; bound: PartitionBound }
+  | { kind: 'detachPartition'; partition: Name; concurrently: boolean }
+  | { kind: 'inherit' | 'noInherit'; parent: Name }
+  | { kind: 'replicaIdentity'; identity: 'default' | 'full' | 'nothing' | { index: string } }
+  | { kind: 'setLogged'; logged: boolean }
+  | { kind: 'rewrite'; clause: string }
+  | { kind: 'disableTriggers' }
+  | { kind: 'other'; lock: LockMode }
+);
+
+/** A test in a DO block. `exists` looks in a system catalog or view for a row with these values. */
+export type Condition =
+  | { kind: 'exists'; view: string; where: Record<string, string[]>; exact: boolean }
+  | { kind: 'not' | 'and' | 'or'; terms: Condition[] }
+  | { kind: 'known'; value: boolean }
+  | { kind: 'unknown' };
+
+export type RelationKind = 'table' | 'view' | 'materializedView' | 'sequence' | 'foreignTable';
+export type ReindexScope = 'index' | 'table' | 'schema' | 'database' | 'system';
+
+/** What a statement asks for, free of the parser's node shapes. */
+export type Operation =
+  | {
+      kind: 'createTable';
+      table: Name;
+      ifNotExists: boolean;
+      persistence: 'permanent' | 'unlogged' | 'temporary';
+      elements: (ColumnDefinition | LikeClause)[];
+      constraints: ConstraintDefinition[];
+      inherits: Name[];
+      partitionOf?: Name;
+      partitionBy?: Expression[];
+      hypertableColumn?: string;
+      /** Its columns come from a composite type. */
+      typed: boolean;
+    }
+  | {
+      kind: 'createFromQuery';
+      relation: RelationKind;
+      table: Name;
+      ifNotExists: boolean;
+      temporary: boolean;
+      columns: QueryColumn[];
+      columnNames: string[];
+      reads: Name[];
+      withData: boolean;
+    }
+  | { kind: 'alterTable'; table: Name; ifExists: boolean; only: boolean; alterations: Alteration[] }
+  | {
+      kind: 'createIndex';
+      table: Name;
+      index: IndexDefinition;
+      concurrently: boolean;
+      ifNotExists: boolean;
+      only: boolean;
+    }
+  | { kind: 'attachIndex'; parent: Name; child: Name }
+  | { kind: 'dropIndex'; names: Name[]; concurrently: boolean; ifExists: boolean }
+  | { kind: 'dropRelation'; relation: RelationKind; names: Name[]; ifExists: boolean }
+  | { kind: 'dropType' | 'dropFunction' | 'dropSchema'; names: Name[]; cascade: boolean }
+  | { kind: 'renameRelation'; name: Name; to: string; ifExists: boolean; isTable: boolean }
+  | { kind: 'renameType' | 'renameFunction'; name: Name; to: string }
+  | { kind: 'renameColumn' | 'renameConstraint'; table: Name; name: string; to: string }
+  | { kind: 'renameSchema'; name: string; to: string }
+  | { kind: 'moveRelation' | 'moveType'; name: Name; schema: string; ifExists: boolean }
+  | { kind: 'createSchema'; name: string; elements: Operation[] }
+  | { kind: 'createEnum'; type: Name; values: string[] }
+  | { kind: 'addEnumValue'; type: Name; value: string; replaces?: string }
+  | {
+      kind: 'createDomain';
+      type: Name;
+      base: TypeReference;
+      constrained: boolean;
+      default?: Expression;
+    }
+  | { kind: 'constrainDomain'; type: Name }
+  | { kind: 'createExtension'; name: string }
+  | { kind: 'createFunction'; name: string; volatile: boolean; definesTables?: Name[] }
+  | { kind: 'callFunction'; name: string; strings: string[] }
+  | { kind: 'createHypertable'; table: Name; columns: string[]; defaultIndexes: boolean }
+  | { kind: 'addDimension'; table: Name; column: string }
+  | { kind: 'publish'; tables: Name[] | 'all' }
+  | { kind: 'reindex'; scope: ReindexScope; name?: Name; concurrently: boolean }
+  | { kind: 'rewrite'; command: 'VACUUM FULL' | 'CLUSTER'; tables: Name[] }
+  | { kind: 'analyze'; tables: Name[] }
+  | { kind: 'truncate'; tables: Name[]; cascade: boolean }
+  | { kind: 'lock'; tables: Name[]; mode: LockMode }
+  | { kind: 'insert'; table: Name; literalRows?: number }
+  | { kind: 'modify'; verb: 'UPDATE' | 'DELETE'; table: Name; wholeTable: boolean }
+  | { kind: 'useValues'; values: ValueUse[] }
+  | { kind: 'begin' | 'commit' }
+  | { kind: 'setSearchPath'; schemas?: string[]; lasts: 'transaction' | 'session' | 'always' }
+  | { kind: 'setLockTimeout'; enabled: boolean; lasts: 'transaction' | 'session' | 'always' }
+  | { kind: 'block'; body: Statement[] }
+  | { kind: 'if'; condition: Condition; then: Statement[]; else: Statement[] }
+  | { kind: 'return' }
+  | { kind: 'unreadable'; reason: string; tables: Name[]; columns?: string[] };
+
+/** A string literal and what gives it its type: a cast, or the column that it meets. */
+export type ValueUse = { value: string } & (
+  { type: Name } | { tables: Name[]; column: string | number }
+);
+
+export interface Statement {
+  operations: Operation[];
+  origin: Origin;
+}

@@ -1,0 +1,79 @@
+import { tokensOf } from './lexer';
+import type { Locate } from './statement-text';
+
+/** Go, Jinja and Flyway placeholders. The shapes exclude array literals and dollar-quoted JSON. */
+const TEMPLATE =
+  /\{\{-?\s*[.$A-Za-z_][^{}\n]*\}\}|\{%[^%\n]*%\}|(?<!\$\w{0,63})\$\{[A-Za-z_][\w.:-]*\}/g;
+const TEMPLATE_CONTROL = /^\{%|^\{\{-?\s*(if|else|end|range|with|define)\b/;
+const PSQL_VARIABLE = /:(?:'(\w+)'|"(\w+)"|([A-Za-z_]\w*))/y;
+
+/** Marks the stand-in for a placeholder with no value. PostgreSQL takes it as part of a name. */
+const MARK = '‹';
+
+export function isPlaceholder(name: string): boolean {
+  return name.includes(MARK);
+}
+
+export type PlaceholderValues = Readonly<Record<string, string>>;
+
+export interface Filled {
+  text: string;
+  locate: Locate;
+}
+
+interface Replacement {
+  start: number;
+  end: number;
+  text: string;
+}
+
+function valueOf(name: string, values: PlaceholderValues): string {
+  const given = Object.entries(values).find(([key]) => key.toLowerCase() === name.toLowerCase());
+  return given?.[1] ?? `${MARK}${name.toLowerCase().replace(/\W/g, '_')}›`;
+}
+
+function replace({ text, locate }: Filled, replacements: Replacement[]): Filled {
+  if (replacements.length === 0) return { text, locate };
+  let filled = '';
+  let copied = 0;
+  const moved = replacements.map((old) => {
+    filled += text.slice(copied, old.start) + old.text;
+    copied = old.end;
+    return { old, start: filled.length - old.text.length, end: filled.length };
+  });
+  const back = (offset: number, side: 'start' | 'end') => {
+    const last = moved.findLast(({ start }) => start < offset);
+    if (!last) return offset;
+    return offset < last.end ? last.old[side] : last.old.end + offset - last.end;
+  };
+  return {
+    text: filled + text.slice(copied),
+    locate: (start, end) => locate(back(start, 'start'), back(end, 'end')),
+  };
+}
+
+/** Puts in each placeholder's value, or a name that stands for it throughout the history. */
+export function fillTemplate(sql: Filled, values: PlaceholderValues): Filled {
+  const replacements = [...sql.text.matchAll(TEMPLATE)].map(({ 0: written, index }) => {
+    const name = written.startsWith('$') ? written.slice(2, -1) : written.match(/\w+/g)?.at(-1);
+    const text = TEMPLATE_CONTROL.test(written) ? ' ' : valueOf(name ?? '', values);
+    return { start: index, end: index + written.length, text };
+  });
+  return replace(sql, replacements);
+}
+
+/** Does for `:name`, `:'name'` and `:"name"` what psql does. */
+export function fillPsqlVariables(sql: Filled, values: PlaceholderValues): Filled {
+  const replacements: Replacement[] = [];
+  for (const { start } of tokensOf(sql.text)) {
+    PSQL_VARIABLE.lastIndex = start;
+    const match = sql.text[start - 1] !== ':' && PSQL_VARIABLE.exec(sql.text);
+    if (!match) continue;
+    const [written, literal, identifier, bare = ''] = match;
+    const quote = literal ? "'" : identifier ? '"' : '';
+    const value = valueOf(literal ?? identifier ?? bare, values);
+    const text = quote ? quote + value.replaceAll(quote, quote + quote) + quote : value;
+    replacements.push({ start, end: start + written.length, text });
+  }
+  return replace(sql, replacements);
+}

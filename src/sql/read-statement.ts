@@ -1,0 +1,199 @@
+import type { Node, ReindexStmt, VacuumStmt, VariableSetStmt } from 'libpg-query';
+import { bareConstant } from './expression';
+import type { LockMode, Name, Operation, ReindexScope } from './operations';
+import { readAlterTable } from './read-alter-table';
+import { readCreateFromQuery, readCreateIndex, readCreateTable } from './read-create';
+import { isTimeout, readDataStatement } from './read-data';
+import {
+  findNodes,
+  isOptionOn,
+  nodesOf,
+  readExpression,
+  readRelation,
+  readStrings,
+  toName,
+} from './read-nodes';
+import {
+  readCreateDomain,
+  readCreateFunction,
+  readDrop,
+  readRename,
+  readSetSchema,
+} from './read-objects';
+import type { StatementText } from './statement-text';
+
+/** In PostgreSQL's order, weakest first; LOCK TABLE names a mode by its position from 1. */
+export const LOCK_MODES: readonly LockMode[] = [
+  'ACCESS SHARE',
+  'ROW SHARE',
+  'ROW EXCLUSIVE',
+  'SHARE UPDATE EXCLUSIVE',
+  'SHARE',
+  'SHARE ROW EXCLUSIVE',
+  'EXCLUSIVE',
+  'ACCESS EXCLUSIVE',
+];
+
+function readReindex({
+  kind = 'REINDEX_OBJECT_INDEX',
+  relation,
+  name,
+  params,
+}: ReindexStmt): Operation {
+  return {
+    kind: 'reindex',
+    scope: kind.replace('REINDEX_OBJECT_', '').toLowerCase() as ReindexScope,
+    name: relation ? readRelation(relation) : name === undefined ? undefined : { name },
+    concurrently: isOptionOn(params, 'concurrently'),
+  };
+}
+
+function readVacuum({ rels, options, is_vacuumcmd: vacuum }: VacuumStmt): Operation[] {
+  const tables = nodesOf(rels, 'VacuumRelation').map(({ relation }) => readRelation(relation));
+  const operations: Operation[] = [];
+  if (isOptionOn(options, 'full'))
+    operations.push({ kind: 'rewrite', command: 'VACUUM FULL', tables });
+  if (!vacuum || isOptionOn(options, 'analyze')) operations.push({ kind: 'analyze', tables });
+  return operations;
+}
+
+function readSet(set: VariableSetStmt | undefined, permanent: boolean): Operation[] {
+  const lasts = permanent ? 'always' : set?.is_local ? 'transaction' : 'session';
+  const values = set?.args?.map((arg) => String(bareConstant(readExpression(arg))));
+  const name = set?.name?.toLowerCase();
+  const all = set?.kind === 'VAR_RESET_ALL';
+  const operations: Operation[] = [];
+  if (all || name === 'search_path')
+    operations.push({ kind: 'setSearchPath', schemas: values, lasts });
+  if (all || name === 'lock_timeout') {
+    operations.push({ kind: 'setLockTimeout', enabled: values?.every(isTimeout) ?? false, lasts });
+  }
+  return operations;
+}
+
+function relations(list: Node[] | undefined): Name[] {
+  return nodesOf(list, 'RangeVar').map(readRelation);
+}
+
+function lock(mode: LockMode, ...tables: Name[]): Operation[] {
+  return [{ kind: 'lock', tables, mode }];
+}
+
+/** The operations of any statement but DO. One that changes nothing that we track has none. */
+export function readOperations(node: Node, source: StatementText): Operation[] {
+  if ('CreateStmt' in node) return [readCreateTable(node.CreateStmt, source)];
+  if ('AlterTableStmt' in node) return readAlterTable(node.AlterTableStmt, source);
+  if ('IndexStmt' in node) return [readCreateIndex(node.IndexStmt)];
+  if ('DropStmt' in node) return readDrop(node.DropStmt);
+  if ('RenameStmt' in node) return readRename(node.RenameStmt);
+  if ('AlterObjectSchemaStmt' in node) return readSetSchema(node.AlterObjectSchemaStmt);
+  if ('ReindexStmt' in node) return [readReindex(node.ReindexStmt)];
+  if ('VacuumStmt' in node) return readVacuum(node.VacuumStmt);
+  if ('CreateDomainStmt' in node) return [readCreateDomain(node.CreateDomainStmt)];
+  if ('CreateFunctionStmt' in node)
+    return [readCreateFunction(node.CreateFunctionStmt, source.text)];
+  if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, false);
+  if ('AlterDatabaseSetStmt' in node) return readSet(node.AlterDatabaseSetStmt.setstmt, true);
+  if ('AlterRoleSetStmt' in node) {
+    // Another role's settings don't reach the one that runs the migrations.
+    const { role, setstmt } = node.AlterRoleSetStmt;
+    return role?.roletype === 'ROLESPEC_CSTRING' ? [] : readSet(setstmt, true);
+  }
+  if ('SelectStmt' in node && node.SelectStmt.intoClause) {
+    return [readCreateFromQuery('table', node.SelectStmt.intoClause, node)];
+  }
+  if (
+    ['SelectStmt', 'InsertStmt', 'UpdateStmt', 'DeleteStmt', 'CallStmt'].some(
+      (type) => type in node,
+    )
+  ) {
+    return readDataStatement(node);
+  }
+  if ('CreateTableAsStmt' in node) {
+    const { objtype, into, query, if_not_exists: ifNotExists } = node.CreateTableAsStmt;
+    const relation = objtype === 'OBJECT_MATVIEW' ? 'materializedView' : 'table';
+    return [readCreateFromQuery(relation, into, query, ifNotExists)];
+  }
+  if ('ViewStmt' in node) {
+    const { view, aliases, query, replace } = node.ViewStmt;
+    return [readCreateFromQuery('view', { rel: view, colNames: aliases }, query, replace)];
+  }
+  if ('CreateSeqStmt' in node) {
+    return [readCreateFromQuery('sequence', { rel: node.CreateSeqStmt.sequence }, undefined, true)];
+  }
+  if ('CreateForeignTableStmt' in node) {
+    const rel = node.CreateForeignTableStmt.base?.relation;
+    return [readCreateFromQuery('foreignTable', { rel }, undefined, true)];
+  }
+  if ('CreateSchemaStmt' in node) {
+    const { schemaname, authrole, schemaElts = [] } = node.CreateSchemaStmt;
+    const elements = schemaElts.flatMap((element) => readOperations(element, source));
+    return [{ kind: 'createSchema', name: schemaname ?? authrole?.rolename ?? '', elements }];
+  }
+  if ('CreateEnumStmt' in node) {
+    const { typeName, vals } = node.CreateEnumStmt;
+    return [{ kind: 'createEnum', type: toName(readStrings(typeName)), values: readStrings(vals) }];
+  }
+  if ('AlterEnumStmt' in node) {
+    const { typeName, newVal: value = '', oldVal: replaces } = node.AlterEnumStmt;
+    return [{ kind: 'addEnumValue', type: toName(readStrings(typeName)), value, replaces }];
+  }
+  if ('AlterDomainStmt' in node) {
+    const { subtype, typeName } = node.AlterDomainStmt;
+    const constrains = subtype === 'C' || subtype === 'O';
+    return constrains ? [{ kind: 'constrainDomain', type: toName(readStrings(typeName)) }] : [];
+  }
+  if ('CreateExtensionStmt' in node) {
+    return [{ kind: 'createExtension', name: node.CreateExtensionStmt.extname ?? '' }];
+  }
+  if ('CreatePublicationStmt' in node && node.CreatePublicationStmt.for_all_tables) {
+    return [{ kind: 'publish', tables: 'all' }];
+  }
+  if (
+    'CreatePublicationStmt' in node ||
+    ('AlterPublicationStmt' in node && node.AlterPublicationStmt.action !== 'AP_DropObjects')
+  ) {
+    const tables = findNodes(node, 'PublicationObjSpec').flatMap(({ pubtable }) =>
+      pubtable ? [readRelation(pubtable.relation)] : [],
+    );
+    return [{ kind: 'publish', tables }];
+  }
+  if ('ClusterStmt' in node) {
+    const { relation } = node.ClusterStmt;
+    return [
+      { kind: 'rewrite', command: 'CLUSTER', tables: relation ? [readRelation(relation)] : [] },
+    ];
+  }
+  if ('TruncateStmt' in node) {
+    const { relations: list, behavior } = node.TruncateStmt;
+    return [{ kind: 'truncate', tables: relations(list), cascade: behavior === 'DROP_CASCADE' }];
+  }
+  if ('LockStmt' in node) {
+    const { relations: list, mode = LOCK_MODES.length } = node.LockStmt;
+    return lock(LOCK_MODES[mode - 1] ?? 'ACCESS EXCLUSIVE', ...relations(list));
+  }
+  if ('CreateTrigStmt' in node) {
+    return lock('SHARE ROW EXCLUSIVE', readRelation(node.CreateTrigStmt.relation));
+  }
+  if ('CreatePolicyStmt' in node) {
+    return lock('ACCESS EXCLUSIVE', readRelation(node.CreatePolicyStmt.table));
+  }
+  if ('AlterPolicyStmt' in node)
+    return lock('ACCESS EXCLUSIVE', readRelation(node.AlterPolicyStmt.table));
+  if ('RuleStmt' in node) return lock('ACCESS EXCLUSIVE', readRelation(node.RuleStmt.relation));
+  if ('RefreshMatViewStmt' in node) {
+    const { relation, concurrent } = node.RefreshMatViewStmt;
+    const table = readRelation(relation);
+    return [...(concurrent ? [] : lock('ACCESS EXCLUSIVE', table)), { kind: 'insert', table }];
+  }
+  if ('CopyStmt' in node && node.CopyStmt.is_from) {
+    return [{ kind: 'insert', table: readRelation(node.CopyStmt.relation) }];
+  }
+  if ('TransactionStmt' in node) {
+    const { kind = '', chain } = node.TransactionStmt;
+    if (/_(BEGIN|START)$/.test(kind)) return [{ kind: 'begin' }];
+    if (!/_(COMMIT|ROLLBACK)$/.test(kind)) return [];
+    return chain ? [{ kind: 'commit' }, { kind: 'begin' }] : [{ kind: 'commit' }];
+  }
+  return [];
+}

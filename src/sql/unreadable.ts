@@ -1,0 +1,68 @@
+import { UNKNOWN } from '../source/sql-text';
+import { tokensOf, tokenValue } from './lexer';
+import type { Name, Operation } from './operations';
+import { toName } from './read-nodes';
+
+/** Statements that define no table, key or index, whatever their unknown parts hold. */
+const DEFINES_NO_TABLE =
+  /^(insert|update|delete|select|with|merge|values|copy|comment|grant|revoke|analyze|notify|refresh|set\s+(?!search_path)|(create|alter|drop)\s+(or\s+replace\s+)?(constraint\s+)?(view|function|procedure|trigger|policy|sequence|role|user|database|extension|publication|default))\b/i;
+
+const BEFORE_TABLE_NAME = new Set(['if', 'not', 'exists', 'only', 'concurrently']);
+
+/** The names after TABLE, INDEX and ON, for SQL that can't be parsed. An index stands for its table. */
+export function tablesNamedIn(sql: string): Name[] {
+  const names: Name[] = [];
+  let parts: string[] | undefined;
+  let expectName = false;
+  for (const token of tokensOf(sql)) {
+    const value = tokenValue(sql, token);
+    const keyword = token.kind === 'word' ? value : '';
+    if (parts && expectName && keyword !== 'on' && /word|quoted/.test(token.kind)) {
+      if (parts.length > 0 || !BEFORE_TABLE_NAME.has(keyword)) expectName = !parts.push(value);
+    } else if (parts && value === '.') {
+      expectName = true;
+    } else {
+      if (parts?.length) names.push(toName(parts));
+      parts = ['table', 'index', 'on'].includes(keyword) ? [] : undefined;
+      expectName = true;
+    }
+  }
+  if (parts?.length) names.push(toName(parts));
+  return names
+    .filter(({ name }) => !name.includes(UNKNOWN))
+    .map((name) => (name.schema?.includes(UNKNOWN) ? { name: name.name } : name));
+}
+
+export function unreadable(reason: string, sql = ''): Operation {
+  return {
+    kind: 'unreadable',
+    reason,
+    tables: DEFINES_NO_TABLE.test(sql) ? [] : tablesNamedIn(sql),
+  };
+}
+
+/** What is left to say about a statement with parts that are only known when it runs. */
+export function unknownParts(sql: string): Operation[] {
+  if (DEFINES_NO_TABLE.test(sql)) return [];
+  const reason = sql.startsWith(UNKNOWN)
+    ? 'the statement is only known when the migration runs'
+    : 'a part of the statement is only known when the migration runs';
+  const operation = unreadable(reason, sql);
+  // An index on a table that isn't known may be the one that some foreign key needs.
+  const keys = new RegExp(`\\bindex\\b.*\\bon\\b[^(]*${UNKNOWN}[^(]*\\((.*)`, 'is').exec(sql)?.[1];
+  if (keys === undefined) return [operation];
+  const columns = [...tokensOf(keys)].map((token) => tokenValue(keys, token));
+  return [{ ...operation, columns } as Operation];
+}
+
+/** Fields of an operation that hold values: not knowing one leaves the schema known. */
+const VALUE_FIELDS = new Set(['default', 'using', 'bound', 'value', 'values', 'strings', 'reads']);
+
+export function hasUnknownName(value: unknown): boolean {
+  if (typeof value === 'string') return value.includes(UNKNOWN);
+  if (typeof value !== 'object' || value === null) return false;
+  if ('kind' in value && value.kind === 'check') return false;
+  return Object.entries(value).some(
+    ([field, child]) => !VALUE_FIELDS.has(field) && hasUnknownName(child),
+  );
+}
