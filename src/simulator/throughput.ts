@@ -9,12 +9,12 @@ const MB = 1024 * 1024;
 
 /** Work done each second. `low` is a busy server on network storage, `high` an idle, cached one. */
 export const THROUGHPUT = {
-  bytesRead: { low: 100 * MB, high: 4000 * MB },
-  bytesWritten: { low: 50 * MB, high: 1000 * MB },
+  bytesRead: { low: 100 * MB, high: 8000 * MB },
+  bytesWritten: { low: 50 * MB, high: 2000 * MB },
   rowsScanned: { low: 4e6, high: 40e6 },
   comparisons: { low: 15e6, high: 250e6 },
   rowsJoined: { low: 1e6, high: 15e6 },
-  rowsWritten: { low: 300e3, high: 4e6 },
+  rowsWritten: { low: 300e3, high: 5e6 },
   indexInserts: { low: 100e3, high: 1.5e6 },
   pageLookups: { low: 2e3, high: 200e3 },
 } as const satisfies Record<string, Range>;

@@ -20,8 +20,8 @@ export interface KeyRun {
 /** A build keeps a posting list, with its line pointer, within a tenth of a page. */
 const MAX_POSTING_BYTES = 808;
 
-/** Packing repeats itself, so this many leaves tell the density of all the rest. */
-const SAMPLE_LEAVES = 48;
+/** Packing repeats itself, so the leaves that this many tuples fill tell the density of all. */
+const SAMPLE_TUPLES = 1000;
 
 /** A new page has a line pointer set aside for its high key, and one for the next tuple. */
 const EMPTY_PAGE_FREE_BYTES = USABLE_BYTES - 2 * LINE_POINTER_BYTES;
@@ -66,6 +66,7 @@ function packLeaves(run: KeyRun, deduplicate: boolean) {
   let rows = 0;
   let dataBytes = 0;
   let freeBytes = EMPTY_PAGE_FREE_BYTES;
+  let tuples = 0;
   let tuplesOnPage = 0;
   let lastBytes = 0;
   let lastTids = 0;
@@ -86,11 +87,12 @@ function packLeaves(run: KeyRun, deduplicate: boolean) {
       if (!lastStartedValue) splitValues++;
       freeBytes = EMPTY_PAGE_FREE_BYTES - lastBytes - LINE_POINTER_BYTES;
       tuplesOnPage = 1;
-      if (leaves === SAMPLE_LEAVES) break;
+      if (tuples >= SAMPLE_TUPLES) break;
     }
     freeBytes -= bytes + LINE_POINTER_BYTES;
     dataBytes += bytes + LINE_POINTER_BYTES;
     rows += tids;
+    tuples++;
     tuplesOnPage++;
     lastBytes = bytes;
     lastTids = tids;

@@ -1,16 +1,16 @@
 /**
  * The pages that uniformly random keys lead to, as an expectation and without inserting any.
  *
- * A page owns a share of the key space. It splits once more keys than it can hold have fallen into
- * that share, a binomial event, and it splits at the k-th smallest of them, which cuts the share at
- * a Beta-distributed point. So the shares of all pages that could ever exist form a branching
- * process that doesn't depend on the row count, and the row count only decides how far down that
- * tree the splitting has got. Pages of one generation have similar shares and split at about the
- * same time, which is why leaf fill swings as an index grows.
+ * A page's chance of getting the next key is its share of the keys so far, as in a Pólya urn. So a
+ * page that starts with k keys when the index has n, and splits at s keys, does so when the index
+ * has n / u, where u follows Beta(k, s - k). Each split schedules two more, and following that
+ * schedule up to the row count leaves the pages that are still waiting for theirs. Pages of one
+ * generation split at about the same time, which is why leaf fill swings as an index grows.
  *
- * The work grows with the logarithm of the row count: shares are kept in bins of -ln(share).
+ * The schedule is kept in bins of ln(keys), so the work grows with the logarithm of the row count.
+ * It counts key space, which splits conserve, and not pages.
  */
-import type { LevelRules, SplitRule } from './split-points';
+import type { LevelRules } from './split-points';
 
 /** Pages that each own the same share of the key space. */
 export interface PageClass {
@@ -18,48 +18,57 @@ export interface PageClass {
   readonly pages: number;
 }
 
-/** Key space moves `offset` bins further, to narrower pages, with this weight. */
-type Cut = readonly { readonly offset: number; readonly weight: number }[];
+/** How long one half of a split lasts, as samples of -ln(u) in bins. */
+interface Lifetime {
+  readonly startKeys: number;
+  readonly mean: number;
+  readonly deviations: Float64Array;
+  /** They add up to this half's part of the page that split. */
+  readonly weights: Float64Array;
+}
 
-/** Several times finer than the spread of one split, even with the smallest keys. */
-const BIN_WIDTH = 0.0125;
-const CUT_SAMPLES = 24;
-const NEGLIGIBLE = 1e-9;
+/** Less than half the spread of a page's lifetime, even with the smallest keys. */
+const BIN_WIDTH = 0.02;
+const LIFETIME_SAMPLES = 14;
+
+/** No page waits for its split while the index grows by more than this factor. */
+const LONGEST_LIFETIME = 1000;
+
+/** Key space too small to move a result. */
+const NEGLIGIBLE = 1e-7;
 
 export function randomPageClasses(keys: number, { ordinary, rightmost }: LevelRules): PageClass[] {
   if (keys <= rightmost.capacity) return [{ share: 1, pages: 1 }];
 
-  const ordinaryCut = merged([...cutOf(ordinary, 'left'), ...cutOf(ordinary, 'right')]);
-  const rightmostLeftCut = merged(cutOf(rightmost, 'left'));
-  const rightmostRightCut = merged(cutOf(rightmost, 'right'));
+  const full = ordinary.capacity + 1;
+  const rightmostFull = rightmost.capacity + 1;
+  const left = lifetime(ordinary.kept, full, full);
+  const right = lifetime(full - ordinary.kept, full, full);
+  const leftOfRightmost = lifetime(rightmost.kept, full, rightmostFull);
+  const stillRightmost = lifetime(rightmostFull - rightmost.kept, rightmostFull, rightmostFull);
 
-  // Key space owned by the pages that could ever exist, and by those that exist now.
-  const bins = Math.ceil(Math.log(keys * 100) / BIN_WIDTH);
-  const possible = new Float64Array(bins);
-  const possibleRightmost = new Float64Array(bins);
-  const existing = new Float64Array(bins);
-  possibleRightmost[0] = existing[0] = 1;
+  // Bin 0 is the moment of the first split.
+  const now = Math.log(keys / rightmostFull) / BIN_WIDTH;
+  const bins = Math.ceil(now + Math.log(LONGEST_LIFETIME) / BIN_WIDTH);
+  const due = new Float64Array(bins);
+  const rightmostDue = new Float64Array(bins);
+  rightmostDue[0] = 1;
 
   const classes: PageClass[] = [];
   for (let bin = 0; bin < bins; bin++) {
-    const share = Math.exp(-bin * BIN_WIDTH);
-    let remaining = existing[bin] ?? 0;
-    const split = (space: number, rule: SplitRule, cuts: [Cut, Float64Array][]) => {
-      if (space < NEGLIGIBLE) return;
-      const splitSpace = space * chanceOfMoreThan(rule.capacity, keys, share);
-      if (splitSpace < NEGLIGIBLE) return;
-      remaining -= splitSpace;
-      for (const [cut, children] of cuts) {
-        spread(children, bin, cut, space);
-        spread(existing, bin, cut, splitSpace);
-      }
-    };
-    split(possible[bin] ?? 0, ordinary, [[ordinaryCut, possible]]);
-    split(possibleRightmost[bin] ?? 0, rightmost, [
-      [rightmostLeftCut, possible],
-      [rightmostRightCut, possibleRightmost],
-    ]);
-    if (remaining > NEGLIGIBLE) classes.push({ share, pages: remaining / share });
+    const space = due[bin] ?? 0;
+    const rightmostSpace = rightmostDue[bin] ?? 0;
+    if (space + rightmostSpace < NEGLIGIBLE) continue;
+    const keysThen = rightmostFull * Math.exp(bin * BIN_WIDTH);
+    const passed = bin === 0 ? 1 : Math.max(0, Math.min(1, now - bin + 0.5));
+    schedule(due, bin, keysThen, space * passed, left);
+    schedule(due, bin, keysThen, space * passed, right);
+    schedule(due, bin, keysThen, rightmostSpace * passed, leftOfRightmost);
+    schedule(rightmostDue, bin, keysThen, rightmostSpace * passed, stillRightmost);
+    if (passed < 1) {
+      const share = full / keysThen;
+      classes.push({ share, pages: ((space + rightmostSpace) * (1 - passed)) / share });
+    }
   }
   return classes;
 }
@@ -68,69 +77,53 @@ export function countPages(classes: readonly PageClass[]): number {
   return classes.reduce((sum, { pages }) => sum + pages, 0);
 }
 
-function spread(target: Float64Array, bin: number, cut: Cut, space: number): void {
-  for (const { offset, weight } of cut) {
-    const index = bin + offset;
-    if (index < target.length) target[index] = (target[index] ?? 0) + space * weight;
+function schedule(
+  due: Float64Array,
+  bin: number,
+  keysThen: number,
+  space: number,
+  { startKeys, mean, deviations, weights }: Lifetime,
+): void {
+  if (space < NEGLIGIBLE) return;
+  // A page that is much of the index can't grow far ahead of it, or fall far behind.
+  const spread = Math.sqrt(1 - startKeys / keysThen);
+  for (let sample = 0; sample < LIFETIME_SAMPLES; sample++) {
+    const position = bin + Math.max(1, mean + spread * (deviations[sample] ?? 0));
+    const before = Math.floor(position);
+    const moved = space * (weights[sample] ?? 0);
+    const later = moved * (position - before);
+    due[before] = (due[before] ?? 0) + moved - later;
+    due[before + 1] = (due[before + 1] ?? 0) + later;
   }
 }
 
-/** Where one side of a split lands, weighted by the key space that it takes along. */
-function cutOf({ capacity, kept }: SplitRule, side: 'left' | 'right'): Cut {
-  // The separator is the first key on the right. The keys leave one more gap than their number.
-  const gaps = capacity + 2;
-  const ownGaps = side === 'left' ? kept + 0.5 : gaps - kept - 0.5;
-  // Weighting Beta(a, b) by its own value gives Beta(a + 1, b).
-  const a = ownGaps + 1;
-  const b = gaps - ownGaps;
-  const mean = a / (a + b);
-  const deviation = Math.sqrt((mean * (1 - mean)) / (a + b + 1));
-  const low = Math.max(0, mean - 5 * deviation);
-  const step = (Math.min(1, mean + 5 * deviation) - low) / CUT_SAMPLES;
-  const samples = Array.from({ length: CUT_SAMPLES }, (_, index) => {
-    const part = low + (index + 0.5) * step;
-    const density = (part / mean) ** (a - 1) * ((1 - part) / (1 - mean)) ** (b - 1);
-    return { position: Math.max(1, -Math.log(part) / BIN_WIDTH), density };
-  });
-  const scale = ownGaps / gaps / samples.reduce((sum, { density }) => sum + density, 0);
-  return samples.flatMap(({ position, density }) => {
-    const offset = Math.floor(position);
-    const weight = density * scale;
-    return [
-      { offset, weight: weight * (offset + 1 - position) },
-      { offset: offset + 1, weight: weight * (position - offset) },
-    ];
-  });
-}
+function lifetime(startKeys: number, splitKeys: number, parentKeys: number): Lifetime {
+  // A page that splits sooner owns more key space, and Beta(a, b) weighted by u is Beta(a + 1, b).
+  const a = startKeys + 1;
+  const b = Math.max(1, splitKeys - startKeys);
+  const centre = a / (a + b);
+  const reach = 3.5 * Math.sqrt((centre * (1 - centre)) / (a + b + 1));
+  const low = Math.max(0, centre - reach);
+  const step = (Math.min(1, centre + reach) - low) / LIFETIME_SAMPLES;
 
-function merged(cut: Cut): Cut {
-  const weights = new Map<number, number>();
-  for (const { offset, weight } of cut) weights.set(offset, (weights.get(offset) ?? 0) + weight);
-  return Array.from(weights, ([offset, weight]) => ({ offset, weight }));
-}
-
-/** The chance that more than `limit` of `keys` random keys fall into `share` of the key space. */
-function chanceOfMoreThan(limit: number, keys: number, share: number): number {
-  if (share === 1) return keys > limit ? 1 : 0;
-  const mean = keys * share;
-  const margin = 7 * Math.sqrt(mean * (1 - share)) + 7;
-  if (mean - margin > limit) return 1;
-  if (mean + margin < limit) return 0;
-
-  // Binomial terms relative to the likeliest one, which keeps them from underflowing.
-  const mode = Math.min(keys, Math.floor(mean));
-  const odds = share / (1 - share);
-  let total = 1;
-  let above = mode > limit ? 1 : 0;
-  for (let count = mode + 1, term = 1; count <= keys && term > NEGLIGIBLE; count++) {
-    term *= (odds * (keys - count + 1)) / count;
-    total += term;
-    if (count > limit) above += term;
+  const lengths = new Float64Array(LIFETIME_SAMPLES);
+  const densities = new Float64Array(LIFETIME_SAMPLES);
+  let total = 0;
+  let totalLength = 0;
+  for (let sample = 0; sample < LIFETIME_SAMPLES; sample++) {
+    const u = low + (sample + 0.5) * step;
+    const density = (u / centre) ** (a - 1) * ((1 - u) / (1 - centre)) ** (b - 1);
+    const length = -Math.log(u) / BIN_WIDTH;
+    lengths[sample] = length;
+    densities[sample] = density;
+    total += density;
+    totalLength += density * length;
   }
-  for (let count = mode - 1, term = 1; count >= 0 && term > NEGLIGIBLE; count--) {
-    term *= (count + 1) / (odds * (keys - count));
-    total += term;
-    if (count > limit) above += term;
-  }
-  return above / total;
+  const mean = totalLength / total;
+  return {
+    startKeys,
+    mean,
+    deviations: lengths.map((length) => length - mean),
+    weights: densities.map((density) => (density / total) * (startKeys / parentKeys)),
+  };
 }

@@ -1,0 +1,39 @@
+import { formatBytes, formatCount, type KeysScenario, simulateKeys } from '../../src/simulator';
+import { type Comparison, comparing } from './comparison';
+import { type Database, series } from './database';
+
+type Case = Pick<KeysScenario, 'type' | 'order' | 'rows'> & { readonly inserts: number };
+
+const SQL_TYPES = { bigint: 'bigint', uuid: 'uuid', 'uuid-text': 'text' };
+
+function insert({ type, order }: Case, after: number, rows: number): string {
+  const uuid = order === 'random' ? 'md5(n::text)::uuid' : `lpad(to_hex(n), 32, '0')::uuid`;
+  const bigint = order === 'random' ? 'hashint8extended(n, 1) # (n << 32)' : 'n';
+  return `INSERT INTO sample SELECT ${type === 'bigint' ? bigint : uuid} FROM ${series(after, rows)}`;
+}
+
+/** Fills a table through its primary key, then inserts a batch just after a checkpoint. */
+export async function compareKeys(database: Database, test: Case): Promise<Comparison[]> {
+  const { type, order, rows, inserts } = test;
+  const server = await database.server();
+  const simulated = simulateKeys({ kind: 'keys', server, ...test });
+  const compare = comparing(`${formatCount(rows)} ${order} ${type} keys`);
+  const batch = `${formatCount(inserts)} inserts`;
+
+  await database.createSample(`id ${SQL_TYPES[type]} PRIMARY KEY`);
+  await database.run(insert(test, 0, rows));
+  const indexPages = await database.pages('sample_pkey');
+  await database.run('CHECKPOINT');
+  const real = await database.explain(insert(test, rows, inserts), 'ANALYZE', 'WAL', 'BUFFERS');
+
+  const comparisons = [
+    compare('index pages', indexPages, simulated.indexPages, order === 'random' ? 0.05 : 0.01),
+    compare(`full-page images, ${batch}`, real['WAL FPI'], simulated.fullPageImages, 0.1),
+    compare(`WAL bytes, ${batch}`, real['WAL Bytes'], simulated.walBytes, 0.15),
+  ];
+  if (order === 'random' && simulated.indexBytes > server.sharedBuffers) {
+    const quantity = `pages missed, ${formatBytes(server.sharedBuffers)} of buffers`;
+    comparisons.push(compare(quantity, real['Shared Read Blocks'], simulated.pagesMissed, 0.15));
+  }
+  return comparisons;
+}

@@ -1,0 +1,120 @@
+/** Prints simulated figures beside real ones. Usage: npm run calibrate [-- postgres://…] */
+import { cpus } from 'node:os';
+import { Client } from 'pg';
+import { formatNumber, formatShare } from '../../src/simulator';
+import { hasPostgres, startPostgres } from '../../test/support/postgres-server';
+import { agrees, type Comparison } from './comparison';
+import { Database } from './database';
+import { compareBuiltIndexes, compareWrites } from './indexes';
+import { compareKeys } from './keys';
+import { compareLockTimes } from './locks';
+import { compareSelectivity } from './selectivity';
+import { slowestScenario } from './speed';
+
+const SSD = { random_page_cost: '1.1' };
+
+const MEASUREMENTS: ((database: Database) => Promise<Comparison[]>)[] = [
+  (db) => compareKeys(db, { type: 'bigint', order: 'sequential', rows: 1e6, inserts: 10_000 }),
+  (db) => compareKeys(db, { type: 'bigint', order: 'random', rows: 1e6, inserts: 10_000 }),
+  (db) => compareKeys(db, { type: 'uuid', order: 'sequential', rows: 250_000, inserts: 50_000 }),
+  (db) => compareKeys(db, { type: 'uuid', order: 'random', rows: 2e6, inserts: 10_000 }),
+  (db) => compareKeys(db, { type: 'uuid', order: 'random', rows: 60_000, inserts: 60_000 }),
+  (db) => compareKeys(db, { type: 'uuid-text', order: 'random', rows: 400_000, inserts: 1000 }),
+  (db) => compareSelectivity(db, { rows: 1e6, rowBytes: 70, fraction: 0.05 }),
+  (db) => compareSelectivity(db, { rows: 1e6, rowBytes: 70, fraction: 0.5, parameters: [SSD] }),
+  (db) =>
+    compareSelectivity(db, {
+      rows: 300_000,
+      rowBytes: 400,
+      fraction: 0.3,
+      parameters: [{ work_mem: '64kB', effective_cache_size: '8MB' }],
+    }),
+  (db) =>
+    compareSelectivity(db, {
+      rows: 2e6,
+      rowBytes: 16,
+      fraction: 0.2,
+      parameters: [{ cpu_index_tuple_cost: '0.05' }],
+    }),
+  (db) => compareBuiltIndexes(db, 500_000),
+  (db) => compareWrites(db, 500_000, 10_000),
+  (db) => compareLockTimes(db, 1e6),
+];
+
+function tableRow(comparison: Comparison, first: boolean): string {
+  const { scenario, quantity } = comparison;
+  let figures: string[];
+  if ('agrees' in comparison) {
+    figures = [comparison.real, comparison.simulated, '', ''];
+  } else {
+    const { real, simulated, tolerance } = comparison;
+    const error = real === simulated ? 0 : (100 * (simulated - real)) / real;
+    figures = [
+      formatNumber(real),
+      formatNumber(simulated),
+      `${Number(error.toFixed(1))}%`,
+      formatShare(tolerance),
+    ];
+  }
+  const verdict = agrees(comparison) ? 'yes' : 'NO';
+  return `| ${[first ? scenario : '', quantity, ...figures, verdict].join(' | ')} |`;
+}
+
+async function calibrate(url: string): Promise<boolean> {
+  const client = new Client({ connectionString: url });
+  await client.connect();
+  const database = new Database(async <Row>(sql: string) => {
+    const { rows } = await client.query(sql);
+    return rows as Row[];
+  });
+  const schema = `calibration_${Date.now()}`;
+  let allAgree = true;
+  try {
+    await database.run(`CREATE SCHEMA ${schema}`, `SET search_path = ${schema}`);
+    const { postgresVersion } = await database.server();
+    console.log(`PostgreSQL ${postgresVersion}\n`);
+    console.log('| Scenario | Quantity | Real | Simulated | Error | Allowed | Agrees |');
+    console.log('| --- | --- | --: | --: | --: | --: | --- |');
+    for (const measure of MEASUREMENTS) {
+      for (const [index, comparison] of (await measure(database)).entries()) {
+        console.log(tableRow(comparison, index === 0));
+        allAgree &&= agrees(comparison);
+      }
+    }
+  } finally {
+    await database
+      .run('ROLLBACK', `DROP SCHEMA IF EXISTS ${schema} CASCADE`)
+      .finally(() => client.end());
+  }
+  return allAgree;
+}
+
+async function main(url: string | undefined): Promise<boolean> {
+  const { name, milliseconds } = slowestScenario();
+  const machine = `${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}`;
+  console.log(`Slowest scenario: ${name}, ${milliseconds.toFixed(1)} ms (${machine})\n`);
+  if (url) return calibrate(url);
+  if (!hasPostgres) throw new Error('Install PostgreSQL, or give the URL of a scratch server.');
+
+  // Buffers small enough for an index to outgrow, and no checkpoints but those asked for.
+  const server = await startPostgres({
+    shared_buffers: '32MB',
+    max_wal_size: '8GB',
+    checkpoint_timeout: '1h',
+  });
+  // Exiting is what stops the server, and an interrupt would otherwise skip that.
+  process.once('SIGINT', () => process.exit(130));
+  try {
+    return await calibrate(server.url);
+  } finally {
+    await server.stop();
+  }
+}
+
+main(process.argv[2]).then(
+  (allAgree) => (process.exitCode = allAgree ? 0 : 1),
+  (error: unknown) => {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 2;
+  },
+);
