@@ -1,0 +1,88 @@
+import type { Argument, CallExpression, NewExpression, TaggedTemplateExpression } from 'oxc-parser';
+import { declareSql, dottedName, isConfigured, isSqlTag } from './carriers';
+import { evaluate, evaluateLink, memberKey, readMember, SHORT_CIRCUIT } from './expressions';
+import { call, construct } from './functions';
+import { checkArrayLength } from './limits';
+import type { Machine } from './machine';
+import { spread } from './members';
+import type { Scope } from './scope';
+import { fillTemplate, templateStrings } from './templates';
+import { isStr, marksOf } from './text';
+import { Closure, isNullish, Native, Obj, record, Unknown, type Value } from './values';
+
+/** Arguments or the elements of an array, with spreads laid out. */
+export function evaluateList(m: Machine, nodes: (Argument | null)[], scope: Scope): Value[] {
+  const values: Value[] = [];
+  for (const node of nodes) {
+    if (node?.type !== 'SpreadElement') {
+      values.push(node ? evaluate(m, node, scope) : undefined);
+      continue;
+    }
+    for (const item of spread(m, evaluate(m, node.argument, scope))) values.push(item);
+    checkArrayLength(values.length);
+  }
+  return values;
+}
+
+export function evaluateCall(
+  m: Machine,
+  node: CallExpression,
+  scope: Scope,
+): Value | typeof SHORT_CIRCUIT {
+  const { callee } = node;
+  if (callee.type === 'Super') {
+    scope.frame.callSuper?.(evaluateList(m, node.arguments, scope));
+    return undefined;
+  }
+  let self: Value;
+  let target: Value | typeof SHORT_CIRCUIT;
+  if (callee.type === 'MemberExpression') {
+    const object = evaluateLink(m, callee.object, scope);
+    if (object === SHORT_CIRCUIT || (callee.optional && isNullish(object))) return SHORT_CIRCUIT;
+    self = callee.object.type === 'Super' ? scope.frame.self : object;
+    target = readMember(m, callee, object, memberKey(m, callee, scope), scope);
+  } else {
+    target = evaluateLink(m, callee, scope);
+  }
+  if (target === SHORT_CIRCUIT || (node.optional && isNullish(target))) return SHORT_CIRCUIT;
+
+  const args = evaluateList(m, node.arguments, scope);
+  const outer = m.site;
+  if (scope.source.main) m.site = node;
+  const [first] = args;
+  if (target instanceof Closure && isStr(first) && marksOf(first).length === 0) {
+    if (m.options.sqlTags.length > 0 && isConfigured(m, dottedName(callee))) {
+      args[0] = declareSql(m, first);
+    }
+  }
+  const result = call(m, target, args, self, target instanceof Obj ? '' : dottedName(callee));
+  m.site = outer;
+  return result;
+}
+
+export function evaluateNew(m: Machine, node: NewExpression, scope: Scope): Value {
+  const callee = evaluate(m, node.callee, scope);
+  const args = evaluateList(m, node.arguments, scope);
+  // db-migrate takes a boxed string for SQL rather than for a literal.
+  if (callee instanceof Native && dottedName(node.callee) === 'String')
+    return record({ raw: args[0] });
+  const site = scope.source.main ? node : m.site;
+  return m.at(site, () => construct(m, callee, args, dottedName(node.callee)));
+}
+
+/** Tags that change only white space. */
+const LAYOUT_TAG = /^(?:dedent|outdent|endent|stripIndents?|oneLine|String\.raw)$/;
+
+export function evaluateTagged(m: Machine, node: TaggedTemplateExpression, scope: Scope): Value {
+  const name = dottedName(node.tag);
+  const values = evaluateList(m, node.quasi.expressions, scope);
+  return m.at(scope.source.main ? node : m.site, () => {
+    if (isSqlTag(m, name)) return declareSql(m, fillTemplate(m, node.quasi, values, scope, 'sql'));
+    if (LAYOUT_TAG.test(name)) {
+      return fillTemplate(m, node.quasi, values, scope, name === 'String.raw' ? 'raw' : 'plain');
+    }
+    const tag = evaluate(m, node.tag, scope);
+    if (tag instanceof Unknown) return tag.derived;
+    return call(m, tag, [templateStrings(node.quasi, scope), ...values], undefined, name);
+  });
+}

@@ -1,0 +1,131 @@
+import type { Node } from 'oxc-parser';
+import type { Span } from '../source/sql-text';
+import type { Database, Files, ScriptOptions } from './host';
+import { figure, LimitError, LIMITS } from './limits';
+import { Outbox } from './outbox';
+import type { Binding } from './scope';
+import { marksOf, plain, segmentsOf, type Str, type Text } from './text';
+import type { Closure, Value } from './values';
+
+/** The innermost call, or else statement, under way in the migration file. */
+export type Site = Node | undefined;
+
+/** A `throw` in the script. */
+export class Thrown {
+  constructor(
+    readonly value: Value,
+    readonly site: Site,
+  ) {}
+}
+
+export const NO_DATABASE: Database = {
+  execute: () => undefined,
+  hasTable: () => undefined,
+  hasColumn: () => undefined,
+  unreadable: () => undefined,
+};
+
+/** The state of one evaluation. */
+export class Machine {
+  readonly outbox: Outbox;
+  readonly modules = new Map<string, () => Value>();
+  /** Globals and packages, made afresh for each evaluation because a script can change them. */
+  readonly library = new Map<string, Value>();
+  readonly calls: { callee: Closure; args: Value[]; forks: number }[] = [];
+  /** Strings that a tag or comment declares to be SQL, in the order of their evaluation. */
+  declaredSql: { sql: Text; site: Site }[] = [];
+  /** Promise callbacks that are due. */
+  tasks: (() => void)[] = [];
+  site: Site;
+  /** Inside a branch that may not run: the earlier values of the variables it assigns. */
+  journal?: Map<Binding, Value>;
+  /** How many unknown conditions were met, and how many of them may have left a loop. */
+  forks = 0;
+  possibleExits = 0;
+  regExpWork = 0;
+  transactions = 0;
+  steps = 0;
+
+  constructor(
+    readonly file: string,
+    readonly text: string,
+    database: Database,
+    readonly files: Files,
+    readonly options: ScriptOptions,
+  ) {
+    this.outbox = new Outbox(database);
+  }
+
+  spend(steps: number): void {
+    if ((this.steps += steps) > LIMITS.steps) {
+      throw new LimitError(`it doesn't finish within ${figure(LIMITS.steps)} steps`);
+    }
+  }
+
+  /** Charges for work that is proportional to the length of a string. */
+  scan(value: Str): void {
+    this.spend(plain(value).length >> 8);
+  }
+
+  /** Runs `action` as part of the call at `site`. After an error the site stays, for the report. */
+  at<T>(site: Site, action: () => T): T {
+    const outer = this.site;
+    this.site = site;
+    const result = action();
+    this.site = outer;
+    return result;
+  }
+
+  spanOf(node: { start: number; end: number }): Span {
+    return { file: this.file, start: node.start, end: node.end };
+  }
+
+  /** The current site in full, or the first line when there is none. */
+  get span(): Span {
+    return this.spanOf(this.site ?? { start: 0, end: this.text.search(/$/m) });
+  }
+
+  /** The current call from its method's name, so without the chain before it. */
+  get callSpan(): Span {
+    const { site } = this;
+    return site?.type === 'CallExpression' && site.callee.type === 'MemberExpression'
+      ? this.spanOf({ start: site.callee.property.start, end: site.end })
+      : this.span;
+  }
+
+  /** The current call from its method's name to its first argument, if a long one follows. */
+  get headSpan(): Span {
+    const { site, callSpan } = this;
+    if (site?.type !== 'CallExpression') return callSpan;
+    const [first] = site.arguments;
+    const long = site.arguments.some(({ type }) => /Function|Object/.test(type));
+    return first && long ? { ...callSpan, end: first.end } : callSpan;
+  }
+
+  assign(binding: Binding, value: Value): void {
+    if (this.journal && !this.journal.has(binding)) this.journal.set(binding, binding.value);
+    binding.compute = undefined;
+    binding.value = value;
+  }
+
+  /** Sends SQL that the script wrote. */
+  send(sql: Str, transactionId?: number): void {
+    for (const mark of marksOf(sql)) mark.sent = true;
+    const text = plain(sql);
+    if (text.trim() === '') return;
+    const segments = segmentsOf(sql);
+    this.spend(segments.length);
+    this.outbox.execute({
+      text,
+      span: this.span,
+      segments,
+      ...(transactionId && { transactionId }),
+    });
+  }
+
+  /** Sends SQL that a builder call stands for. */
+  sendGenerated(text: string, span: Span, transactionId?: number): void {
+    const sql = { text, span, segments: [], generated: true };
+    this.outbox.execute({ ...sql, ...(transactionId && { transactionId }) });
+  }
+}

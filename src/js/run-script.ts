@@ -1,0 +1,188 @@
+import path from 'node:path';
+import { sendArgument, sendRemaining } from './carriers';
+import { ClassValue, instantiate } from './classes';
+import { call } from './functions';
+import type { Database, Files, ScriptFacts, ScriptOptions } from './host';
+import { reasonFor } from './limits';
+import { Machine, Thrown } from './machine';
+import { mayHoldSql } from './may-hold-sql';
+import { entriesOf, getMember, spread } from './members';
+import { openModule, type Module } from './modules';
+import type { Effect } from './outbox';
+import { parseScript } from './parse';
+import { awaitValue, runTasks } from './promises';
+import { chooseRunner } from './runners/choose';
+import { plainClient } from './runners/other-tools';
+import type { Runner } from './runners/runner';
+import { valueOf } from './scope';
+import { isStr, marksOf } from './text';
+import { Closure, isFunction, Obj, Unknown, type Value } from './values';
+
+const NOT_A_MIGRATION = /^knexfile\b|\.(?:test|spec|d|config)\.\w+$/;
+/** Migrations start with a number or a version, helpers don't. */
+const NUMBERED = /^(?:[a-z]{0,9}[-_]?)\d/i;
+const UNDOING = /down|rollback|revert|undo/i;
+
+interface Migration {
+  object: Obj;
+  up: Value;
+  isInstance: boolean;
+}
+
+function findMigration(m: Machine, exports: Value): Migration | undefined {
+  if (!(exports instanceof Obj)) return undefined;
+  const own = (object: Obj, name: string): Value =>
+    object.props.has(name) ? getMember(m, object, name) : undefined;
+  const asMigration = (value: Value): Migration | undefined => {
+    if (!(value instanceof Obj)) return undefined;
+    if (value instanceof ClassValue && isFunction(getMember(m, value.prototype, 'up'))) {
+      const object = instantiate(m, value, []);
+      return { object, up: getMember(m, object, 'up'), isInstance: true };
+    }
+    const object =
+      value instanceof ClassValue && value.fields.length > 0 ? instantiate(m, value, []) : value;
+    const up = own(object, 'up') ?? own(value, 'up') ?? (object.proto && own(object.proto, 'up'));
+    return up === undefined ? undefined : { object, up, isInstance: object !== value };
+  };
+  const direct = asMigration(exports) ?? asMigration(own(exports, 'default'));
+  if (direct) return direct;
+  for (const [name, value] of entriesOf(m, exports)) {
+    const found = (value instanceof ClassValue || /migration/i.test(name)) && asMigration(value);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** Calls a function as its runner would, and lets everything it started finish. */
+function perform(m: Machine, up: Value, self: Value, runner: Runner): void {
+  if (up instanceof Closure && !up.scope.source.main) m.site = up.createdAt;
+  try {
+    awaitValue(m, call(m, up, runner.args, self));
+    runTasks(m);
+    sendRemaining(m);
+  } finally {
+    runner.unread?.report(m);
+  }
+}
+
+function runMigration(m: Machine, { object, up, isInstance }: Migration, facts: ScriptFacts): void {
+  // What the top level declares is sent only if `up` uses it.
+  m.declaredSql = [];
+  if (!isFunction(up)) {
+    facts.runner = 'script';
+    if (up instanceof Unknown)
+      m.outbox.unreadable(
+        m.span,
+        up.about.problem ?? "its `up` isn't known without running the code",
+      );
+    else for (const sql of isStr(up) ? [up] : spread(m, up)) sendArgument(m, sql);
+    return;
+  }
+  const runner = chooseRunner(m, object, up, isInstance);
+  try {
+    perform(m, up, object, runner);
+  } finally {
+    Object.assign(facts, runner.facts);
+  }
+}
+
+/** A file without `up`: its default function, what its top level sent, and its SQL constants. */
+function runPlainScript(m: Machine, module: Module): void {
+  const exports = module.exports();
+  const main =
+    exports instanceof Obj && exports.props.has('default')
+      ? getMember(m, exports, 'default')
+      : exports;
+  const undoing = [
+    ...entriesOf(m, exports),
+    ...entriesOf(m, main),
+    ...[...module.scope.names()].map((name): [string, Value] => {
+      const binding = UNDOING.test(name) ? module.scope.own(name) : undefined;
+      return [name, binding && valueOf(binding)];
+    }),
+  ].flatMap(([name, value]) => (UNDOING.test(name) ? [value].flat() : []));
+  for (const value of undoing) {
+    const [mark] = isStr(value) ? marksOf(value) : [];
+    if (mark) mark.sent = true;
+  }
+  runTasks(m);
+  if (main instanceof Closure && main.node.params.length <= 2) {
+    m.declaredSql = [];
+    perform(
+      m,
+      main,
+      undefined,
+      /\b(?:knex|queryInterface|pgm)\b/.test(m.text)
+        ? chooseRunner(m, new Obj(), main, false)
+        : plainClient(),
+    );
+  }
+  sendRemaining(m);
+}
+
+function evaluateFile(m: Machine, facts: ScriptFacts): void {
+  const { file, text } = m;
+  const name = path.basename(file);
+  const numbered = NUMBERED.test(name) || NUMBERED.test(path.basename(path.dirname(file)));
+  const parsed = parseScript(file, text);
+  const [error] = parsed.errors;
+  if (error) {
+    if (!numbered && !/\bup\b/.test(text)) return;
+    facts.runner = 'script';
+    return m.outbox.unreadable(m.spanOf(error), `it has a syntax error (${error.message})`);
+  }
+
+  const module = openModule(m, { file, text }, parsed);
+  const topLevel: Effect[] = [];
+  m.outbox.holding(topLevel, () => module.run());
+  const exports = module.exports();
+  const migration = findMigration(m, exports);
+  if (migration) return runMigration(m, migration, facts);
+
+  const main =
+    exports instanceof Obj && exports.props.has('default')
+      ? getMember(m, exports, 'default')
+      : exports;
+  if (main instanceof Unknown && numbered) {
+    return runMigration(m, { object: new Obj(), up: main, isInstance: false }, facts);
+  }
+  // An unnumbered file that only offers things to others is a helper, whatever SQL it holds.
+  const offers = isFunction(main) || entriesOf(m, main).some(([, value]) => isFunction(value));
+  if (!numbered && topLevel.length === 0 && (offers || !mayHoldSql(text, m.options))) return;
+  const before = m.outbox.effects;
+  try {
+    for (const effect of topLevel) m.outbox.add(effect);
+    runPlainScript(m, module);
+  } finally {
+    if (m.outbox.effects > before) facts.runner = 'script';
+  }
+}
+
+/**
+ * Evaluates a migration's `up` without running it, and tells `database` what the server would get.
+ * Whatever can't be worked out goes to `database.unreadable`; nothing is thrown.
+ */
+export function runScript(
+  file: string,
+  text: string,
+  database: Database,
+  files: Files,
+  options: ScriptOptions,
+): ScriptFacts {
+  const facts: ScriptFacts = {};
+  if (NOT_A_MIGRATION.test(path.basename(file)) && !/^\d+\D*\.config\./.test(path.basename(file)))
+    return facts;
+  const m = new Machine(file, text, database, files, options);
+  try {
+    evaluateFile(m, facts);
+  } catch (error) {
+    if (error instanceof Thrown) m.site = error.site;
+    facts.runner ??= 'script';
+    const reason =
+      error instanceof Thrown
+        ? 'it throws an error here, so the rest never runs'
+        : reasonFor(error);
+    database.unreadable(m.span, reason, []);
+  }
+  return facts;
+}

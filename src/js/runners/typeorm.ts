@@ -1,0 +1,67 @@
+import { DIALECT } from '../dialects';
+import type { Machine } from '../machine';
+import { toPromise } from '../promises';
+import {
+  knownString,
+  namespace,
+  Native,
+  record,
+  unknown,
+  withFunctions,
+  type Value,
+} from '../values';
+import { query } from './client';
+import { Handle, type Runner } from './runner';
+import { UnreadBuilder } from './unread-builder';
+
+const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)/;
+
+/** `new Table({ name })` and its kin, which are only ever asked for their names. */
+export function typeormPackage(): Value {
+  const options = ([given]: Value[]): Value => given;
+  const kinds = ['', 'Column', 'Index', 'ForeignKey', 'Unique', 'Check', 'Exclusion'];
+  return namespace(Object.fromEntries(kinds.map((kind) => [`Table${kind}`, options])));
+}
+
+function exists(m: Machine, name: Value, column?: Value): Value {
+  const [table, schema] = knownString(name)?.split('.').reverse() ?? [];
+  const columnName = knownString(column);
+  if (table === undefined || (column !== undefined && columnName === undefined)) return unknown;
+  return m.outbox.has(table, columnName, schema) ?? unknown;
+}
+
+export function typeorm(transaction: Value): Runner {
+  const unread = new UnreadBuilder("TypeORM's schema builder");
+  const options = withFunctions(record({ type: DIALECT }), {});
+  const driver = withFunctions(record({ options }), {});
+  const connection = withFunctions(record({ options, driver }), { query });
+  const control = (statement: string): Native =>
+    new Native((_, m) => toPromise(m, void m.sendGenerated(statement, m.span)));
+  const queryRunner = new Handle(
+    'the query runner',
+    {
+      query,
+      connection,
+      dataSource: connection,
+      manager: withFunctions(record({ connection }), { query }),
+      isTransactionActive: unknown,
+      startTransaction: control('BEGIN'),
+      commitTransaction: control('COMMIT'),
+      hasTable: ([table], m) => toPromise(m, exists(m, table)),
+      hasColumn: ([table, column], m) => toPromise(m, exists(m, table, column)),
+      // The rest of the table is unknown, but its name tells what a later builder call is about.
+      getTable: ([name], m) =>
+        toPromise(m, exists(m, name) === false ? undefined : withFunctions(record({ name }), {})),
+    },
+    (name, args, m) => {
+      if (CHANGES_SCHEMA.test(name))
+        unread.note(m, ...args.slice(0, name === 'renameTable' ? 2 : 1));
+      return toPromise(m, unknown);
+    },
+  );
+  return {
+    facts: { runner: 'typeorm', ...(typeof transaction === 'boolean' && { transaction }) },
+    args: [queryRunner],
+    unread,
+  };
+}
