@@ -1,0 +1,91 @@
+import path from 'node:path';
+import { DEFAULT_SERVER, type Server } from '../simulator/server';
+import { readSnapshot, SnapshotError, type Snapshot } from '../statistics/snapshot';
+import { OTHER_TABLES, SERVER_SETTINGS, SETTINGS } from './definitions';
+import { SettingsError } from './values';
+
+const DEFAULT_ROWS = 1_000_000;
+/** Below this a scan or an index build takes a few milliseconds. */
+const DEFAULT_SMALL_TABLE_ROWS = 10_000;
+
+/** The settings once checked, with defaults filled in and paths made absolute. */
+export interface Settings {
+  cwd: string;
+  migrations: string[];
+  since?: string;
+  rowsByTable: ReadonlyMap<string, number>;
+  assumedRows: number;
+  smallTableRows: number;
+  /** The user has set both figures, and so said that any table not named is small. */
+  assumeSmall: boolean;
+  statistics?: string;
+  snapshot?: Snapshot;
+  server: Server;
+  transaction?: boolean;
+  sqlTags: string[];
+  snakeCase?: boolean;
+  placeholders: Record<string, string>;
+}
+
+type Checked = { [Name in keyof typeof SETTINGS]?: ReturnType<(typeof SETTINGS)[Name]['read']> };
+type Describe = (setting: string) => string;
+
+function check(written: unknown, describe: Describe): Checked {
+  if (typeof written !== 'object' || written === null || Array.isArray(written)) {
+    throw new SettingsError("settings['pg-migrations'] must be an object.");
+  }
+  const checked: Record<string, unknown> = {};
+  for (const [name, value] of Object.entries(written)) {
+    if (!Object.hasOwn(SETTINGS, name)) {
+      throw new SettingsError(
+        `Unknown pg-migrations setting ${JSON.stringify(name)}. ` +
+          `Valid settings: ${Object.keys(SETTINGS).join(', ')}.`,
+      );
+    }
+    if (value === undefined) continue;
+    const kind = SETTINGS[name as keyof Checked];
+    checked[name] = kind.read(value);
+    if (checked[name] === undefined) {
+      const shown = typeof value === 'number' ? value : JSON.stringify(value);
+      throw new SettingsError(`${describe(name)} takes ${kind.takes}, not ${shown}.`);
+    }
+  }
+  return checked;
+}
+
+function openSnapshot(file: string): Snapshot {
+  try {
+    return readSnapshot(file);
+  } catch (error) {
+    throw error instanceof SnapshotError ? new SettingsError(error.message) : error;
+  }
+}
+
+/** @throws SettingsError */
+export function resolveSettings(
+  written: unknown,
+  cwd: string,
+  describe: Describe = (name) => `The pg-migrations setting "${name}"`,
+): Settings {
+  const given = check(written ?? {}, describe);
+  const statistics = given.statistics && path.resolve(cwd, given.statistics);
+  const snapshot = statistics === undefined ? undefined : openSnapshot(statistics);
+  const parameters = Object.entries(given).filter(([name]) => name in SERVER_SETTINGS);
+  const assumedRows = given.rows?.get(OTHER_TABLES);
+  return {
+    cwd,
+    migrations: given.migrations ?? [],
+    since: given.since,
+    rowsByTable: given.rows ?? new Map(),
+    assumedRows: assumedRows ?? DEFAULT_ROWS,
+    smallTableRows: given.smallTableRows ?? DEFAULT_SMALL_TABLE_ROWS,
+    assumeSmall: (assumedRows ?? Infinity) < (given.smallTableRows ?? 0),
+    statistics,
+    snapshot,
+    server: { ...DEFAULT_SERVER, ...snapshot?.server, ...Object.fromEntries(parameters) },
+    transaction: given.transaction,
+    sqlTags: given.sqlTags ?? [],
+    snakeCase: given.snakeCase,
+    placeholders: Object.fromEntries(given.placeholders ?? []),
+  };
+}
