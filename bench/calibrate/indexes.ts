@@ -91,7 +91,10 @@ export async function compareBuiltIndexes(database: Database, rows: number): Pro
     rowsPerParent,
   });
   const realPages = read['Shared Hit Blocks'] + read['Shared Read Blocks'];
-  return [...comparisons, compare("pages to find a parent's rows", realPages, pagesWithIndex, 0.15)];
+  return [
+    ...comparisons,
+    compare("pages to find a parent's rows", realPages, pagesWithIndex, 0.15),
+  ];
 }
 
 export async function compareWrites(

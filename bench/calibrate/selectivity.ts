@@ -1,9 +1,4 @@
-import {
-  formatCount,
-  formatShare,
-  rowOfBytes,
-  simulateSelectivity,
-} from '../../src/simulator';
+import { formatCount, formatShare, rowOfBytes, simulateSelectivity } from '../../src/simulator';
 import { type Comparison, comparing } from './comparison';
 import { type Database, scattered, series } from './database';
 

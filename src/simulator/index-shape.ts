@@ -1,6 +1,6 @@
 import { buildBtree } from './btree/bulk-build';
 import type { KeyOrder } from './btree/growth';
-import { type Btree, indexTupleBytes, NULL_TUPLE_BYTES } from './btree/layout';
+import { type Btree, indexTupleBytes, NULL_TUPLE_BYTES, type TupleSizes } from './btree/layout';
 import type { Column } from './columns';
 import type { Server } from './server';
 
@@ -35,8 +35,17 @@ export function entriesOf(index: IndexShape, tableRows: number): number {
   return Math.round(tableRows * (index.rowShare ?? 1));
 }
 
-export function leafTupleBytes(index: IndexShape): number {
+function leafTupleBytes(index: IndexShape): number {
   return indexTupleBytes([...index.columns, ...(index.include ?? [])]);
+}
+
+/** Tuples of an index of distinct keys that grew by inserts. */
+export function grownTupleSizes(index: IndexShape): TupleSizes {
+  return {
+    tupleBytes: leafTupleBytes(index),
+    // Suffix truncation leaves only the first column, which is enough to tell keys apart.
+    pivotBytes: indexTupleBytes(index.columns.slice(0, 1)),
+  };
 }
 
 /** The index straight after CREATE INDEX. */

@@ -1,22 +1,10 @@
-import type { ForeignKeyScenario } from './scenarios/foreign-key';
-import type { IndexSizeScenario } from './scenarios/index-size';
-import type { KeysScenario } from './scenarios/keys';
-import type { LockScenario } from './scenarios/lock';
-import type { SelectivityScenario } from './scenarios/selectivity';
-import type { WritesScenario } from './scenarios/writes';
-
-export type Scenario =
-  | KeysScenario
-  | ForeignKeyScenario
-  | SelectivityScenario
-  | WritesScenario
-  | IndexSizeScenario
-  | LockScenario;
-
+export { rowsOf, withRows } from './scenario';
+export type { Scenario } from './scenario';
 export * from './scenarios/foreign-key';
 export * from './scenarios/index-size';
 export * from './scenarios/keys';
 export * from './scenarios/lock';
+export * from './scenarios/lock-alternative';
 export * from './scenarios/selectivity';
 export * from './scenarios/writes';
 
@@ -28,9 +16,10 @@ export { heapOf, resized } from './heap';
 export type { Heap, Table } from './heap';
 export type { IndexShape } from './index-shape';
 export type { LockWork } from './lock-work';
+export { memoise } from './memoise';
 export { BLCKSZ } from './page';
 export type { Plan } from './planner';
 export { DEFAULT_SERVER } from './server';
 export type { Server } from './server';
 export { RESOURCES, THROUGHPUT } from './throughput';
-export type { Range, Resource } from './throughput';
+export type { Effort, Range, Resource } from './throughput';

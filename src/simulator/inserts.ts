@@ -1,6 +1,6 @@
 /** What a batch of inserts writes when it starts just after a checkpoint. */
 import { growBtree } from './btree/growth';
-import { type Btree, indexTupleBytes, leafPages, USABLE_BYTES } from './btree/layout';
+import { type Btree, leafPages, USABLE_BYTES } from './btree/layout';
 import { countPages, type PageClass } from './btree/random-splits';
 import { leafRules } from './btree/split-points';
 import type { Heap } from './heap';
@@ -8,8 +8,8 @@ import {
   builtIndex,
   deduplicates,
   entriesOf,
+  grownTupleSizes,
   type IndexShape,
-  leafTupleBytes,
 } from './index-shape';
 import { BLCKSZ, LINE_POINTER_BYTES, maxAlign, PAGE_HEADER_BYTES, pagesHit } from './page';
 import type { Server } from './server';
@@ -98,12 +98,7 @@ export function indexInserts(
 
 function treeAt(index: IndexShape, tableRows: number, server: Server) {
   if (index.order) {
-    const sizes = {
-      tupleBytes: leafTupleBytes(index),
-      // Suffix truncation leaves only the first column, which is enough to tell keys apart.
-      pivotBytes: indexTupleBytes(index.columns.slice(0, 1)),
-    };
-    const tree = growBtree(sizes, entriesOf(index, tableRows), index.order);
+    const tree = growBtree(grownTupleSizes(index), entriesOf(index, tableRows), index.order);
     // Unrounded, because a small batch is a small difference between two expectations.
     const leaves = index.order === 'random' ? countPages(tree.openLeaves) : leafPages(tree);
     const pagesOn = (level: number) => (level === 0 ? leaves : (tree.levels[level] ?? 0));

@@ -31,11 +31,26 @@ const MERGE_INPUT_BYTES = 34 * BLCKSZ;
 /** MINORDER and MAXORDER: the bounds on how many runs are merged at once. */
 const MERGE_ORDER = { min: 6, max: 500 };
 
-export function stepsOf(work: LockWork, table: Table, server: Server): WorkStep[] {
+/** @param concurrently whether writes go on meanwhile, which an index build has to catch up with */
+export function stepsOf(
+  work: LockWork,
+  table: Table,
+  server: Server,
+  concurrently: boolean,
+): WorkStep[] {
   const heap = heapOf(table);
   const { rows } = heap;
   const scan = { name: 'scan the table', effort: { bytesRead: heap.bytes, rowsScanned: rows } };
-  const build = (index: IndexShape) => [scan, ...indexBuildSteps(index, rows, server)];
+  // The index's row addresses are sorted, then merged with a second scan to find those missing.
+  const catchUp = {
+    name: 'add rows written meanwhile',
+    effort: { ...scan.effort, comparisons: sortComparisons(rows) },
+  };
+  const build = (index: IndexShape) => [
+    scan,
+    ...indexBuildSteps(index, rows, server),
+    ...(concurrently ? [catchUp] : []),
+  ];
   switch (work.kind) {
     case 'index-build':
       return build(work.index);
@@ -70,9 +85,13 @@ export function stepsOf(work: LockWork, table: Table, server: Server): WorkStep[
   }
 }
 
+function sortComparisons(items: number): number {
+  return items * Math.log2(Math.max(1, items));
+}
+
 function indexBuildSteps(index: IndexShape, rows: number, server: Server): WorkStep[] {
   const tree = builtIndex(index, rows, deduplicates(index, server));
-  const comparisons = tree.entries * Math.log2(Math.max(1, tree.entries));
+  const comparisons = sortComparisons(tree.entries);
   const memoryBytes = tree.entries * (tree.tupleBytes + SORT_OVERHEAD_BYTES);
   const runs = Math.ceil(memoryBytes / server.maintenanceWorkMem);
   const mergeOrder = Math.min(

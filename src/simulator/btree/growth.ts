@@ -32,6 +32,35 @@ export function growBtree(sizes: TupleSizes, entries: number, order: KeyOrder): 
   return { ...tree, levels, openLeaves };
 }
 
+/** The fill, from 0 to 1, of up to `count` leaves at even steps from the emptiest to the fullest. */
+export function typicalLeafFills(
+  sizes: TupleSizes,
+  entries: number,
+  order: KeyOrder,
+  count: number,
+): number[] {
+  const {
+    levels: [leaves = 0],
+    openLeaves,
+  } = growBtree(sizes, entries, order);
+  const { ordinary, rightmost } = leafRules(sizes);
+  const length = Math.min(count, leaves);
+  const fillOf = (keys: number) => Math.min(1, keys / ordinary.capacity);
+  if (order === 'sequential' || leaves === 1) {
+    const onLastLeaf = entries - (leaves - 1) * rightmost.kept;
+    return Array.from({ length }, (_, leaf) =>
+      fillOf(leaf < leaves - 1 ? rightmost.kept : onLastLeaf),
+    );
+  }
+  const emptiestFirst = openLeaves.toReversed();
+  const allPages = countPages(openLeaves);
+  return Array.from({ length }, (_, leaf) => {
+    let emptier = ((leaf + 0.5) / length) * allPages;
+    const found = emptiestFirst.find(({ pages }) => (emptier -= pages) <= 0);
+    return fillOf(Math.max(ordinary.kept, entries * (found?.share ?? 1)));
+  });
+}
+
 /** Rising keys only ever split the rightmost page, and never return to what it leaves behind. */
 function appendedPages(tuples: number, { rightmost }: LevelRules): number {
   return 1 + Math.max(0, Math.ceil((tuples - rightmost.capacity) / rightmost.kept));

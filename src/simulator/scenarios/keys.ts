@@ -1,8 +1,9 @@
-import type { KeyOrder } from '../btree/growth';
+import { type KeyOrder, typicalLeafFills } from '../btree/growth';
 import { leafFillPercent, leafPages, totalPages } from '../btree/layout';
 import { missesPerInsert } from '../buffers';
 import { type Column, columnOfType, varlenaColumn } from '../columns';
 import { heapOf } from '../heap';
+import { grownTupleSizes } from '../index-shape';
 import { heapInserts, indexInserts } from '../inserts';
 import { memoise } from '../memoise';
 import { BLCKSZ } from '../page';
@@ -70,6 +71,13 @@ export const simulateKeys = memoise((scenario: KeysScenario): KeysResult => ({
   orderedUuid: keyCost(scenario, 'uuid', 'sequential'),
   bigint: keyCost(scenario, 'bigint', 'sequential'),
 }));
+
+/** How full `count` typical leaves of the index are, from 0 to 1. */
+export function leafFills(scenario: KeysScenario, count: number): number[] {
+  const { type, order, rows, furtherColumns = [] } = scenario;
+  const columns = [KEY_COLUMNS[type], ...furtherColumns];
+  return typicalLeafFills(grownTupleSizes({ columns }), rows, order, count);
+}
 
 function keyCost(scenario: KeysScenario, type: KeyType, order: KeyOrder): KeyCost {
   const { server, rows, inserts = DEFAULT_INSERTS, furtherColumns = [] } = scenario;

@@ -33,6 +33,8 @@ export interface LockScenario {
   readonly traffic?: Traffic;
   /** How long an earlier transaction keeps the statement waiting, with the queue behind it. */
   readonly waitSeconds?: number;
+  /** What an explanation compares it with; by default the usual remedy for this kind of work. */
+  readonly alternative?: 'concurrently' | 'not-valid' | 'batches' | 'lock-timeout';
 }
 
 export interface LockResult {
@@ -60,14 +62,18 @@ const CATALOG_SECONDS: Range = { low: 0.001, high: 0.02 };
 
 export const simulateLock = memoise((scenario: LockScenario): LockResult => {
   const { server, table, work, mode, traffic = DEFAULT_TRAFFIC, waitSeconds = 0 } = scenario;
+  const modeBlocksWrites = LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE');
   const steps = [
-    ...stepsOf(work, table, server).map((step) => ({ ...step, seconds: secondsFor(step.effort) })),
+    ...stepsOf(work, table, server, !modeBlocksWrites).map(({ name, effort }) => ({
+      name,
+      effort,
+      seconds: secondsFor(effort),
+    })),
     { name: 'commit', effort: {}, seconds: CATALOG_SECONDS },
   ];
   const seconds = sumRanges(steps.map((step) => step.seconds));
   const blockedSeconds = sumRanges([seconds, { low: waitSeconds, high: waitSeconds }]);
 
-  const modeBlocksWrites = LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE');
   // A plain REINDEX locks each index exclusively, and planning any query opens every index.
   const blocksReads = mode === 'ACCESS EXCLUSIVE' || (work.kind === 'reindex' && modeBlocksWrites);
   // Changing every row takes every row's lock, whatever the lock on the table.

@@ -1,0 +1,70 @@
+/** Sentences on what a result rests on, which several kinds of working share. */
+import {
+  type Effort,
+  formatBytes,
+  formatCount,
+  formatNumber,
+  heapOf,
+  type Resource,
+  RESOURCES,
+  type Server,
+  type Table,
+  THROUGHPUT,
+} from '../../simulator';
+
+export function tableAssumption(table: Table): string {
+  const heap = heapOf(table);
+  const rows = `${formatNumber(table.rows)} rows`;
+  const size = `${formatNumber(heap.pages)} pages (${formatBytes(heap.bytes)})`;
+  if (table.pages !== undefined) return `${rows} in ${size}, as measured.`;
+  const guessed = table.columns.filter(({ assumed }) => assumed).length;
+  const guess = guessed
+    ? ` The width of ${counted(guessed, 'column')} of varying length is a guess.`
+    : '';
+  return `${rows} of ${formatNumber(heap.tupleBytes)} bytes with their headers, in ${size} without bloat.${guess}`;
+}
+
+const PARAMETERS = {
+  sharedBuffers: ['shared_buffers', formatBytes],
+  effectiveCacheSize: ['effective_cache_size', formatBytes],
+  workMem: ['work_mem', formatBytes],
+  maintenanceWorkMem: ['maintenance_work_mem', formatBytes],
+  randomPageCost: ['random_page_cost', String],
+  seqPageCost: ['seq_page_cost', String],
+  cpuIndexTupleCost: ['cpu_index_tuple_cost', String],
+} as const;
+
+export function serverAssumption(server: Server, ...names: (keyof typeof PARAMETERS)[]): string {
+  const parameters = names.map((name) => {
+    const [parameter, format] = PARAMETERS[name];
+    return `${parameter} ${format(server[name])}`;
+  });
+  return `${[`PostgreSQL ${server.postgresVersion}`, ...parameters].join(', ')}.`;
+}
+
+const RESOURCE_NAMES: Record<Resource, string> = {
+  bytesRead: 'read',
+  bytesWritten: 'written',
+  rowsScanned: 'rows scanned',
+  comparisons: 'comparisons',
+  rowsJoined: 'rows joined',
+  rowsWritten: 'rows written',
+  indexInserts: 'index inserts',
+  pageLookups: 'page lookups',
+};
+
+export function throughputAssumption(efforts: readonly Effort[]): string {
+  const used = RESOURCES.filter((resource) => efforts.some((effort) => effort[resource]));
+  const rates = used.map((resource) => {
+    const { low, high } = THROUGHPUT[resource];
+    const format = resource.startsWith('bytes') ? formatBytes : formatCount;
+    return `${format(low)}–${format(high)} ${RESOURCE_NAMES[resource]}`;
+  });
+  const range =
+    'Times are estimates, from an idle, cached server to a busy one on network storage.';
+  return rates.length > 0 ? `${range} Each second: ${rates.join(', ')}.` : range;
+}
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${formatNumber(count)} ${Math.round(count) === 1 ? noun : plural}`;
+}
