@@ -24,6 +24,9 @@ export const HEAP_TUPLE_HEADER_BYTES = 23;
 const TOAST_TUPLE_THRESHOLD = 2032;
 const TOAST_POINTER = { bytes: 18, alignment: 1 };
 
+/** MaxHeapTupleSize, less the row's header. */
+export const MAX_ROW_DATA_BYTES = 8160 - maxAlign(HEAP_TUPLE_HEADER_BYTES);
+
 /** MaxHeapTuplesPerPage. */
 const MAX_ROWS_PER_PAGE = 291;
 

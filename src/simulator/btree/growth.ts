@@ -3,7 +3,8 @@ import { type Btree, stackLevels, type TupleSizes } from './layout';
 import { countPages, type PageClass, randomPageClasses } from './random-splits';
 import { internalRules, leafRules, type LevelRules } from './split-points';
 
-export type KeyOrder = 'sequential' | 'random';
+export const KEY_ORDERS = ['sequential', 'random'] as const;
+export type KeyOrder = (typeof KEY_ORDERS)[number];
 
 export interface GrownBtree extends Btree {
   /** The leaves that the next key can land on. */

@@ -56,7 +56,7 @@ export interface KeysResult extends KeyCost {
 
 export const DEFAULT_INSERTS = 10_000;
 
-const KEY_COLUMNS: Record<KeyType, Column> = {
+export const KEY_COLUMNS: Record<KeyType, Column> = {
   bigint: columnOfType({ name: 'int8' }),
   uuid: columnOfType({ name: 'uuid' }),
   'uuid-text': varlenaColumn(36),
