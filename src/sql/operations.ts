@@ -1,3 +1,4 @@
+import type { LockMode } from '../simulator';
 import type { Origin } from '../source/sql-text';
 
 /** A name as written: without a schema, the search path decides. */
@@ -87,16 +88,6 @@ export type QueryColumn =
   | { name: string; type?: TypeReference; from?: { tables: Name[]; column: string } }
   | { allOf: Name[] };
 
-export type LockMode =
-  | 'ACCESS SHARE'
-  | 'ROW SHARE'
-  | 'ROW EXCLUSIVE'
-  | 'SHARE UPDATE EXCLUSIVE'
-  | 'SHARE'
-  | 'SHARE ROW EXCLUSIVE'
-  | 'EXCLUSIVE'
-  | 'ACCESS EXCLUSIVE';
-
 export type Alteration = { origin: Origin } & (
   | { kind: 'addColumn'; column: ColumnDefinition; ifNotExists: boolean }
   | { kind: 'dropColumn'; column: string; ifExists: boolean }
@@ -137,6 +128,7 @@ export type Operation =
       constraints: ConstraintDefinition[];
       inherits: Name[];
       partitionOf?: Name;
+      defaultPartition?: boolean;
       partitionBy?: Expression[];
       hypertableColumn?: string;
       /** Its columns come from a composite type. */
@@ -168,7 +160,13 @@ export type Operation =
   | { kind: 'dropType' | 'dropFunction' | 'dropSchema'; names: Name[]; cascade: boolean }
   | { kind: 'renameRelation'; name: Name; to: string; ifExists: boolean; isTable: boolean }
   | { kind: 'renameType' | 'renameFunction'; name: Name; to: string }
-  | { kind: 'renameColumn' | 'renameConstraint'; table: Name; name: string; to: string }
+  | {
+      kind: 'renameColumn' | 'renameConstraint';
+      table: Name;
+      name: string;
+      to: string;
+      ifExists: boolean;
+    }
   | { kind: 'renameSchema'; name: string; to: string }
   | { kind: 'moveRelation' | 'moveType'; name: Name; schema: string; ifExists: boolean }
   | { kind: 'createSchema'; name: string; elements: Operation[] }
@@ -183,6 +181,7 @@ export type Operation =
     }
   | { kind: 'constrainDomain'; type: Name }
   | { kind: 'createExtension'; name: string }
+  | { kind: 'createOperatorClass' }
   | { kind: 'createFunction'; name: string; volatile: boolean; definesTables?: Name[] }
   | { kind: 'callFunction'; name: string; strings: string[] }
   | { kind: 'createHypertable'; table: Name; columns: string[]; defaultIndexes: boolean }
@@ -194,11 +193,20 @@ export type Operation =
   | { kind: 'truncate'; tables: Name[]; cascade: boolean }
   | { kind: 'lock'; tables: Name[]; mode: LockMode }
   | { kind: 'insert'; table: Name; literalRows?: number }
-  | { kind: 'modify'; verb: 'UPDATE' | 'DELETE'; table: Name; wholeTable: boolean }
+  | {
+      kind: 'modify';
+      verb: 'UPDATE' | 'DELETE';
+      table: Name;
+      wholeTable: boolean;
+      /** The column in a filter that is only `column IS NULL`. */
+      whereNull?: string;
+      assigns: string[];
+    }
   | { kind: 'useValues'; values: ValueUse[] }
   | { kind: 'begin' | 'commit' }
   | { kind: 'setSearchPath'; schemas?: string[]; lasts: 'transaction' | 'session' | 'always' }
   | { kind: 'setLockTimeout'; enabled: boolean; lasts: 'transaction' | 'session' | 'always' }
+  | { kind: 'setTimeZone'; utc: boolean }
   | { kind: 'block'; body: Statement[] }
   | { kind: 'if'; condition: Condition; then: Statement[]; else: Statement[] }
   | { kind: 'return' }
@@ -213,3 +221,6 @@ export interface Statement {
   operations: Operation[];
   origin: Origin;
 }
+
+export type OperationOf<Kind extends Operation['kind']> = Operation & { kind: Kind };
+export type AlterationOf<Kind extends Alteration['kind']> = Alteration & { kind: Kind };

@@ -1,7 +1,8 @@
 import type { AlterTableCmd, AlterTableStmt } from 'libpg-query';
+import type { LockMode } from '../simulator';
 import type { Origin } from '../source/sql-text';
 import { endOfListItem, tokensOf } from './lexer';
-import type { Alteration, LockMode, Operation } from './operations';
+import type { Alteration, Operation } from './operations';
 import { readColumn, readConstraint, readPartitionBound } from './read-definitions';
 import { nodesOf, readExpression, readRelation, readStrings, readType, unwrap } from './read-nodes';
 import type { StatementText } from './statement-text';

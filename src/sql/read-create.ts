@@ -65,6 +65,7 @@ export function readCreateTable(create: CreateStmt, source: StatementText): Oper
     constraints,
     inherits: create.partbound ? [] : parents,
     partitionOf: create.partbound && parents[0],
+    defaultPartition: create.partbound?.is_default,
     partitionBy:
       create.partspec &&
       nodesOf(create.partspec.partParams, 'PartitionElem').map(readKeyExpression),

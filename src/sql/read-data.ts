@@ -1,5 +1,5 @@
 import type { DeleteStmt, FuncCall, InsertStmt, Node, UpdateStmt } from 'libpg-query';
-import { bareConstant, isOperator, walk } from './expression';
+import { bareColumn, bareConstant, isOperator, walk } from './expression';
 import { splitQualifiedName } from './lexer';
 import type { Expression, Name, Operation, ValueUse } from './operations';
 import {
@@ -66,7 +66,15 @@ function readModify(verb: 'UPDATE' | 'DELETE', statement: UpdateStmt | DeleteStm
   const where = statement.whereClause && readExpression(statement.whereClause);
   const [left, right] = where && isOperator(where, '=') ? where.args.map(bareConstant) : [];
   const always = !where || bareConstant(where) === true || (left !== undefined && left === right);
-  return { kind: 'modify', verb, table: readRelation(statement.relation), wholeTable: always };
+  const assignments = 'targetList' in statement ? statement.targetList : [];
+  return {
+    kind: 'modify',
+    verb,
+    table: readRelation(statement.relation),
+    wholeTable: always,
+    whereNull: where && isOperator(where, 'is null') ? bareColumn(where.args[0]) : undefined,
+    assigns: nodesOf(assignments, 'ResTarget').map(({ name = '' }) => name),
+  };
 }
 
 function functionName(call: FuncCall): string {

@@ -62,8 +62,8 @@ export function readDrop(drop: DropStmt): Operation[] {
 export function readRename(rename: RenameStmt): Operation[] {
   const { renameType: type, subname: name = '', newname: to = '' } = rename;
   const table = readRelation(rename.relation);
+  const ifExists = rename.missing_ok ?? false;
   if (type && (type === 'OBJECT_INDEX' || RELATION_KINDS[type])) {
-    const ifExists = rename.missing_ok ?? false;
     return [
       { kind: 'renameRelation', name: table, to, ifExists, isTable: type === 'OBJECT_TABLE' },
     ];
@@ -72,9 +72,9 @@ export function readRename(rename: RenameStmt): Operation[] {
     case 'OBJECT_COLUMN':
       return rename.relationType === 'OBJECT_VIEW'
         ? []
-        : [{ kind: 'renameColumn', table, name, to }];
+        : [{ kind: 'renameColumn', table, name, to, ifExists }];
     case 'OBJECT_TABCONSTRAINT':
-      return [{ kind: 'renameConstraint', table, name, to }];
+      return [{ kind: 'renameConstraint', table, name, to, ifExists }];
     case 'OBJECT_SCHEMA':
       return [{ kind: 'renameSchema', name, to }];
     case 'OBJECT_TYPE':

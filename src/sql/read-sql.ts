@@ -20,6 +20,8 @@ const MAX_NESTING = 500;
 const MAX_STATEMENT_LENGTH = 4_000_000;
 /** A longer INSERT is a data load: it fills its table, and parsing it would tell no more. */
 const MAX_INSERT_LENGTH = 20_000;
+/** So are those that follow this many in one text. */
+const MAX_INSERTS = 1_000;
 const MAX_BLOCK_NESTING = 8;
 
 const INSERT_TARGET = /^insert\s+into\s+((?:"[^"]*"|[^\s("])+)/i;
@@ -42,6 +44,7 @@ function failure({ error, position }: ParseFailure, source: StatementText): Stat
 class Reader {
   readonly #variables: Record<string, string>;
   #blockDepth = 0;
+  #inserts = 0;
 
   constructor(placeholders: PlaceholderValues) {
     this.#variables = { ...placeholders };
@@ -68,8 +71,8 @@ class Reader {
       const operations = [unreadable('a quote or comment is never closed', text)];
       return { operations, origin: source.locate(0, endOfLine(text, 0)) };
     }
-    const loaded = text.length > MAX_INSERT_LENGTH ? INSERT_TARGET.exec(text)?.[1] : undefined;
-    if (loaded) {
+    const loaded = INSERT_TARGET.exec(text)?.[1];
+    if (loaded && (++this.#inserts > MAX_INSERTS || text.length > MAX_INSERT_LENGTH)) {
       return {
         operations: [{ kind: 'insert', table: toName(splitQualifiedName(loaded)) }],
         origin,

@@ -1,6 +1,7 @@
 import type { Node, ReindexStmt, VacuumStmt, VariableSetStmt } from 'libpg-query';
+import { LOCK_MODES, type LockMode } from '../simulator';
 import { bareConstant } from './expression';
-import type { LockMode, Name, Operation, ReindexScope } from './operations';
+import type { Name, Operation, ReindexScope } from './operations';
 import { readAlterTable } from './read-alter-table';
 import { readCreateFromQuery, readCreateIndex, readCreateTable } from './read-create';
 import { isTimeout, readDataStatement } from './read-data';
@@ -21,18 +22,6 @@ import {
   readSetSchema,
 } from './read-objects';
 import type { StatementText } from './statement-text';
-
-/** In PostgreSQL's order, weakest first; LOCK TABLE names a mode by its position from 1. */
-export const LOCK_MODES: readonly LockMode[] = [
-  'ACCESS SHARE',
-  'ROW SHARE',
-  'ROW EXCLUSIVE',
-  'SHARE UPDATE EXCLUSIVE',
-  'SHARE',
-  'SHARE ROW EXCLUSIVE',
-  'EXCLUSIVE',
-  'ACCESS EXCLUSIVE',
-];
 
 function readReindex({
   kind = 'REINDEX_OBJECT_INDEX',
@@ -67,6 +56,10 @@ function readSet(set: VariableSetStmt | undefined, permanent: boolean): Operatio
     operations.push({ kind: 'setSearchPath', schemas: values, lasts });
   if (all || name === 'lock_timeout') {
     operations.push({ kind: 'setLockTimeout', enabled: values?.every(isTimeout) ?? false, lasts });
+  }
+  if (name === 'timezone') {
+    const utc = /^((etc\/)?(utc|gmt)0?|0)$/i.test(values?.[0] ?? '');
+    operations.push({ kind: 'setTimeZone', utc });
   }
   return operations;
 }
@@ -146,6 +139,7 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
   if ('CreateExtensionStmt' in node) {
     return [{ kind: 'createExtension', name: node.CreateExtensionStmt.extname ?? '' }];
   }
+  if ('CreateOpClassStmt' in node) return [{ kind: 'createOperatorClass' }];
   if ('CreatePublicationStmt' in node && node.CreatePublicationStmt.for_all_tables) {
     return [{ kind: 'publish', tables: 'all' }];
   }
@@ -169,6 +163,7 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return [{ kind: 'truncate', tables: relations(list), cascade: behavior === 'DROP_CASCADE' }];
   }
   if ('LockStmt' in node) {
+    // The tree names a mode by its position, from 1.
     const { relations: list, mode = LOCK_MODES.length } = node.LockStmt;
     return lock(LOCK_MODES[mode - 1] ?? 'ACCESS EXCLUSIVE', ...relations(list));
   }

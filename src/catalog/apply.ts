@@ -1,0 +1,233 @@
+import { splitQualifiedName } from '../sql/lexer';
+import type { Name, Operation, OperationOf, Statement } from '../sql/operations';
+import { toName } from '../sql/read-nodes';
+import { alterTable } from './alter-table';
+import { TEMPORARY_SCHEMA, type Catalog } from './catalog';
+import { decide } from './conditions';
+import { createFromQuery, createTable } from './create-table';
+import { analyze, insert, modify, rewriteTables, truncate } from './data';
+import { dropFunction, dropRelation, dropSchema, dropType, removeTable } from './drop';
+import { checkValueUses } from './enum-values';
+import { attachIndex, createIndex, dropIndex, reindex } from './indexes';
+import type { Batch, Step } from './model';
+import { addDimension, createHypertable } from './partitions';
+import {
+  moveRelation,
+  renameDefinition,
+  renameInTable,
+  renameRelation,
+  renameSchema,
+} from './rename';
+import type { Session } from './session';
+import { resolveType } from './type-facts';
+
+function learn(catalog: Catalog, facts: Partial<Catalog['facts']>): void {
+  catalog.facts = { ...catalog.facts, ...facts };
+}
+
+function markUnreadable(session: Session, reason: string, tables: readonly Name[]): void {
+  session.record({ kind: 'unreadable', site: session.site(), reason });
+  for (const name of tables) {
+    const table = session.findTable(name, true) ?? session.findIndex(name, true)?.table;
+    if (table) session.save({ ...table, doubtful: true });
+    // It may have been created here, and later statements then find an older table.
+    else learn(session.catalog, { hasOlderSchema: true });
+  }
+}
+
+function callFunction(session: Session, { name, strings }: OperationOf<'callFunction'>): void {
+  const named = session.catalog.function(name)?.definesTables;
+  if (!named) return;
+  const passed = strings.map((text) => toName(splitQualifiedName(text)));
+  const tables = [...named, ...passed].filter((table) => session.findTable(table, true));
+  markUnreadable(session, `${name}() changes tables or indexes, and functions aren't run`, tables);
+}
+
+function addEnumValue(session: Session, operation: OperationOf<'addEnumValue'>): void {
+  const { type: name, value, replaces } = operation;
+  const type = session.findType(name, true);
+  if (type?.kind === 'enum') {
+    if (type.values.includes(value)) return;
+    const values = [...type.values.filter((old) => old !== replaces), value];
+    session.catalog.putType({ ...type, values });
+  }
+  if (replaces !== undefined) return;
+  session.newEnumValues.push({ type: name, id: type?.id, value, site: session.site() });
+}
+
+function createType(session: Session, operation: OperationOf<'createEnum' | 'createDomain'>): void {
+  const { catalog } = session;
+  const place = { schema: session.schemaFor(operation.type), name: operation.type.name };
+  if (catalog.typeNamed(place.schema, place.name)) return;
+  const id = catalog.next();
+  if (operation.kind === 'createEnum') {
+    catalog.putType({ id, ...place, kind: 'enum', values: operation.values, site: session.site() });
+  } else {
+    const { constrained, default: value } = operation;
+    const base = resolveType(session, operation.base);
+    catalog.putType({ id, ...place, kind: 'domain', base, constrained, default: value });
+  }
+}
+
+function setSearchPath(session: Session, { schemas, lasts }: OperationOf<'setSearchPath'>): void {
+  const searchPath = schemas ?? session.catalog.facts.searchPath;
+  // ALTER DATABASE reaches only later connections, and one deploy may run several migrations on one.
+  if (lasts === 'always') learn(session.catalog, { searchPath });
+  else if (lasts === 'session') session.searchPath = searchPath;
+  if (lasts !== 'always')
+    session.localSearchPath = lasts === 'transaction' ? searchPath : undefined;
+}
+
+function apply(session: Session, operation: Operation): void {
+  const { catalog } = session;
+  switch (operation.kind) {
+    case 'createTable':
+      return createTable(session, operation);
+    case 'createFromQuery':
+      return createFromQuery(session, operation);
+    case 'alterTable':
+      return alterTable(session, operation);
+    case 'createIndex':
+      return createIndex(session, operation);
+    case 'attachIndex':
+      return attachIndex(session, operation.parent, operation.child);
+    case 'dropIndex':
+      return dropIndex(session, operation);
+    case 'reindex':
+      return reindex(session, operation);
+    case 'dropRelation':
+      return dropRelation(session, operation);
+    case 'dropType':
+      return operation.names.forEach((name) => dropType(session, name, operation.cascade));
+    case 'dropFunction':
+      return operation.names.forEach((name) => dropFunction(session, name, operation.cascade));
+    case 'dropSchema':
+      return operation.names.forEach((name) => dropSchema(session, name));
+    case 'renameRelation':
+      return renameRelation(session, operation);
+    case 'renameColumn':
+    case 'renameConstraint':
+      return renameInTable(session, operation);
+    case 'renameType':
+    case 'renameFunction':
+      return renameDefinition(session, operation);
+    case 'renameSchema':
+      return renameSchema(session, operation);
+    case 'moveRelation':
+    case 'moveType':
+      return moveRelation(session, operation);
+    case 'createSchema': {
+      const outer = session.localSearchPath;
+      session.localSearchPath = [operation.name, ...(outer ?? session.searchPath)];
+      for (const element of operation.elements) apply(session, element);
+      session.localSearchPath = outer;
+      return;
+    }
+    case 'createEnum':
+    case 'createDomain':
+      return createType(session, operation);
+    case 'addEnumValue':
+      return addEnumValue(session, operation);
+    case 'constrainDomain': {
+      const type = session.findType(operation.type, true);
+      if (type?.kind === 'domain') catalog.putType({ ...type, constrained: true });
+      return;
+    }
+    case 'createExtension':
+      return learn(catalog, {
+        extensions: [...new Set(catalog.facts.extensions).add(operation.name)],
+      });
+    case 'createOperatorClass':
+      return learn(catalog, { hasOwnOperatorClasses: true });
+    case 'createFunction':
+      return catalog.setFunction(operation.name, operation);
+    case 'callFunction':
+      return callFunction(session, operation);
+    case 'createHypertable':
+      return createHypertable(session, operation);
+    case 'addDimension':
+      return addDimension(
+        session,
+        session.table(operation.table),
+        operation.column,
+        session.site(),
+      );
+    case 'publish':
+      if (operation.tables === 'all') return learn(catalog, { publishesAllTables: true });
+      return operation.tables.forEach((name) =>
+        session.save({ ...session.table(name), published: true }),
+      );
+    case 'rewrite':
+      return rewriteTables(session, operation);
+    case 'analyze':
+      return analyze(session, operation);
+    case 'truncate':
+      return truncate(session, operation);
+    case 'lock':
+      return operation.tables.forEach((name) => session.lock(session.table(name), operation.mode));
+    case 'insert':
+      return insert(session, operation);
+    case 'modify':
+      return modify(session, operation);
+    case 'useValues':
+      return checkValueUses(session, operation.values, session.site());
+    case 'begin':
+    case 'commit':
+      session.localSearchPath = undefined;
+      return session.record({ kind: operation.kind, site: session.site() });
+    case 'setSearchPath':
+      return setSearchPath(session, operation);
+    case 'setLockTimeout':
+      if (operation.lasts === 'always') return learn(catalog, { lockTimeout: operation.enabled });
+      return session.record({ ...operation, site: session.site() });
+    case 'setTimeZone':
+      session.utc = operation.utc;
+      return;
+    case 'unreadable':
+      if (operation.columns) {
+        learn(catalog, { maybeIndexed: [...catalog.facts.maybeIndexed, ...operation.columns] });
+      }
+      return markUnreadable(session, operation.reason, operation.tables);
+  }
+}
+
+/** Returns false when a RETURN was reached. */
+function run(session: Session, statements: Statement[], batch: Batch, block?: Step): boolean {
+  for (const { operations, origin } of statements) {
+    const step: Step = { origin, migration: session.migration, batch, block, locks: [] };
+    session.steps.push(step);
+    for (const operation of operations) {
+      if (operation.kind === 'return') return false;
+      if (operation.kind === 'block') {
+        run(session, operation.body, batch, block ?? step);
+      } else if (operation.kind === 'if') {
+        // A guard that can't be answered is taken to let its statements run, and not to end the block.
+        const answer = decide(session, operation.condition);
+        const idle = operation.then.every((each) =>
+          each.operations.every(({ kind }) => kind === 'return'),
+        );
+        const branch = (answer ?? !idle) ? operation.then : operation.else;
+        if (!run(session, branch, batch, block) && answer !== undefined) return false;
+      } else {
+        apply(session, operation);
+      }
+    }
+  }
+  return true;
+}
+
+/** Applies what the server would get in one piece. */
+export function applyBatch(
+  session: Session,
+  statements: Statement[],
+  batch: Omit<Batch, 'statements'>,
+): void {
+  run(session, statements, { ...batch, statements: statements.length });
+}
+
+export function endSession(session: Session): void {
+  for (const id of session.touched) {
+    const table = session.catalog.table(id);
+    if (table?.schema === TEMPORARY_SCHEMA) removeTable(session, table);
+  }
+}

@@ -1,0 +1,230 @@
+import type { Name } from '../sql/operations';
+import { Journal } from './journal';
+import type { Id, Table, UserType } from './model';
+
+export const DEFAULT_SCHEMA = 'public';
+export const TEMPORARY_SCHEMA = 'pg_temp';
+
+/** What holds for the whole database. */
+interface DatabaseFacts {
+  readonly searchPath: readonly string[];
+  readonly lockTimeout: boolean;
+  readonly publishesAllTables: boolean;
+  /** The history has used a table that it never created, so it starts from some older schema. */
+  readonly hasOlderSchema: boolean;
+  readonly extensions: readonly string[];
+  readonly hasOwnOperatorClasses: boolean;
+  /** Columns in an index whose table isn't known. */
+  readonly maybeIndexed: readonly string[];
+}
+
+export interface UserFunction {
+  readonly volatile: boolean;
+  /** Set when its body holds DDL: the tables that it names. */
+  readonly definesTables?: readonly Name[];
+}
+
+export interface Checkpoint {
+  readonly position: number;
+  readonly counter: number;
+  readonly facts: DatabaseFacts;
+}
+
+const keyOf = (schema: string, name: string) => `${schema}\0${name}`;
+
+function constraintNames({ indexes, foreignKeys, checks }: Table): string[] {
+  const keys = indexes.filter(({ constraint }) => constraint);
+  return [...keys, ...foreignKeys, ...checks].map(({ name }) => name);
+}
+
+/** The schema as it stands, with lookups by name. It stores; the other files here decide. */
+export class Catalog {
+  facts: DatabaseFacts = {
+    searchPath: [DEFAULT_SCHEMA],
+    lockTimeout: false,
+    publishesAllTables: false,
+    hasOlderSchema: false,
+    extensions: [],
+    hasOwnOperatorClasses: false,
+    maybeIndexed: [],
+  };
+
+  #counter = 0;
+  readonly #journal = new Journal();
+  readonly #tables = new Map<Id, Table>();
+  /** Tables and indexes share one namespace. An index's name leads to its table. */
+  readonly #relations = new Map<string, Id>();
+  /** Names that a relation once had. */
+  readonly #formerNames = new Map<string, true>();
+  readonly #constraintNameUses = new Map<string, number>();
+  readonly #types = new Map<Id, UserType>();
+  readonly #typeNames = new Map<string, Id>();
+  readonly #functions = new Map<string, UserFunction>();
+  readonly #schemas = new Map<string, true>();
+  /** Tables that refer to a table, or once did. Never undone: readers check each one. */
+  readonly #dependants = new Map<Id, Set<Id>>();
+
+  /** Rises through the history, for identifiers and for order. */
+  next(): number {
+    return ++this.#counter;
+  }
+
+  checkpoint(): Checkpoint {
+    return { position: this.#journal.position, counter: this.#counter, facts: this.facts };
+  }
+
+  rewind({ position, counter, facts }: Checkpoint): void {
+    this.#journal.rewind(position);
+    this.#counter = counter;
+    this.facts = facts;
+  }
+
+  table(id: Id | undefined): Table | undefined {
+    return id === undefined ? undefined : this.#tables.get(id);
+  }
+
+  /** In the order in which the history met them. */
+  tables(): Table[] {
+    return [...this.#tables.values()].sort((a, b) => a.id - b.id);
+  }
+
+  /** The table of that name, or the one with an index of that name. */
+  owner(schema: string, name: string): Table | undefined {
+    return this.table(this.#relations.get(keyOf(schema, name)));
+  }
+
+  wasRemoved(schema: string, name: string): boolean {
+    return this.#formerNames.has(keyOf(schema, name)) && !this.owner(schema, name);
+  }
+
+  hasConstraintNamed(schema: string, name: string): boolean {
+    return this.#constraintNameUses.has(keyOf(schema, name));
+  }
+
+  /** The schemas that hold, or have held, a relation or a type. */
+  schemas(): string[] {
+    return [...this.#schemas.keys()];
+  }
+
+  addSchema(schema: string): void {
+    this.#journal.write(this.#schemas, schema, true);
+  }
+
+  #dependantsOf(id: Id, depends: (table: Table) => boolean | undefined): Table[] {
+    const ids = this.#dependants.get(id);
+    if (!ids) return [];
+    const tables = [...ids].flatMap((dependant) => this.table(dependant) ?? []);
+    return tables.filter(depends).sort((a, b) => a.id - b.id);
+  }
+
+  partitionsOf({ id, partitionBy, site }: Table): Table[] {
+    if (site && !partitionBy) return [];
+    return this.#dependantsOf(id, ({ partitionOf }) => partitionOf === id);
+  }
+
+  /** Partitions and tables that inherit. */
+  childrenOf({ id }: Table): Table[] {
+    return this.#dependantsOf(
+      id,
+      (table) => table.partitionOf === id || table.inherits?.includes(id),
+    );
+  }
+
+  tablesReferencing({ id }: Table): Table[] {
+    return this.#dependantsOf(id, (table) =>
+      table.foreignKeys.some((key) => key.references === id),
+    );
+  }
+
+  viewsReading({ id }: Table): Table[] {
+    return this.#dependantsOf(id, ({ reads }) => reads?.includes(id));
+  }
+
+  put(table: Table): void {
+    this.#register(this.table(table.id), table);
+    this.#journal.write(this.#tables, table.id, table);
+    this.addSchema(table.schema);
+    const { foreignKeys, partitionOf = [], inherits = [], reads = [] } = table;
+    for (const id of foreignKeys
+      .map((key) => key.references)
+      .concat(partitionOf, inherits, reads)) {
+      this.#dependants.set(id, (this.#dependants.get(id) ?? new Set<Id>()).add(table.id));
+    }
+  }
+
+  remove({ id }: Table): void {
+    this.#register(this.table(id), undefined);
+    this.#journal.write(this.#tables, id, undefined);
+  }
+
+  /** Keeps the name lookups in step with a table's change. */
+  #register(before: Table | undefined, after: Table | undefined): void {
+    const moved = before?.schema !== after?.schema;
+    const differences = (namesOf: (table: Table) => string[]) => {
+      const [old = [], now = []] = [before && namesOf(before), after && namesOf(after)];
+      let same = 0;
+      while (!moved && same < old.length && old[same] === now[same]) same++;
+      const keys = (table: Table | undefined, names: string[]) =>
+        table ? names.slice(same).map((name) => keyOf(table.schema, name)) : [];
+      return { removed: keys(before, old), added: keys(after, now) };
+    };
+    const sameIndexes = !moved && before?.indexes === after?.indexes;
+    if (!sameIndexes || before?.name !== after?.name) {
+      const { removed, added } = differences((table) => [
+        table.name,
+        ...table.indexes.map(({ name }) => name),
+      ]);
+      for (const key of removed) {
+        this.#journal.write(this.#relations, key, undefined);
+        this.#journal.write(this.#formerNames, key, true);
+      }
+      for (const key of added) this.#journal.write(this.#relations, key, after?.id);
+    }
+    if (
+      !sameIndexes ||
+      before?.foreignKeys !== after?.foreignKeys ||
+      before?.checks !== after?.checks
+    ) {
+      const { removed, added } = differences(constraintNames);
+      const uses = this.#constraintNameUses;
+      for (const key of removed)
+        this.#journal.write(uses, key, (uses.get(key) ?? 1) - 1 || undefined);
+      for (const key of added) this.#journal.write(uses, key, (uses.get(key) ?? 0) + 1);
+    }
+  }
+
+  type(id: Id | undefined): UserType | undefined {
+    return id === undefined ? undefined : this.#types.get(id);
+  }
+
+  typeNamed(schema: string, name: string): UserType | undefined {
+    return this.type(this.#typeNames.get(keyOf(schema, name)));
+  }
+
+  types(): UserType[] {
+    return [...this.#types.values()];
+  }
+
+  putType(type: UserType): void {
+    this.removeType(type.id);
+    this.#journal.write(this.#types, type.id, type);
+    this.#journal.write(this.#typeNames, keyOf(type.schema, type.name), type.id);
+    this.addSchema(type.schema);
+  }
+
+  removeType(id: Id): void {
+    const type = this.type(id);
+    if (!type) return;
+    this.#journal.write(this.#typeNames, keyOf(type.schema, type.name), undefined);
+    this.#journal.write(this.#types, id, undefined);
+  }
+
+  /** Functions go by their bare name, whatever their schema and arguments. */
+  function(name: string): UserFunction | undefined {
+    return this.#functions.get(name);
+  }
+
+  setFunction(name: string, definition: UserFunction | undefined): void {
+    this.#journal.write(this.#functions, name, definition);
+  }
+}

@@ -1,0 +1,72 @@
+import type { Name, ReindexScope } from '../sql/operations';
+import type { Check, Column, ForeignKey, Index, Site, Table } from './model';
+
+/** Why a table is written anew. */
+export type RewriteCause =
+  | { kind: 'type'; column: string; from?: string; to: string; unlessUtc: boolean }
+  | { kind: 'column'; column: string; because: string }
+  | { kind: 'command'; command: string };
+
+/** What a statement did that a rule may judge. Each `table` is as it stood just before. */
+export type Change = { site: Site } & (
+  | {
+      kind: 'createIndex';
+      table: Table;
+      index: Index;
+      concurrently: boolean;
+      ifNotExists: boolean;
+      /** False when an index of that name is there already, or for ON ONLY a partitioned table. */
+      builds: boolean;
+    }
+  | {
+      kind: 'dropIndex';
+      name: string;
+      /** Both are missing for an index that the history doesn't have. */
+      table?: Table;
+      index?: Index;
+      concurrently: boolean;
+      ifExists: boolean;
+      /** The history has dropped it before. */
+      gone: boolean;
+    }
+  | {
+      kind: 'reindex';
+      scope: ReindexScope;
+      name?: string;
+      /** The tables concerned, as far as they are known. */
+      tables: Table[];
+      index?: Index;
+      concurrently: boolean;
+    }
+  | { kind: 'addKey'; table: Table; index: Index; builds: boolean }
+  | { kind: 'addForeignKey'; table: Table; key: ForeignKey; referenced: Table; scans: boolean }
+  | { kind: 'addCheck'; table: Table; check: Check }
+  | { kind: 'validate'; table: Table; name: string; added?: Site; referenced?: Table }
+  | { kind: 'setNotNull'; table: Table; column: string; byPrimaryKey: boolean }
+  | { kind: 'rewrite'; table?: Table; cause: RewriteCause }
+  | { kind: 'attachUnproven'; table: Table; partition: Table }
+  | {
+      kind: 'detachPartition';
+      table: Table;
+      partition: Table;
+      concurrently: boolean;
+      hasDefault: boolean;
+    }
+  | { kind: 'changeAllRows'; table: Table; verb: 'UPDATE' | 'DELETE' }
+  | { kind: 'addColumn'; table: Table; column: Column; required: boolean }
+  | { kind: 'dropColumn'; table: Table; column: string; ifExists: boolean }
+  | { kind: 'renameColumn'; table: Table; column: string; to: string }
+  | { kind: 'dropTable'; table: Table; ifExists: boolean }
+  | { kind: 'renameTable'; table: Table; to: string }
+  | { kind: 'truncateCascade'; table: Table; reaches: Table[] }
+  | { kind: 'dropReplicaIdentity'; table: Table; index: Index; published: boolean }
+  | { kind: 'disableTriggers'; table: Table }
+  | { kind: 'analyze'; tables: Table[] | 'all' }
+  | { kind: 'useNewEnumValue'; type: Name; value: string; added: Site; created?: Site }
+  | { kind: 'begin' }
+  | { kind: 'commit' }
+  | { kind: 'setLockTimeout'; enabled: boolean; lasts: 'transaction' | 'session' | 'always' }
+  | { kind: 'unreadable'; reason: string }
+);
+
+export type ChangeOf<Kind extends Change['kind']> = Change & { kind: Kind };

@@ -1,0 +1,128 @@
+import { conjuncts, notNullColumn } from '../sql/expression';
+import type { AlterationOf, ColumnDefinition } from '../sql/operations';
+import { checkEnumUse } from './enum-values';
+import type { Column, Site, Table } from './model';
+import { newColumnRewrite, typeChangeRewrite } from './rewrites';
+import type { Session } from './session';
+import { domainsOf, resolveType } from './type-facts';
+
+export function columnNamed(table: Table, name: string | undefined): Column | undefined {
+  return table.columns.find((column) => column.name === name);
+}
+
+/** DEFAULT NULL is stored as no default at all. */
+function storedDefault({ default: value }: Pick<ColumnDefinition, 'default'>) {
+  return value?.kind === 'constant' && value.value === null ? undefined : value;
+}
+
+export function defineColumn(session: Session, definition: ColumnDefinition): Column {
+  const { name, type, collation, notNull, generation, generatedFrom, origin } = definition;
+  return {
+    name,
+    type: type && resolveType(session, type),
+    collation,
+    notNull,
+    default: storedDefault(definition),
+    generation,
+    generatedFrom,
+    site: session.site(origin),
+  };
+}
+
+/** Changes a column in each table. One that a partly known table hasn't shown yet is added. */
+export function changeColumn(
+  session: Session,
+  tables: Table[],
+  name: string,
+  change: Partial<Column>,
+) {
+  for (const table of tables) {
+    session.update(table, ({ columns, moreColumns }) => ({
+      columns:
+        moreColumns && !columns.some((column) => column.name === name)
+          ? [...columns, { name, notNull: false, ...change }]
+          : columns.map((column) => (column.name === name ? { ...column, ...change } : column)),
+    }));
+  }
+}
+
+/** Returns whether the column is new. */
+export function addColumn(session: Session, table: Table, alteration: AlterationOf<'addColumn'>) {
+  if (columnNamed(table, alteration.column.name)) return false;
+  const { catalog } = session;
+  const site = session.site(alteration.origin);
+  const defined = defineColumn(session, alteration.column);
+  // IF NOT EXISTS may have found an older column, and indexes on it that the history never saw.
+  const column = alteration.ifNotExists && !table.site ? { ...defined, site: undefined } : defined;
+  const filled =
+    column.default ??
+    column.generation ??
+    domainsOf(catalog, column.type).find((domain) => domain.default);
+  const notNull =
+    column.notNull || alteration.column.constraints.some(({ kind }) => kind === 'primary');
+  session.record({ kind: 'addColumn', site, table, column, required: notNull && !filled });
+  const cause = newColumnRewrite(catalog, column);
+  if (cause) session.record({ kind: 'rewrite', site, table, cause });
+  for (const member of session.family(table)) {
+    if (!columnNamed(member, column.name)) {
+      session.save({ ...member, columns: [...member.columns, column] });
+    }
+  }
+  checkEnumUse(session, session.current(table), column.default, site, column.name);
+  return true;
+}
+
+export function setDefault(
+  session: Session,
+  tables: Table[],
+  alteration: AlterationOf<'setDefault'>,
+) {
+  const site = session.site(alteration.origin);
+  const [table] = tables;
+  if (!table) return;
+  const { column: name } = alteration;
+  // A serial column is an integer with a default, and no more than that once the default goes.
+  const { generation } = columnNamed(table, name) ?? {};
+  changeColumn(session, tables, name, {
+    default: storedDefault(alteration),
+    defaultSite: site,
+    generation: generation === 'serial' ? undefined : generation,
+  });
+  checkEnumUse(session, table, alteration.default, site, name);
+}
+
+export function setType(session: Session, table: Table, alteration: AlterationOf<'setType'>): void {
+  const { column: name, collation, using } = alteration;
+  const site = session.site(alteration.origin);
+  const type = resolveType(session, alteration.type);
+  const old = columnNamed(table, name);
+  const cause = typeChangeRewrite(session, name, old?.type, type, using);
+  if (cause) session.record({ kind: 'rewrite', site, table, cause });
+  checkEnumUse(session, table, using, site);
+  // Builders restate the type whenever they alter anything about a column.
+  const typeSite = old?.type?.name === type.name ? old.typeSite : site;
+  changeColumn(session, session.family(table), name, { type, collation, typeSite });
+}
+
+/** The validated conditions that hold for every row, each a term of some check. */
+export function provenConditions({ checks }: Table) {
+  return checks.flatMap(({ validated, expression }) => (validated ? conjuncts(expression) : []));
+}
+
+/** A `newKey` reads the table anyway to build its index, so the scan for nulls isn't recorded. */
+export function setNotNull(
+  session: Session,
+  target: Table,
+  column: string,
+  site: Site,
+  cause?: 'newKey' | 'primaryKey',
+): void {
+  const table = session.current(target);
+  const known = columnNamed(table, column);
+  if (known?.notNull) return;
+  const proven = provenConditions(table).some((term) => notNullColumn(term) === column);
+  if (!proven && cause !== 'newKey' && (known?.site || !cause)) {
+    session.record({ kind: 'setNotNull', site, table, column, byPrimaryKey: cause !== undefined });
+  }
+  changeColumn(session, session.family(table), column, { notNull: true });
+}

@@ -1,0 +1,97 @@
+/** Answers a migration's questions about what exists. Undefined means that the history can't tell. */
+import type { Condition, Name } from '../sql/operations';
+import { isPlaceholder } from '../sql/placeholders';
+import { columnNamed } from './columns';
+import type { Table } from './model';
+import { clipName } from './names';
+import type { Session } from './session';
+
+export function hasTable(session: Session, name: Name): boolean | undefined {
+  const table = session.findTable({ ...name, name: clipName(name.name) });
+  if (table) return table.perhapsAbsent ? undefined : true;
+  return session.catalog.facts.hasOlderSchema && !session.wasRemoved(name) ? undefined : false;
+}
+
+export function hasColumn(session: Session, name: Name, column: string): boolean | undefined {
+  const table = session.findTable({ ...name, name: clipName(name.name) });
+  if (!table) return hasTable(session, name);
+  if (columnNamed(table, clipName(column))) return true;
+  return table.moreColumns || table.doubtful ? undefined : false;
+}
+
+/** What each name column of the system catalogs and views stands for. */
+const FIELDS = new Map(
+  Object.entries({
+    schema: ['schemaname', 'nspname', 'table_schema', 'constraint_schema'],
+    table: ['tablename', 'table_name', 'attrelid', 'conrelid'],
+    relation: ['relname'],
+    index: ['indexname'],
+    column: ['column_name', 'attname'],
+    constraint: ['constraint_name', 'conname'],
+  }).flatMap(([field, columns]) => columns.map((column) => [column, field])),
+);
+
+type Row = Partial<Record<string, string>>;
+
+function constraintRows({ indexes, foreignKeys, checks }: Table): Row[] {
+  const keys = indexes.filter(({ constraint }) => constraint);
+  return [...keys, ...foreignKeys, ...checks].map(({ name }) => ({ constraint: name }));
+}
+
+const columnRows = ({ columns }: Table): Row[] => columns.map(({ name }) => ({ column: name }));
+
+/** The rows that each view has for one table, less its schema and name. */
+const VIEWS = new Map<string, (table: Table) => Row[]>([
+  ['pg_tables', () => [{}]],
+  ['information_schema.tables', () => [{}]],
+  ['pg_class', (table) => [table, ...table.indexes].map(({ name }) => ({ relation: name }))],
+  ['pg_indexes', ({ indexes }) => indexes.map(({ name }) => ({ index: name }))],
+  ['pg_attribute', columnRows],
+  ['information_schema.columns', columnRows],
+  ['pg_constraint', constraintRows],
+  ['information_schema.table_constraints', constraintRows],
+  ['information_schema.constraint_column_usage', constraintRows],
+]);
+
+function exists(session: Session, condition: Condition & { kind: 'exists' }): boolean | undefined {
+  const { catalog } = session;
+  const rowsOf = VIEWS.get(condition.view);
+  if (!rowsOf) return undefined;
+  let { exact } = condition;
+  const wanted = Object.entries(condition.where).flatMap(([column, values]) => {
+    const field = FIELDS.get(column);
+    exact &&= field !== undefined;
+    // A regclass literal may hold quotes and a schema.
+    const bare = (value: string) => value.replace(/^.*\./, '').replaceAll('"', '');
+    return field ? [{ field, values: column.endsWith('relid') ? values.map(bare) : values }] : [];
+  });
+  const allows = (row: Row) =>
+    wanted.every(({ field, values }) => {
+      const value = row[field];
+      if (value === undefined || values.includes(value)) return true;
+      return field === 'schema' && [value, ...values].some(isPlaceholder);
+    });
+  const tables = catalog.tables().filter(({ schema, name }) => allows({ schema, table: name }));
+  const rows = tables.flatMap(rowsOf).filter(allows);
+  const [row] = rows;
+  if (row) {
+    const answered = wanted.every(({ field }) => field in row || /schema|table/.test(field));
+    return exact && answered && wanted.some(({ field }) => field !== 'schema') ? true : undefined;
+  }
+  const unsure =
+    tables.length === 0
+      ? catalog.facts.hasOlderSchema
+      : tables.some((table) => !table.site || table.doubtful);
+  return unsure || wanted.length === 0 ? undefined : false;
+}
+
+export function decide(session: Session, condition: Condition): boolean | undefined {
+  if (condition.kind === 'unknown') return undefined;
+  if (condition.kind === 'known') return condition.value;
+  if (condition.kind === 'exists') return exists(session, condition);
+  const answers = condition.terms.map((term) => decide(session, term));
+  if (condition.kind === 'not') return answers[0] === undefined ? undefined : !answers[0];
+  const decisive = condition.kind === 'or';
+  if (answers.includes(decisive)) return decisive;
+  return answers.includes(undefined) ? undefined : !decisive;
+}

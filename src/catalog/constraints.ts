@@ -1,0 +1,242 @@
+import { columnsIn } from '../sql/expression';
+import type { ConstraintDefinition, KeyKind } from '../sql/operations';
+import { setNotNull } from './columns';
+import { checkEnumUse } from './enum-values';
+import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
+import { addIndex, removeIndexes, updateIndex } from './indexes';
+import type { Check, ForeignKey, Site, Table } from './model';
+import { chooseConstraintName } from './names';
+import type { Session } from './session';
+
+type Definition<Kind> = ConstraintDefinition & { kind: Kind };
+
+/** How a constraint arrives. */
+export interface Arrival {
+  /** In CREATE TABLE, where there is nothing to check and NOT VALID is ignored. */
+  withTable?: boolean;
+  /** In the definition of a new column that is null in every row. */
+  withEmptyColumn?: boolean;
+  only?: boolean;
+}
+
+function hasConstraint({ indexes, foreignKeys, checks }: Table, wanted: string | undefined) {
+  const keys = indexes.filter(({ constraint }) => constraint);
+  return [...keys, ...foreignKeys, ...checks].some(({ name }) => name === wanted);
+}
+
+function addKey(session: Session, table: Table, key: Definition<KeyKind>, arrival: Arrival): void {
+  const { kind: constraint, usingIndex, deferrable } = key;
+  const site = session.site(key.origin);
+  const replaced = constraint === 'primary' ? primaryKeyOf(table) : undefined;
+  if (replaced && session.step.block) return;
+  // The statement worked, so the old key went in a way that wasn't seen.
+  if (replaced) removeIndexes(session, table, [replaced], site);
+
+  let index = table.indexes.find(({ name }) => name === usingIndex);
+  if (index) {
+    index = { ...index, name: key.name ?? index.name, constraint, deferrable, site };
+    updateIndex(session, table, index, index);
+  } else {
+    const invalid = arrival.only && session.catalog.partitionsOf(table).length > 0;
+    const definition = { ...key.index, name: key.name ?? usingIndex };
+    index = addIndex(session, table, { ...definition, constraint, deferrable, invalid }, site);
+  }
+  if (!arrival.withTable) {
+    const builds = usingIndex === undefined && !(arrival.only && table.partitionBy);
+    session.record({ kind: 'addKey', site, table, index, builds });
+  }
+  if (constraint !== 'primary') return;
+  for (const column of keyNames(index)) {
+    setNotNull(session, table, column, site, usingIndex === undefined ? 'newKey' : 'primaryKey');
+  }
+}
+
+/** The unique index that a foreign key to these columns rests on. */
+function referencedKey(table: Table, columns: readonly string[]) {
+  if (columns.length === 0) return primaryKeyOf(table);
+  return table.indexes.find(
+    ({ unique, predicate, deferrable, keys }) =>
+      unique &&
+      !predicate &&
+      !deferrable &&
+      keys.length === columns.length &&
+      columns.every((column) => keys.some((key) => keyColumn(key) === column)),
+  );
+}
+
+/** Gives a partition, and its own, their part of the parent's foreign key. */
+export function extendForeignKey(session: Session, key: ForeignKey, partition: Table): void {
+  const table = session.current(partition);
+  const own = table.foreignKeys.find(
+    ({ parent, references, columns, validated }) =>
+      parent === undefined &&
+      validated &&
+      references === key.references &&
+      columns.join('\0') === key.columns.join('\0'),
+  );
+  if (own) {
+    const foreignKeys = table.foreignKeys.map((each) =>
+      each === own ? { ...own, parent: key.id } : each,
+    );
+    session.save({ ...table, foreignKeys });
+    return;
+  }
+  const name = hasConstraint(table, key.name)
+    ? chooseConstraintName(session.catalog, table, key.columns, 'fkey')
+    : key.name;
+  putForeignKey(session, table, { ...key, id: session.catalog.next(), name, parent: key.id });
+}
+
+function putForeignKey(session: Session, table: Table, key: ForeignKey): void {
+  session.update(table, ({ foreignKeys }) => ({ foreignKeys: [...foreignKeys, key] }));
+  for (const partition of session.catalog.partitionsOf(table)) {
+    extendForeignKey(session, key, partition);
+  }
+}
+
+function addForeignKey(
+  session: Session,
+  table: Table,
+  definition: Definition<'foreign'>,
+  { withTable, withEmptyColumn }: Arrival,
+): void {
+  const { columns, referencedColumns, notValid } = definition;
+  const referenced = session.table(definition.references);
+  const index = referencedKey(referenced, referencedColumns);
+  const site = session.site(definition.origin);
+  const key: ForeignKey = {
+    id: session.catalog.next(),
+    name: definition.name ?? chooseConstraintName(session.catalog, table, columns, 'fkey'),
+    site,
+    columns,
+    references: referenced.id,
+    referencedIndex: index?.id,
+    referencedColumns:
+      index && referencedColumns.length === 0 ? keyNames(index) : referencedColumns,
+    validated: withTable === true || !notValid,
+  };
+  session.lock(referenced, 'SHARE ROW EXCLUSIVE', false);
+  putForeignKey(session, table, key);
+  const scans = !notValid && !withEmptyColumn;
+  if (!withTable) session.record({ kind: 'addForeignKey', site, table, key, referenced, scans });
+}
+
+function addCheck(
+  session: Session,
+  table: Table,
+  definition: Definition<'check'>,
+  arrival: Arrival,
+) {
+  const { expression, notValid } = definition;
+  const site = session.site(definition.origin);
+  const columns = columnsIn(expression);
+  const name =
+    definition.name ??
+    chooseConstraintName(session.catalog, table, columns.length === 1 ? columns : [], 'check');
+  const check: Check = {
+    name,
+    site,
+    expression,
+    validated: arrival.withTable === true || !notValid,
+  };
+  checkEnumUse(session, table, expression, site);
+  for (const member of session.family(table)) {
+    if (!hasConstraint(member, name))
+      session.save({ ...member, checks: [...member.checks, check] });
+  }
+  if (!arrival.withTable) session.record({ kind: 'addCheck', site, table, check });
+}
+
+export function addConstraint(
+  session: Session,
+  target: Table,
+  definition: ConstraintDefinition,
+  arrival: Arrival,
+): void {
+  if (hasConstraint(session.current(target), definition.name)) {
+    // A DO block may catch the error. Elsewhere the statement worked, so the name was free.
+    if (session.step.block) return;
+    dropConstraint(session, target, definition.name ?? '', session.site(definition.origin));
+  }
+  const table = session.current(target);
+  switch (definition.kind) {
+    case 'foreign':
+      return addForeignKey(session, table, definition, arrival);
+    case 'check':
+      return addCheck(session, table, definition, arrival);
+    case 'notNull':
+      if (definition.notValid) return;
+      return setNotNull(session, table, definition.column, session.site(definition.origin));
+    default:
+      return addKey(session, table, definition, arrival);
+  }
+}
+
+/** Also removes their parts in partitions. */
+export function removeForeignKeys(session: Session, table: Table, doomed: ForeignKey[]): void {
+  if (doomed.length === 0) return;
+  const ids = new Set<number | undefined>(doomed.map(({ id }) => id));
+  session.update(table, ({ foreignKeys }) => ({
+    foreignKeys: foreignKeys.filter(({ id }) => !ids.has(id)),
+  }));
+  for (const { references } of doomed) {
+    session.lock(session.catalog.table(references), 'ACCESS EXCLUSIVE', false);
+  }
+  for (const partition of session.catalog.partitionsOf(table)) {
+    const parts = partition.foreignKeys.filter(({ parent }) => ids.has(parent));
+    removeForeignKeys(session, partition, parts);
+  }
+}
+
+/** Changes the check of that name in the table and in those that inherit it; undefined drops it. */
+function changeCheck(session: Session, table: Table, name: string, change?: Partial<Check>): void {
+  for (const member of session.family(table)) {
+    if (!member.checks.some((check) => check.name === name)) continue;
+    const checks = member.checks.flatMap((check) =>
+      check.name !== name ? check : change ? { ...check, ...change } : [],
+    );
+    session.save({ ...member, checks });
+  }
+}
+
+function changeForeignKey(
+  session: Session,
+  table: Table,
+  name: string,
+  change: Partial<ForeignKey>,
+) {
+  session.update(table, ({ foreignKeys }) => ({
+    foreignKeys: foreignKeys.map((key) => (key.name === name ? { ...key, ...change } : key)),
+  }));
+}
+
+export function dropConstraint(session: Session, target: Table, name: string, site: Site): void {
+  const table = session.current(target);
+  const keys = table.indexes.filter((index) => index.constraint && index.name === name);
+  removeIndexes(session, table, keys, site);
+  removeForeignKeys(
+    session,
+    table,
+    table.foreignKeys.filter((key) => key.name === name),
+  );
+  if (table.checks.some((check) => check.name === name)) changeCheck(session, table, name);
+}
+
+export function validateConstraint(session: Session, table: Table, name: string, site: Site): void {
+  const key = table.foreignKeys.find((candidate) => candidate.name === name);
+  const known = key ?? table.checks.find((candidate) => candidate.name === name);
+  if (known?.validated) return;
+  const referenced = session.catalog.table(key?.references);
+  session.lock(referenced, 'ROW SHARE', false);
+  session.record({ kind: 'validate', site, table, name, added: known?.site, referenced });
+  if (key) changeForeignKey(session, table, name, { validated: true });
+  else changeCheck(session, table, name, { validated: true });
+}
+
+export function renameConstraint(session: Session, table: Table, name: string, to: string): void {
+  const index = table.indexes.find((each) => each.constraint && each.name === name);
+  if (index) updateIndex(session, table, index, { name: to });
+  else if (table.checks.some((check) => check.name === name))
+    changeCheck(session, table, name, { name: to });
+  else changeForeignKey(session, table, name, { name: to });
+}

@@ -1,0 +1,71 @@
+/** Statements about a table's rows rather than its definition. */
+import type { OperationOf } from '../sql/operations';
+import { columnNamed } from './columns';
+import type { Table } from './model';
+import type { Session } from './session';
+
+export function insert(
+  session: Session,
+  { table: name, literalRows }: OperationOf<'insert'>,
+): void {
+  // Rows that are written out in the migration are too few to make a table slow.
+  const table = literalRows === undefined ? session.findTable(name, true) : undefined;
+  if (!table || session.mayHoldRows(table) || table.kind !== 'table') return;
+  for (const member of session.family(table)) session.save({ ...member, filled: true });
+}
+
+/** Whether the migration added the column, null in every row, and hasn't written to it since. */
+function isStillEmpty(session: Session, table: Table, name: string | undefined): boolean {
+  const column = columnNamed(table, name);
+  return (
+    column?.site?.step.migration === session.migration &&
+    !column.default &&
+    !column.generation &&
+    !session.assigned.has(`${table.id} ${column.name}`)
+  );
+}
+
+export function modify(session: Session, operation: OperationOf<'modify'>): void {
+  const { verb, wholeTable, whereNull, assigns } = operation;
+  const found = session.findTable(operation.table, true);
+  if (wholeTable || (found && isStillEmpty(session, found, whereNull))) {
+    const table = found ?? session.table(operation.table);
+    session.lock(table, 'ROW EXCLUSIVE');
+    session.record({ kind: 'changeAllRows', site: session.site(), table, verb });
+  }
+  if (found) for (const column of assigns) session.assigned.add(`${found.id} ${column}`);
+}
+
+export function truncate(session: Session, { tables, cascade }: OperationOf<'truncate'>): void {
+  const named = tables.map((name) => session.table(name));
+  for (const table of named) {
+    session.lock(table, 'ACCESS EXCLUSIVE');
+    if (!cascade) continue;
+    const reached = new Map([[table.id, table]]);
+    for (const each of reached.values()) {
+      for (const other of session.catalog.tablesReferencing(each)) reached.set(other.id, other);
+    }
+    const reaches = [...reached.values()].filter(({ id }) => !named.some((each) => each.id === id));
+    for (const other of reaches) session.lock(other, 'ACCESS EXCLUSIVE', false);
+    session.record({ kind: 'truncateCascade', site: session.site(), table, reaches });
+  }
+}
+
+export function rewriteTables(session: Session, { command, tables }: OperationOf<'rewrite'>): void {
+  const cause = { kind: 'command' as const, command };
+  // Without a name it goes through the whole database.
+  for (const table of tables.length > 0 ? tables.map((name) => session.table(name)) : [undefined]) {
+    session.lock(table, 'ACCESS EXCLUSIVE');
+    session.record({ kind: 'rewrite', site: session.site(), table, cause });
+  }
+}
+
+export function analyze(session: Session, { tables: names }: OperationOf<'analyze'>): void {
+  const tables = names.flatMap((name) => session.findTable(name, true) ?? []);
+  for (const table of tables) session.lock(table, 'SHARE UPDATE EXCLUSIVE');
+  session.record({
+    kind: 'analyze',
+    site: session.site(),
+    tables: names.length > 0 ? tables : 'all',
+  });
+}

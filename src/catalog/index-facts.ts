@@ -1,0 +1,66 @@
+/** Questions about one index, or about what an index does for a foreign key. */
+import { columnsIn, conjuncts, describeExpression, notNullColumn } from '../sql/expression';
+import type { Expression, IndexDefinition, IndexElement } from '../sql/operations';
+import type { ForeignKey, Index, Table } from './model';
+
+/** The column that a key is; undefined for an expression. */
+export function keyColumn({ expression }: IndexElement): string | undefined {
+  return expression.kind === 'column' ? expression.name : undefined;
+}
+
+/** Each key's column, or the text of its expression. */
+export function keyNames({ keys }: IndexDefinition): string[] {
+  return keys.map(({ expression }) => describeExpression(expression));
+}
+
+export function expressionsOf({ keys, predicate }: IndexDefinition): Expression[] {
+  return keys.map(({ expression }) => expression).concat(predicate ?? []);
+}
+
+export function usesColumn(index: IndexDefinition, column: string): boolean {
+  return (
+    index.include.includes(column) ||
+    expressionsOf(index).some((expression) => columnsIn(expression).includes(column))
+  );
+}
+
+export function primaryKeyOf(table: Table): Index | undefined {
+  return table.indexes.find(({ constraint }) => constraint === 'primary');
+}
+
+export function isBtreeOrHash({ method }: IndexDefinition): boolean {
+  return method === 'btree' || method === 'hash';
+}
+
+export function predicateText({ predicate }: IndexDefinition): string {
+  return predicate ? conjuncts(predicate).map(describeExpression).sort().join(' and ') : '';
+}
+
+/** Whether the index finds the rows that refer to one parent without reading others. */
+export function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>): boolean {
+  if (index.invalid || !isBtreeOrHash(index)) return false;
+  const isKeyColumn = (column: string | undefined) =>
+    column !== undefined && columns.includes(column);
+  if (index.predicate && !conjuncts(index.predicate).map(notNullColumn).every(isKeyColumn)) {
+    return false;
+  }
+  const keys = index.keys.map(keyColumn);
+  const leading = keys.slice(0, columns.length);
+  // A unique index on some of the columns finds at most one row, which serves as well.
+  return (
+    columns.every((column) => leading.includes(column)) || (index.unique && keys.every(isKeyColumn))
+  );
+}
+
+export function isIndexed(table: Table, key: ForeignKey): boolean {
+  return table.indexes.some((index) => servesForeignKey(index, key));
+}
+
+/** The index that logical replication identifies a row by. */
+export function replicaIndexOf(table: Table): Index | undefined {
+  const identity = table.replicaIdentity;
+  if (identity === undefined) return primaryKeyOf(table);
+  return typeof identity === 'object'
+    ? table.indexes.find(({ id }) => id === identity.index)
+    : undefined;
+}

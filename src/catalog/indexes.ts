@@ -1,0 +1,172 @@
+import type { IndexDefinition, Name, OperationOf } from '../sql/operations';
+import { checkEnumUse } from './enum-values';
+import { isIndexed, keyNames, predicateText, replicaIndexOf } from './index-facts';
+import type { Index, Site, Table } from './model';
+import { chooseIndexName, indexColumnNames } from './names';
+import type { Session } from './session';
+
+type NewIndex = IndexDefinition & Partial<Omit<Index, keyof IndexDefinition>>;
+
+function buildIndex({ catalog }: Session, table: Table, definition: NewIndex, site: Site): Index {
+  const columnNames = definition.columnNames ?? indexColumnNames(definition);
+  const name =
+    definition.name ?? chooseIndexName(catalog, table, columnNames, definition.constraint);
+  return { ...definition, id: catalog.next(), name, columnNames, site };
+}
+
+/** Adds the index, and unless it is `invalid` gives each partition its part of it. */
+export function addIndex(session: Session, table: Table, definition: NewIndex, site: Site): Index {
+  const index = buildIndex(session, table, definition, site);
+  const taken = session.findIndex({ schema: table.schema, name: index.name });
+  if (taken?.table.schema === table.schema)
+    removeIndexes(session, taken.table, [taken.index], site);
+  session.update(table, ({ indexes }) => ({ indexes: [...indexes, index] }));
+  if (!index.invalid) {
+    for (const partition of session.catalog.partitionsOf(table)) {
+      extendIndex(session, index, partition, site);
+    }
+  }
+  return index;
+}
+
+export function updateIndex(session: Session, table: Table, { id }: Index, change: Partial<Index>) {
+  return session.update(table, ({ indexes }) => ({
+    indexes: indexes.map((index) => (index.id === id ? { ...index, ...change } : index)),
+  }));
+}
+
+/** What CompareIndexInfo looks at. */
+function shapeOf(index: Index): string {
+  const { method, unique, nullsNotDistinct, keys, include } = index;
+  const classes = keys.map(({ operatorClass, collation }) => [operatorClass, collation]);
+  const parts = [method, unique, nullsNotDistinct, keyNames(index), classes, include];
+  return JSON.stringify([...parts, predicateText(index)]);
+}
+
+/** The partition's own index that can serve as its part of the parent's. */
+export function matchingIndex(index: Index, partition: Table): Index | undefined {
+  return partition.indexes.find(
+    (own) =>
+      own.parent === undefined &&
+      !own.invalid &&
+      (!index.constraint || own.constraint) &&
+      shapeOf(own) === shapeOf(index),
+  );
+}
+
+export function extendIndex(session: Session, index: Index, partition: Table, site: Site): void {
+  const own = matchingIndex(index, session.current(partition));
+  const part = { ...index, name: undefined, parent: index.id, invalid: false };
+  if (own) updateIndex(session, partition, own, { parent: index.id });
+  else addIndex(session, partition, part, site);
+}
+
+/** Also removes their parts in partitions, and the foreign keys that rest on them. */
+export function removeIndexes(session: Session, table: Table, doomed: Index[], site: Site): void {
+  if (doomed.length === 0) return;
+  const { catalog } = session;
+  const ids = new Set<number | undefined>(doomed.map(({ id }) => id));
+  const before = session.current(table);
+  const after = { ...before, indexes: before.indexes.filter(({ id }) => !ids.has(id)) };
+  const foreignKeys = before.foreignKeys.map((key) =>
+    isIndexed(before, key) && !isIndexed(after, key) ? { ...key, uncoveredAt: site } : key,
+  );
+  session.save({ ...after, foreignKeys });
+
+  const index = replicaIndexOf(before);
+  if (index && ids.has(index.id) && index.parent === undefined) {
+    const published = before.published ?? catalog.facts.publishesAllTables;
+    session.record({ kind: 'dropReplicaIdentity', site, table: before, index, published });
+  }
+  for (const partition of catalog.partitionsOf(table)) {
+    const parts = partition.indexes.filter(({ parent }) => ids.has(parent));
+    removeIndexes(session, partition, parts, site);
+  }
+  if (!doomed.some(({ unique }) => unique)) return;
+  for (const referencing of catalog.tablesReferencing(table)) {
+    const kept = referencing.foreignKeys.filter(({ referencedIndex }) => !ids.has(referencedIndex));
+    if (kept.length < referencing.foreignKeys.length) {
+      session.lock(referencing, 'ACCESS EXCLUSIVE', false);
+      session.save({ ...referencing, foreignKeys: kept });
+    }
+  }
+}
+
+export function createIndex(session: Session, operation: OperationOf<'createIndex'>): void {
+  const { index: definition, concurrently, ifNotExists, only } = operation;
+  const table = session.table(operation.table);
+  const site = session.site();
+  session.lock(table, concurrently ? 'SHARE UPDATE EXCLUSIVE' : 'SHARE');
+  checkEnumUse(session, table, definition.predicate, site);
+
+  // Without IF NOT EXISTS the statement worked all the same, so the name must have been free.
+  const guarded = ifNotExists || session.step.block !== undefined;
+  const exists = guarded && session.catalog.owner(table.schema, definition.name ?? '');
+  const waits = only && session.catalog.partitionsOf(table).length > 0;
+  const index = exists
+    ? buildIndex(session, table, definition, site)
+    : addIndex(session, table, { ...definition, invalid: waits }, site);
+  const builds = !exists && !(only && (table.partitionBy !== undefined || !table.site));
+  session.record({ kind: 'createIndex', site, table, index, concurrently, ifNotExists, builds });
+}
+
+export function dropIndex(session: Session, operation: OperationOf<'dropIndex'>): void {
+  const { concurrently, ifExists } = operation;
+  for (const name of operation.names) {
+    const found = session.findIndex(name, !ifExists);
+    const site = session.site();
+    const gone = !found && session.wasRemoved(name);
+    session.record({
+      kind: 'dropIndex',
+      site,
+      name: name.name,
+      ...found,
+      concurrently,
+      ifExists,
+      gone,
+    });
+    if (!found) continue;
+    session.lock(found.table, concurrently ? 'SHARE UPDATE EXCLUSIVE' : 'ACCESS EXCLUSIVE');
+    removeIndexes(session, found.table, [found.index], site);
+  }
+}
+
+/** A partitioned table's index becomes valid once every partition has attached a valid part. */
+function validateIfComplete(session: Session, table: Table | undefined, id: number | undefined) {
+  const index = table?.indexes.find((candidate) => candidate.id === id);
+  if (!table || !index?.invalid) return;
+  const complete = session.catalog
+    .partitionsOf(table)
+    .every(({ indexes }) => indexes.some((part) => part.parent === id && !part.invalid));
+  if (!complete) return;
+  updateIndex(session, table, index, { invalid: false });
+  validateIfComplete(session, session.catalog.table(table.partitionOf), index.parent);
+}
+
+export function attachIndex(session: Session, parentName: Name, childName: Name): void {
+  const parent = session.findIndex(parentName, true);
+  const child = session.findIndex(childName, true);
+  if (!parent || !child) return;
+  updateIndex(session, child.table, child.index, { parent: parent.index.id });
+  validateIfComplete(session, parent.table, parent.index.id);
+}
+
+export function reindex(session: Session, operation: OperationOf<'reindex'>): void {
+  const { scope, name, concurrently } = operation;
+  const found = name && scope === 'index' ? session.findIndex(name, true) : undefined;
+  let tables = found ? [found.table] : [];
+  if (name && scope === 'table') tables = [session.table(name)];
+  if (scope === 'schema' || scope === 'database') {
+    tables = session.catalog
+      .tables()
+      .filter(
+        ({ schema, indexes }) =>
+          indexes.length > 0 && (scope !== 'schema' || schema === name?.name),
+      );
+  }
+  for (const table of tables)
+    session.lock(table, concurrently ? 'SHARE UPDATE EXCLUSIVE' : 'SHARE');
+  const site = session.site();
+  const index = found?.index;
+  session.record({ kind: 'reindex', site, scope, name: name?.name, tables, index, concurrently });
+}

@@ -1,0 +1,158 @@
+/**
+ * What the catalog holds. Every record is immutable: a change makes a new one with the same `id`.
+ * So keeping a table is keeping it as it stood, and undoing a migration is putting records back.
+ */
+import type { LockMode } from '../simulator';
+import type { Origin } from '../source/sql-text';
+import type {
+  ColumnDefinition,
+  Expression,
+  IndexDefinition,
+  KeyKind,
+  RelationKind,
+} from '../sql/operations';
+
+export type Id = number;
+
+/** SQL that the server gets in one piece. */
+export interface Batch {
+  readonly statements: number;
+  /** Compiled from builder calls. */
+  readonly generated: boolean;
+  /** Shared by all that one transaction callback in a script sends. */
+  readonly transactionId?: number;
+}
+
+export interface Lock {
+  /** As it stood when the lock was taken. */
+  readonly table: Table;
+  readonly mode: LockMode;
+  /** The statement names the table as its subject, rather than reaching it through a key. */
+  readonly direct: boolean;
+}
+
+/** One statement as it ran. */
+export interface Step {
+  readonly origin: Origin;
+  /** The migration's file. */
+  readonly migration: string;
+  readonly batch: Batch;
+  /** The DO statement that it is part of. */
+  readonly block?: Step;
+  readonly locks: Lock[];
+}
+
+/** Where something was written, and when in the history. */
+export interface Site {
+  readonly origin: Origin;
+  readonly step: Step;
+  readonly order: number;
+}
+
+export interface ColumnType {
+  /** As in pg_type; for a type of the history's own, its name when the column got it. */
+  readonly name: string;
+  readonly modifiers: readonly number[];
+  readonly array: boolean;
+  /** The enum or domain, where the history defines it. */
+  readonly id?: Id;
+}
+
+export interface Column {
+  readonly name: string;
+  /** Missing where the history doesn't tell. */
+  readonly type?: ColumnType;
+  readonly collation?: string;
+  readonly notNull: boolean;
+  readonly default?: Expression;
+  readonly generation?: ColumnDefinition['generation'];
+  readonly generatedFrom?: Expression;
+  /** Missing on a column that was there before the history. */
+  readonly site?: Site;
+  /** Where the type or the default was last changed, if it was. */
+  readonly typeSite?: Site;
+  readonly defaultSite?: Site;
+}
+
+/** Primary keys, unique and exclusion constraints are held as their indexes, whose names they share. */
+export interface Index extends Readonly<IndexDefinition> {
+  readonly id: Id;
+  readonly name: string;
+  readonly site: Site;
+  /** What a copy of it is named after. */
+  readonly columnNames: readonly string[];
+  readonly constraint?: KeyKind;
+  readonly deferrable?: boolean;
+  /** Made ON ONLY a partitioned table, and still waiting for some partition's index. */
+  readonly invalid?: boolean;
+  /** The partitioned table's index that this one is part of. */
+  readonly parent?: Id;
+  /** Made by LIKE or by an extension, so nobody wrote it out. */
+  readonly implied?: boolean;
+}
+
+export interface ForeignKey {
+  readonly id: Id;
+  readonly name: string;
+  readonly site: Site;
+  readonly columns: readonly string[];
+  readonly references: Id;
+  /** The key that it rests on, where the history tells. */
+  readonly referencedIndex?: Id;
+  readonly referencedColumns: readonly string[];
+  readonly validated: boolean;
+  /** Where the last index that served it was dropped. */
+  readonly uncoveredAt?: Site;
+  /** The partitioned table's foreign key that this one is part of. */
+  readonly parent?: Id;
+}
+
+export interface Check {
+  readonly name: string;
+  readonly site: Site;
+  readonly expression: Expression;
+  readonly validated: boolean;
+}
+
+export interface Table {
+  readonly id: Id;
+  readonly kind: RelationKind;
+  readonly schema: string;
+  readonly name: string;
+  /** Missing on a table that the history uses but never creates. */
+  readonly site?: Site;
+  readonly columns: readonly Column[];
+  readonly indexes: readonly Index[];
+  readonly foreignKeys: readonly ForeignKey[];
+  readonly checks: readonly Check[];
+  /** It may have more columns than those listed. */
+  readonly moreColumns?: boolean;
+  /** Something that couldn't be read may have changed it. */
+  readonly doubtful?: boolean;
+  /** Met only behind IF EXISTS. */
+  readonly perhapsAbsent?: boolean;
+  /** The migration that created it also loaded rows into it. */
+  readonly filled?: boolean;
+  readonly unlogged?: boolean;
+  readonly partitionBy?: readonly Expression[];
+  readonly partitionOf?: Id;
+  readonly defaultPartition?: boolean;
+  readonly inherits?: readonly Id[];
+  /** The tables that a view reads. */
+  readonly reads?: readonly Id[];
+  /** A TimescaleDB hypertable's partitioning columns, the time column first. */
+  readonly dimensions?: readonly { readonly column: string; readonly site: Site }[];
+  /** By default the primary key. */
+  readonly replicaIdentity?: 'full' | 'nothing' | { readonly index: Id };
+  readonly published?: boolean;
+}
+
+export type UserType = { readonly id: Id; readonly schema: string; readonly name: string } & (
+  | { readonly kind: 'enum'; readonly values: readonly string[]; readonly site: Site }
+  | {
+      readonly kind: 'domain';
+      readonly base: ColumnType;
+      readonly constrained: boolean;
+      readonly default?: Expression;
+    }
+);

@@ -1,0 +1,167 @@
+import type { LockMode } from '../simulator';
+import type { Origin } from '../source/sql-text';
+import type { Name, RelationKind } from '../sql/operations';
+import { isPlaceholder } from '../sql/placeholders';
+import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA, type Catalog } from './catalog';
+import type { Change } from './changes';
+import type { Id, Index, Site, Step, Table, UserType } from './model';
+
+export interface NewEnumValue {
+  type: Name;
+  id?: Id;
+  value: string;
+  site: Site;
+}
+
+/** One migration's connection: it resolves names, writes to the catalog, and records what was done. */
+export class Session {
+  readonly steps: Step[] = [];
+  readonly changes: Change[] = [];
+  readonly touched = new Set<Id>();
+  readonly newEnumValues: NewEnumValue[] = [];
+  /** The columns that an UPDATE has written, each after its table's id. */
+  readonly assigned = new Set<string>();
+  searchPath: readonly string[];
+  /** Set by SET LOCAL, until the transaction ends. */
+  localSearchPath: readonly string[] | undefined;
+  utc = false;
+
+  constructor(
+    readonly catalog: Catalog,
+    readonly migration: string,
+  ) {
+    this.searchPath = catalog.facts.searchPath;
+  }
+
+  /** The statement that is running. */
+  get step(): Step {
+    const step = this.steps.at(-1);
+    if (!step) throw new Error('No statement is running.');
+    return step;
+  }
+
+  site(origin: Origin = this.step.origin): Site {
+    return { origin, step: this.step, order: this.catalog.next() };
+  }
+
+  record(change: Change): void {
+    this.changes.push(change);
+  }
+
+  lock(table: Table | undefined, mode: LockMode, direct = true): void {
+    if (table) this.step.locks.push({ table, mode, direct });
+  }
+
+  /** The table as it stands now. */
+  current(table: Table): Table {
+    return this.catalog.table(table.id) ?? table;
+  }
+
+  save(table: Table): Table {
+    this.catalog.put(table);
+    this.touched.add(table.id);
+    return table;
+  }
+
+  update(table: Table, change: (current: Table) => Partial<Table>): Table {
+    const current = this.catalog.table(table.id);
+    return current ? this.save({ ...current, ...change(current) }) : table;
+  }
+
+  get #path(): string[] {
+    const path = this.localSearchPath ?? this.searchPath;
+    return path.filter((schema) => !['', '$user', 'pg_catalog'].includes(schema));
+  }
+
+  /** Where something of this name would be created. */
+  schemaFor({ schema }: Name): string {
+    return schema ?? this.#path[0] ?? DEFAULT_SCHEMA;
+  }
+
+  /**
+   * Looks along the search path. A statement that must have worked (`certain`) and still finds
+   * nothing ran under a path that the runner set, so the only match in another schema is taken.
+   * A placeholder may likewise stand for any schema.
+   */
+  #find<Found>(name: Name, certain: boolean, inSchema: (schema: string) => Found | undefined) {
+    for (const schema of name.schema ? [name.schema] : [TEMPORARY_SCHEMA, ...this.#path]) {
+      const found = inSchema(schema);
+      if (found) return found;
+    }
+    const anywhere = name.schema ? isPlaceholder(name.schema) : certain;
+    const matches = this.catalog
+      .schemas()
+      .flatMap((schema) => ((anywhere || isPlaceholder(schema)) && inSchema(schema)) || []);
+    return matches.length === 1 ? matches[0] : undefined;
+  }
+
+  findTable(name: Name, certain = false): Table | undefined {
+    return this.#find(name, certain, (schema) => {
+      const table = this.catalog.owner(schema, name.name);
+      const elsewhere = schema !== this.schemaFor(name) && !this.#path.includes(schema);
+      return table?.name === name.name && (table.site || !elsewhere) ? table : undefined;
+    });
+  }
+
+  findIndex(name: Name, certain = false): { table: Table; index: Index } | undefined {
+    return this.#find(name, certain, (schema) => {
+      const table = this.catalog.owner(schema, name.name);
+      const index = table?.indexes.find((candidate) => candidate.name === name.name);
+      return table && index && { table, index };
+    });
+  }
+
+  findType(name: Name, certain = false): UserType | undefined {
+    return this.#find(name, certain, (schema) => this.catalog.typeNamed(schema, name.name));
+  }
+
+  wasRemoved(name: Name): boolean {
+    return this.catalog.wasRemoved(this.schemaFor(name), name.name);
+  }
+
+  /** A new record, not yet saved. */
+  blankTable(name: Name, kind: RelationKind, site?: Site): Table {
+    return {
+      id: this.catalog.next(),
+      kind,
+      schema: this.schemaFor(name),
+      name: name.name,
+      site,
+      columns: [],
+      indexes: [],
+      foreignKeys: [],
+      checks: [],
+    };
+  }
+
+  /** The table that a statement needs. One that the history never created is taken to exist. */
+  table(name: Name): Table {
+    const found = this.findTable(name, true);
+    if (found) return found;
+    // ALTER TABLE also takes the sequence of a serial column, which isn't tracked.
+    const kind = /_seq\d*$/.test(name.name) ? 'sequence' : 'table';
+    if (kind === 'table') this.catalog.facts = { ...this.catalog.facts, hasOlderSchema: true };
+    return this.save({ ...this.blankTable(name, kind), moreColumns: true });
+  }
+
+  /** For IF EXISTS. The caller saves a table that the history has never met, if it wants it kept. */
+  tableIfExists(name: Name): Table | undefined {
+    const found = this.findTable(name);
+    if (found || this.wasRemoved(name)) return found;
+    return { ...this.blankTable(name, 'table'), moreColumns: true };
+  }
+
+  /** False for a table that this migration has created and not filled. */
+  mayHoldRows(table: Table): boolean {
+    return table.site?.step.migration !== this.migration || table.filled === true;
+  }
+
+  /** The table with its partitions and heirs at any depth, parents first. */
+  family(table: Table): Table[] {
+    const family = new Map([[table.id, this.current(table)]]);
+    for (const member of family.values()) {
+      for (const child of this.catalog.childrenOf(member)) family.set(child.id, child);
+    }
+    return [...family.values()];
+  }
+}
