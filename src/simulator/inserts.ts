@@ -89,9 +89,11 @@ export function indexInserts(
   const { ordinary, rightmost } = leafRules(after.tree);
   const { capacity, kept } = appends || hasLongRuns(index, tree) ? rightmost : ordinary;
   const { tupleBytes } = after.tree;
+  // An empty index gets its first leaf without a split.
+  const allSplits = Math.max(0, newPages - (tree.levels.length === 0 ? 1 : 0));
   const walBytes =
     inserts * btreeInsertBytes(tupleBytes) +
-    newPages * btreeSplitBytes(after.tree, (capacity + 1 - kept) * tupleBytes) +
+    allSplits * btreeSplitBytes(after.tree, (capacity + 1 - kept) * tupleBytes) +
     imageBytes;
   return { tree, openLeaves, fullPageImages, newPages, walBytes };
 }

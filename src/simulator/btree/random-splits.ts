@@ -3,12 +3,12 @@
  *
  * A page's chance of getting the next key is its share of the keys so far, as in a Pólya urn. So a
  * page that starts with k keys when the index has n, and splits at s keys, does so when the index
- * has n / u, where u follows Beta(k, s - k). Each split schedules two more, and following that
- * schedule up to the row count leaves the pages that are still waiting for theirs. Pages of one
- * generation split at about the same time, which is why leaf fill swings as an index grows.
+ * has n / u, where u follows Beta(k, s - k). With time counted as ln(keys in the index), lifetimes
+ * add up, and the moment at which a generation of pages splits is close to normally distributed.
+ * The index consists of the pages that have been born and are still waiting for that moment. A
+ * generation splits at about the same time, which is why leaf fill swings as an index grows.
  *
- * The schedule is kept in bins of ln(keys), so the work grows with the logarithm of the row count.
- * It counts key space, which splits conserve, and not pages.
+ * Generations are weighed by key space, which splits conserve, and not by pages.
  */
 import type { LevelRules } from './split-points';
 
@@ -18,112 +18,118 @@ export interface PageClass {
   readonly pages: number;
 }
 
-/** How long one half of a split lasts, as samples of -ln(u) in bins. */
-interface Lifetime {
-  readonly startKeys: number;
+interface Normal {
   readonly mean: number;
-  readonly deviations: Float64Array;
-  /** They add up to this half's part of the page that split. */
-  readonly weights: Float64Array;
+  readonly variance: number;
 }
 
-/** Less than half the spread of a page's lifetime, even with the smallest keys. */
-const BIN_WIDTH = 0.02;
-const LIFETIME_SAMPLES = 14;
+/** Pages with the same number of splits behind them, since the same split of the rightmost page. */
+interface Generation {
+  readonly space: number;
+  readonly birth: Normal;
+  readonly lifetime: Normal;
+  readonly split: Normal;
+}
 
-/** No page waits for its split while the index grows by more than this factor. */
-const LONGEST_LIFETIME = 1000;
+/** Pages whose splits are this close in time make one class. */
+const CLASS_WIDTH = 0.04;
+const SAMPLES = 20;
 
-/** Key space too small to move a result. */
-const NEGLIGIBLE = 1e-7;
+/** Standard deviations, and key space, beyond which nothing moves a result. */
+const REACH = 4;
+const NEGLIGIBLE_SPACE = 1e-5;
 
-export function randomPageClasses(keys: number, { ordinary, rightmost }: LevelRules): PageClass[] {
-  if (keys <= rightmost.capacity) return [{ share: 1, pages: 1 }];
-
-  const full = ordinary.capacity + 1;
-  const rightmostFull = rightmost.capacity + 1;
-  const left = lifetime(ordinary.kept, full, full);
-  const right = lifetime(full - ordinary.kept, full, full);
-  const leftOfRightmost = lifetime(rightmost.kept, full, rightmostFull);
-  const stillRightmost = lifetime(rightmostFull - rightmost.kept, rightmostFull, rightmostFull);
-
-  // Bin 0 is the moment of the first split.
-  const now = Math.log(keys / rightmostFull) / BIN_WIDTH;
-  const bins = Math.ceil(now + Math.log(LONGEST_LIFETIME) / BIN_WIDTH);
-  const due = new Float64Array(bins);
-  const rightmostDue = new Float64Array(bins);
-  rightmostDue[0] = 1;
-
-  const classes: PageClass[] = [];
-  for (let bin = 0; bin < bins; bin++) {
-    const space = due[bin] ?? 0;
-    const rightmostSpace = rightmostDue[bin] ?? 0;
-    if (space + rightmostSpace < NEGLIGIBLE) continue;
-    const keysThen = rightmostFull * Math.exp(bin * BIN_WIDTH);
-    const passed = bin === 0 ? 1 : Math.max(0, Math.min(1, now - bin + 0.5));
-    schedule(due, bin, keysThen, space * passed, left);
-    schedule(due, bin, keysThen, space * passed, right);
-    schedule(due, bin, keysThen, rightmostSpace * passed, leftOfRightmost);
-    schedule(rightmostDue, bin, keysThen, rightmostSpace * passed, stillRightmost);
-    if (passed < 1) {
-      const share = full / keysThen;
-      classes.push({ share, pages: ((space + rightmostSpace) * (1 - passed)) / share });
-    }
+/** The classes come fullest first. */
+export function randomPageClasses(keys: number, rules: LevelRules): PageClass[] {
+  if (keys <= rules.rightmost.capacity) return [{ share: 1, pages: 1 }];
+  const now = Math.log(keys + 0.5);
+  const classes: { space: number; pages: number }[] = [];
+  let allSpace = 0;
+  for (const generation of livingGenerations(now, rules)) {
+    sampleSplits(generation, now, (time, space) => {
+      const members = (classes[Math.floor((time - now) / CLASS_WIDTH)] ??= { space: 0, pages: 0 });
+      members.space += space;
+      // A page that fills when the index has n keys owns a pageful in n.
+      members.pages += (space * Math.exp(time)) / (rules.ordinary.capacity + 1);
+      allSpace += space;
+    });
   }
-  return classes;
+  return classes
+    .filter(({ space }) => space > 0)
+    .map(({ space, pages }) => ({ share: space / pages, pages: pages / allSpace }));
 }
 
 export function countPages(classes: readonly PageClass[]): number {
   return classes.reduce((sum, { pages }) => sum + pages, 0);
 }
 
-function schedule(
-  due: Float64Array,
-  bin: number,
-  keysThen: number,
+/** Each split of the rightmost page starts a line of pages that go on to split in half. */
+function livingGenerations(now: number, { ordinary, rightmost }: LevelRules): Generation[] {
+  const full = ordinary.capacity + 1;
+  const rightmostFull = rightmost.capacity + 1;
+  const moved = rightmostFull - rightmost.kept;
+  const mayHavePassed = ({ mean, variance }: Normal) => mean - REACH * Math.sqrt(variance) <= now;
+
+  const generations: Generation[] = [];
+  let space = 1;
+  let rightmostSplit: Normal = { mean: Math.log(rightmostFull), variance: 0 };
+  while (space > NEGLIGIBLE_SPACE && mayHavePassed(rightmostSplit)) {
+    const leftSpace = (space * rightmost.kept) / rightmostFull;
+    let left = generationOf(leftSpace, rightmostSplit, rightmost.kept, full);
+    while (mayHavePassed(left.birth)) {
+      generations.push(left);
+      left = generationOf(leftSpace, left.split, full / 2, full);
+    }
+    const right = generationOf(space - leftSpace, rightmostSplit, moved, rightmostFull);
+    generations.push(right);
+    ({ space, split: rightmostSplit } = right);
+  }
+  return generations.filter(({ split }) => split.mean + REACH * Math.sqrt(split.variance) > now);
+}
+
+function generationOf(
   space: number,
-  { startKeys, mean, deviations, weights }: Lifetime,
-): void {
-  if (space < NEGLIGIBLE) return;
+  birth: Normal,
+  startKeys: number,
+  splitKeys: number,
+): Generation {
   // A page that is much of the index can't grow far ahead of it, or fall far behind.
-  const spread = Math.sqrt(1 - startKeys / keysThen);
-  for (let sample = 0; sample < LIFETIME_SAMPLES; sample++) {
-    const position = bin + Math.max(1, mean + spread * (deviations[sample] ?? 0));
-    const before = Math.floor(position);
-    const moved = space * (weights[sample] ?? 0);
-    const later = moved * (position - before);
-    due[before] = (due[before] ?? 0) + moved - later;
-    due[before + 1] = (due[before + 1] ?? 0) + later;
+  const freedom = Math.max(0, 1 - startKeys / Math.exp(birth.mean));
+  const growth = Math.max(startKeys + 1, splitKeys) / startKeys;
+  const variance = (freedom * (1 - 1 / growth)) / (startKeys + 0.5);
+  const lifetime = { mean: Math.log(growth) - variance / 2, variance };
+  const split = { mean: birth.mean + lifetime.mean, variance: birth.variance + variance };
+  return { space, birth, lifetime, split };
+}
+
+/** Reports the key space of pages that have been born by `now`, by the later time of their split. */
+function sampleSplits(
+  { space, birth, lifetime, split }: Generation,
+  now: number,
+  report: (time: number, space: number) => void,
+): void {
+  const spread = Math.sqrt(split.variance);
+  const from = Math.max(now, split.mean - REACH * spread);
+  const to = Math.min(
+    split.mean + REACH * spread,
+    now + lifetime.mean + REACH * Math.sqrt(lifetime.variance),
+  );
+  const step = (to - from) / SAMPLES;
+  // Knowing when a page splits narrows down when it was born.
+  const birthPart = birth.variance / split.variance;
+  const birthSpread = Math.sqrt(birthPart * lifetime.variance);
+  for (let sample = 0; sample < SAMPLES && step > 0; sample++) {
+    const time = from + (sample + 0.5) * step;
+    const lateness = time - split.mean;
+    const density =
+      Math.exp(-(lateness ** 2) / (2 * split.variance)) / (spread * Math.sqrt(2 * Math.PI));
+    const age = now - birth.mean - birthPart * lateness;
+    const born = birthSpread > 0 ? normalShareBelow(age / birthSpread) : 1;
+    report(time, space * density * step * born);
   }
 }
 
-function lifetime(startKeys: number, splitKeys: number, parentKeys: number): Lifetime {
-  // A page that splits sooner owns more key space, and Beta(a, b) weighted by u is Beta(a + 1, b).
-  const a = startKeys + 1;
-  const b = Math.max(1, splitKeys - startKeys);
-  const centre = a / (a + b);
-  const reach = 3.5 * Math.sqrt((centre * (1 - centre)) / (a + b + 1));
-  const low = Math.max(0, centre - reach);
-  const step = (Math.min(1, centre + reach) - low) / LIFETIME_SAMPLES;
-
-  const lengths = new Float64Array(LIFETIME_SAMPLES);
-  const densities = new Float64Array(LIFETIME_SAMPLES);
-  let total = 0;
-  let totalLength = 0;
-  for (let sample = 0; sample < LIFETIME_SAMPLES; sample++) {
-    const u = low + (sample + 0.5) * step;
-    const density = (u / centre) ** (a - 1) * ((1 - u) / (1 - centre)) ** (b - 1);
-    const length = -Math.log(u) / BIN_WIDTH;
-    lengths[sample] = length;
-    densities[sample] = density;
-    total += density;
-    totalLength += density * length;
-  }
-  const mean = totalLength / total;
-  return {
-    startKeys,
-    mean,
-    deviations: lengths.map((length) => length - mean),
-    weights: densities.map((density) => (density / total) * (startKeys / parentKeys)),
-  };
+/** The standard normal distribution function, to within 0.0002. */
+function normalShareBelow(z: number): number {
+  return 1 / (1 + Math.exp(-1.5976 * z * (1 + 0.04417 * z * z)));
 }
