@@ -37,10 +37,12 @@ function attempt<T>(m: Machine, branch: () => T): Outcome<T> {
 
 const isChange = (effect: Effect): boolean => effect.kind !== 'data';
 
-/** Applies what both branches do, and reports the rest. */
+/** Applies the branch that does all that the other does; else what both do, and reports the rest. */
 function reconcile(m: Machine, condition: Site, first: Effect[], second: Effect[]): void {
   const keys = [first, second].map((effects) => new Set(effects.map((effect) => effect.key())));
   const shared = (effect: Effect): boolean => keys.every((set) => set.has(effect.key()));
+  const covered = [second, first].findIndex((effects) => effects.filter(isChange).every(shared));
+  if (covered >= 0) return (covered === 0 ? first : second).forEach((each) => m.outbox.add(each));
   const disputed: Effect[] = [];
   for (const effect of [...first, ...second.filter((other) => !shared(other))]) {
     if (shared(effect) || effect.kind === 'data' || effect.kind === 'report') m.outbox.add(effect);
@@ -56,8 +58,9 @@ function reconcile(m: Machine, condition: Site, first: Effect[], second: Effect[
 
 /**
  * Runs both sides of a condition that isn't known. A side that throws is a guard and doesn't
- * count. If only one side changes the schema, it is taken to run; if both do, only what they agree
- * on counts and the rest is reported. Otherwise a variable on which they differ becomes unknown.
+ * count. If only one side changes the schema, or adds to the other's changes, it is taken to run;
+ * if they differ, only what they agree on counts and the rest is reported.
+ * Otherwise a variable on which they differ becomes unknown.
  *
  * `merge` gets the results, and which of them is taken to have happened, if any.
  */

@@ -40,7 +40,7 @@ export function evaluateCall(
     const object = evaluateLink(m, callee.object, scope);
     if (object === SHORT_CIRCUIT || (callee.optional && isNullish(object))) return SHORT_CIRCUIT;
     self = callee.object.type === 'Super' ? scope.frame.self : object;
-    target = readMember(m, callee, object, memberKey(m, callee, scope), scope);
+    target = readMember(m, callee, object, memberKey(m, callee, scope, object), scope);
   } else {
     target = evaluateLink(m, callee, scope);
   }

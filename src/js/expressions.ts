@@ -10,11 +10,12 @@ import { forkValue } from './branches';
 import { evaluateCall, evaluateList, evaluateNew, evaluateTagged } from './calls';
 import { declareSql } from './carriers';
 import { defineClass } from './classes';
+import { DIALECT, spellings } from './dialects';
 import { call } from './functions';
 import { globalValue } from './library/globals';
 import { Pattern } from './library/regexps';
 import type { Machine, Site } from './machine';
-import { copyProperties, getMember, keyOf, setMember } from './members';
+import { copyProperties, getMember, keyOf, setMember, spread } from './members';
 import { importMeta, importModule } from './modules';
 import { binary, needsRight, toNumber, unary } from './operators';
 import { assignPattern } from './patterns';
@@ -39,8 +40,13 @@ function nameOrKey(m: Machine, key: Node, computed: boolean, scope: Scope): stri
 export const propertyKey = (m: Machine, node: { key: Node; computed: boolean }, scope: Scope) =>
   nameOrKey(m, node.key, node.computed, scope);
 
-export const memberKey = (m: Machine, node: MemberExpression, scope: Scope) =>
-  nameOrKey(m, node.property, node.computed, scope);
+export function memberKey(m: Machine, node: MemberExpression, scope: Scope, object?: Value) {
+  if (!node.computed) return nameOrKey(m, node.property, false, scope);
+  const key = evaluate(m, node.property, scope);
+  // A table by dialect may spell PostgreSQL in any of its ways.
+  const listed = key === DIALECT && object instanceof Obj;
+  return (listed && spellings(key).find((name) => object.props.has(name))) || keyOf(key);
+}
 
 export function readMember(
   m: Machine,
@@ -59,11 +65,12 @@ export function evaluateLink(m: Machine, node: Node, scope: Scope): Value | type
   if (node.type !== 'MemberExpression') return evaluate(m, node, scope);
   const object = evaluateLink(m, node.object, scope);
   if (object === SHORT_CIRCUIT || (node.optional && isNullish(object))) return SHORT_CIRCUIT;
-  return readMember(m, node, object, memberKey(m, node, scope), scope);
+  return readMember(m, node, object, memberKey(m, node, scope, object), scope);
 }
 
 function evaluateObject(m: Machine, node: ObjectExpression, scope: Scope): Obj {
   const object = new Obj();
+  if (scope.source.main) object.literal = node;
   for (const property of node.properties) {
     if (property.type === 'SpreadElement') {
       copyProperties(m, object, evaluate(m, property.argument, scope));
@@ -155,6 +162,14 @@ function compute(m: Machine, node: Node, scope: Scope): Value {
     case 'AwaitExpression': {
       const value = evaluate(m, node.argument, scope);
       return m.at(siteOf(m, node.argument, scope), () => awaitValue(m, value));
+    }
+    case 'YieldExpression': {
+      const value = node.argument ? evaluate(m, node.argument, scope) : undefined;
+      const results = (node.delegate ? spread(m, value) : [value]).map((each) =>
+        m.at(siteOf(m, node, scope), () => awaitValue(m, each)),
+      );
+      for (const result of results) scope.frame.yielded?.push(result);
+      return node.delegate ? unknown : results[0];
     }
     case 'ConditionalExpression': {
       const truth = truthOf(evaluate(m, node.test, scope));

@@ -1,6 +1,7 @@
 import { startStatements } from './branches';
 import { ClassValue, instantiate } from './classes';
 import { evaluate } from './expressions';
+import { FinishedGenerator } from './generators';
 import { LimitError, LIMITS } from './limits';
 import type { Machine } from './machine';
 import { declarePattern } from './patterns';
@@ -76,7 +77,6 @@ function runClosure(m: Machine, callee: Closure, args: Value[], given: Frame): V
 }
 
 export function callClosure(m: Machine, callee: Closure, args: Value[], frame: Frame): Value {
-  if (callee.node.generator) return callUnknown(m, unknown, args, 'a generator');
   if (recursesBlindly(m, callee, args)) return unknown;
   const depth = m.calls.length;
   if (depth >= LIMITS.callDepth) {
@@ -84,6 +84,10 @@ export function callClosure(m: Machine, callee: Closure, args: Value[], frame: F
   }
   m.calls.push({ callee, args, forks: m.forks });
   try {
+    if (callee.node.generator) {
+      const yielded: Value[] = [];
+      return new FinishedGenerator(yielded, runClosure(m, callee, args, { ...frame, yielded }));
+    }
     const run = (): Value => runClosure(m, callee, args, frame);
     return callee.node.async ? Deferred.of(m, run) : run();
   } finally {

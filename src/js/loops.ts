@@ -7,7 +7,7 @@ import type {
 } from 'oxc-parser';
 import { evaluate } from './expressions';
 import type { Machine } from './machine';
-import { entriesOf, itemsOf, restOf } from './members';
+import { entriesOf, itemsOf, restOf, someItem } from './members';
 import { assignPattern, declarePattern } from './patterns';
 import { awaitValue } from './promises';
 import type { Scope } from './scope';
@@ -54,7 +54,7 @@ function runItemLoop(m: Machine, node: ItemLoop, outer: Scope, labels: string[])
     else for (const { id } of node.left.declarations) declarePattern(m, id, value, scope);
     return run(m, node.body, scope);
   };
-  if (!Array.isArray(items)) return someTurns(m, outer, labels, () => turn(items));
+  if (!Array.isArray(items)) return someTurns(m, outer, labels, () => turn(someItem(subject)));
   for (const item of items) {
     const completion = turn(item);
     if (!goesOn(completion, labels)) return afterLoop(completion, labels);

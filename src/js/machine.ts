@@ -124,8 +124,8 @@ export class Machine {
   }
 
   /** Sends SQL that a builder call stands for. */
-  sendGenerated(text: string, span: Span, transactionId?: number): void {
-    const sql = { text, span, segments: [], generated: true };
+  sendGenerated(text: Str, span: Span, transactionId?: number): void {
+    const sql = { text: plain(text), span, segments: segmentsOf(text), generated: true };
     this.outbox.execute({ ...sql, ...(transactionId && { transactionId }) });
   }
 }

@@ -1,5 +1,5 @@
 import { call } from './functions';
-import { arrayMember } from './library/arrays';
+import { arrayMember, unknownListMember } from './library/arrays';
 import { stringMember } from './library/strings';
 import { checkArrayLength } from './limits';
 import type { Machine } from './machine';
@@ -13,10 +13,10 @@ import {
   isUnknown,
   Native,
   Obj,
-  toPlain,
   Unknown,
   unknown,
   unwrap,
+  type Primitive,
   type Value,
 } from './values';
 
@@ -59,21 +59,29 @@ function objectMember(target: Obj, name: string, self: Value): Value {
   return (isFunction(target) ? functionMember(target, name) : undefined) ?? rest;
 }
 
+const numberFormat = (target: Primitive, method: 'toString' | 'toFixed'): Native =>
+  new Native(([digits]) => {
+    if (method === 'toString' && digits === undefined) return String(target);
+    const [least, most] = method === 'toString' ? [2, 36] : [0, 100];
+    const given = digits ?? 0;
+    const valid = typeof given === 'number' && given >= least && given <= most;
+    return valid && typeof target === 'number' ? target[method](given) : unknown;
+  });
+
 export function getMember(
   m: Machine,
   target: Value,
   name: string | undefined,
   self = target,
 ): Value {
-  if (target instanceof Unknown) return target.derived;
+  if (target instanceof Unknown) return unknownListMember(target, name) ?? target.derived;
   // What would be a TypeError is more likely a gap in our model than a broken migration.
   if (name === undefined || isNullish(target)) return unknown;
   if (target instanceof Obj) return objectMember(target, name, self);
   if (target instanceof Host) return target.get(name, m);
   if (Array.isArray(target)) return arrayMember(target, name);
   if (isStr(target)) return stringMember(target, name);
-  if (name !== 'toString') return unknown;
-  return new Native((args) => (args.length === 0 ? toPlain(target, m) : unknown));
+  return name === 'toString' || name === 'toFixed' ? numberFormat(target, name) : unknown;
 }
 
 export function setMember(target: Value, name: string | undefined, value: Value): void {
@@ -139,5 +147,9 @@ export function itemsOf(m: Machine, value: Value): Value[] | Unknown {
 /** The items, with one unknown value standing for an unknown list. */
 export function spread(m: Machine, value: Value): Value[] {
   const items = itemsOf(m, value);
-  return Array.isArray(items) ? items : [items];
+  return Array.isArray(items) ? items : [someItem(value)];
 }
+
+/** What stands for each item of a list that isn't known. */
+export const someItem = (list: Value): Value =>
+  list instanceof Unknown ? (list.about.item ?? list.derived) : unknown;

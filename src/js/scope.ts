@@ -24,6 +24,8 @@ export interface Frame {
   callSuper?: (args: Value[]) => void;
   /** What it may have returned already, under conditions that aren't known. */
   earlyReturns: Value[];
+  /** What a generator has yielded. */
+  yielded?: Value[];
 }
 
 export function valueOf(binding: Binding): Value {

@@ -1,6 +1,7 @@
 import { maybe, startStatements } from './branches';
 import { isSender, sendArgument, sendDeclared, sqlArgument, sqlFragment } from './carriers';
 import { call } from './functions';
+import { mapUnknown } from './library/arrays';
 import type { Machine } from './machine';
 import { awaitValue, toPromise } from './promises';
 import { changesSchema, isStatement, tablesIn } from './sql-shape';
@@ -81,6 +82,9 @@ export function callUnknown(m: Machine, callee: Value, args: Value[], name: stri
   if (LOGGING.test(name) || NEVER_CALLS_BACK.test(method)) return result;
   if (method === 'then' && isFunction(args[0])) {
     return toPromise(m, result).andThen(m, (value) => call(m, args[0], [value]));
+  }
+  if (/\.(?:map|flatMap)$/.test(name) && args[0] instanceof Closure) {
+    return mapUnknown(m, method, args[0], [result, unknown, unknown]);
   }
   if (SCHEMA_METHOD.test(name)) {
     const reason = `\`${name}\` belongs to a connection that isn't known`;

@@ -21,6 +21,8 @@ export class Unknown {
       /** It is one of these. */
       options?: Value[];
       truthy?: boolean;
+      /** It is a list of unknown length, and each item is like this one. */
+      item?: Value;
     } = {},
   ) {}
 
@@ -40,6 +42,8 @@ export class Getter {
 export class Obj {
   readonly props: Map<string, Value | Getter>;
   proto?: Obj;
+  /** Where in the migration it is written out, if it is. */
+  literal?: { start: number; end: number };
   /** Set when it may have more properties than are known: the value of those. */
   rest?: Unknown;
 
@@ -141,9 +145,18 @@ export const toPlain = (value: Value, m: Machine): string => plain(toStr(value, 
 
 const MAX_OPTIONS = 4;
 
+const extendsList = (longer: Value, start: Value): boolean =>
+  Array.isArray(longer) &&
+  Array.isArray(start) &&
+  start.length <= longer.length &&
+  start.every((item, index) => unwrap(item) === unwrap(longer[index]));
+
 /** A value that is one of two. */
 export function oneOf(first: Value, second: Value): Value {
   if (unwrap(first) === unwrap(second)) return first;
+  // Like a `push` under an unknown condition, an addition to a list is taken to happen.
+  if (extendsList(first, second)) return first;
+  if (extendsList(second, first)) return second;
   const options = [first, second].flatMap(
     (value) => (value instanceof Unknown && value.about.options) || [value],
   );

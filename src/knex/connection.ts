@@ -40,7 +40,8 @@ export class Connection extends Host {
 
   private client(): Obj {
     const config = withFunctions(record({ client: DIALECT }), {});
-    return withFunctions(record({ config, dialect: DIALECT, driverName: DIALECT }), {
+    const constructor = record({ name: 'Client_PG' });
+    return withFunctions(record({ config, constructor, dialect: 'postgresql', driverName: 'pg' }), {
       raw: ([sql, bindings], m) => this.raw(m, sql, bindings),
       wrapIdentifier: ([name], m) => {
         const written = toPlain(name, m);

@@ -18,6 +18,7 @@ export interface KnexConfig {
 
 const NAMES = ['knexfile.js', 'knexfile.ts', 'knexfile.cjs', 'knexfile.mjs'];
 const MAX_CACHED = 20;
+const MAX_MAPPED_NAMES = 10_000;
 
 /** The nearest knexfile above a migration, within its package. */
 function findKnexfile(files: Files, migration: string): FoundFile | undefined {
@@ -58,7 +59,7 @@ function mapperFor(m: Machine, wrapIdentifier: Value): IdentifierMapper {
   };
   return (name) => {
     const result = mapped.get(name) ?? map(name);
-    mapped.set(name, result);
+    if (mapped.size < MAX_MAPPED_NAMES) mapped.set(name, result);
     return result;
   };
 }

@@ -28,8 +28,9 @@ export const isQueryMethod = (name: string): boolean =>
   CLAUSES.has(name) ||
   /^(?:and|or)?(?:where|having)/i.test(name);
 
-/** Rows past these add nothing that a rule could use. */
-const MAX_STATEMENTS_PER_CALL = 100;
+/** Seed data past these adds nothing that a rule could use, and is slow to compile. */
+const MAX_STATEMENTS_PER_CALL = 10;
+const MAX_ROWS_PER_INSERT = 1000;
 const sentFrom = new WeakMap<Machine, Map<Site, number>>();
 
 interface Call {
@@ -102,12 +103,10 @@ export class QueryBuilder extends Replayable {
         const row = method === 'insert' || (method === 'update' && args.length === 1);
         if (row) return { [UNKNOWN]: knex.raw(UNKNOWN) };
       }
-      return toArgument(
-        m,
-        knex,
-        arg,
-        TABLES.has(method) || (isRaw && index === 0) ? 'name' : 'value',
-      );
+      if (TABLES.has(method) || (isRaw && index === 0)) return toArgument(m, knex, arg, 'name');
+      if (method === 'insert' && Array.isArray(arg)) arg = arg.slice(0, MAX_ROWS_PER_INSERT);
+      const isValue = index > 0 && /^(?:update|(?:and|or)?where(?:Not)?)$/i.test(method);
+      return toArgument(m, knex, arg, isValue ? 'value' : 'row');
     });
   }
 

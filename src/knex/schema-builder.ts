@@ -1,10 +1,12 @@
 import type { Machine } from '../js/machine';
 import { promiseMethod, toPromise } from '../js/promises';
+import { join, Text, type Str } from '../js/text';
 import { possibleTables } from '../js/unknown-calls';
-import { Host, knownString, Native, unknown, type Value } from '../js/values';
+import { Host, knownString, Native, record, unknown, type Value } from '../js/values';
+import { UNKNOWN } from '../source/sql-text';
 import { linkOf, type Link } from './compiler';
 import { Raw } from './raw';
-import { compilesToDdl, runStep, type Step } from './schema-step';
+import { compileStep, compilesToDdl, runStep, type Step } from './schema-step';
 
 const QUESTIONS = new Set(['hasTable', 'hasColumn']);
 const IGNORED = new Set(['queryContext', 'connection', 'debug', 'options', 'on']);
@@ -22,9 +24,9 @@ export class SchemaBuilder extends Host {
   }
 
   get(name: string): Value {
-    if (name === 'toString' || name === 'toQuery' || name === 'toSQL') {
-      // Its SQL is about to be edited or sent as a string, which can't be followed.
-      return new Native(() => unknown);
+    if (name === 'toString' || name === 'toQuery') return new Native((_, m) => this.toText(m));
+    if (name === 'toSQL') {
+      return new Native((_, m) => this.statements(m).map((sql) => record({ sql, bindings: [] })));
     }
     return (
       promiseMethod(name, (m) => toPromise(m, this)) ??
@@ -35,6 +37,23 @@ export class SchemaBuilder extends Host {
         return this;
       })
     );
+  }
+
+  /** For migrations that edit the SQL before they send it, as to add PARTITION BY. */
+  private statements(m: Machine): Str[] {
+    const { link, connection, schema } = this;
+    return this.steps.flatMap((step): Str[] => {
+      const { method, args, site } = step;
+      if (method === 'raw') return [new Raw(link, args[0], args[1], site).toText(m)];
+      if (!compilesToDdl(method)) return [UNKNOWN];
+      return m
+        .at(site ?? m.site, () => compileStep(m, step, { link, connection, schema }))
+        .map(({ text, segments }) => new Text(text, segments));
+    });
+  }
+
+  override toText(m: Machine): Str {
+    return join(this.statements(m), ';\n');
   }
 
   override handle() {

@@ -2,8 +2,9 @@ import type { Knex } from 'knex';
 import { call } from '../js/functions';
 import type { Machine, Site } from '../js/machine';
 import type { Effect } from '../js/outbox';
+import { Text } from '../js/text';
 import { isFunction, toPlain, Unknown, type Host, type Value } from '../js/values';
-import { UNKNOWN, type Segment, type Span } from '../source/sql-text';
+import { UNKNOWN, type Segment } from '../source/sql-text';
 import { toArgument } from './arguments';
 import { attribute } from './attribution';
 import { invoke, methodSet, refusal, withKnex, type Link } from './compiler';
@@ -98,34 +99,32 @@ function collect(m: Machine, step: Step, context: Context, table: string): Chain
   return builder.chains;
 }
 
-/** Compiles a step with the real Knex and sends its statements. */
-export function runStep(m: Machine, step: Step, context: Context): void {
-  const span: Span = m.headSpan;
+/** Compiles a step with the real Knex. What Knex refuses is reported and left out. */
+export function compileStep(m: Machine, step: Step, context: Context): Compiled[] {
+  const span = m.headSpan;
   const [name] = step.args;
-  if (name instanceof Unknown && name.about.problem)
-    return m.outbox.unreadable(span, name.about.problem);
+  if (name instanceof Unknown && name.about.problem) {
+    m.outbox.unreadable(span, name.about.problem);
+    return [];
+  }
   const table = storedName(m, context, name);
-  const { link, schema } = context;
+  const chains = collect(m, step, context, table);
+  try {
+    return withKnex(context.link, (knex) => compile(m, knex, step, context.schema, chains));
+  } catch (error) {
+    m.outbox.unreadable(span, refusal(error), table === UNKNOWN ? [] : [table]);
+    return [];
+  }
+}
 
+export function runStep(m: Machine, step: Step, context: Context): void {
+  const span = m.headSpan;
   // Reports on the table's definition follow the statements, so that the table exists by then.
   const afterwards: Effect[] = [];
-  const statements = m.outbox.holding(afterwards, () => {
-    const chains = collect(m, step, context, table);
-    try {
-      return withKnex(link, (knex) => compile(m, knex, step, schema, chains));
-    } catch (error) {
-      m.outbox.unreadable(span, refusal(error), table === UNKNOWN ? [] : [table]);
-      return [];
-    }
-  });
-  const { transactionId } = link;
-  for (const statement of statements) {
-    m.outbox.execute({
-      ...statement,
-      span,
-      generated: true,
-      ...(transactionId && { transactionId }),
-    });
+  for (const { text, segments } of m.outbox.holding(afterwards, () =>
+    compileStep(m, step, context),
+  )) {
+    m.sendGenerated(new Text(text, segments), span, context.link.transactionId);
   }
   for (const effect of afterwards) m.outbox.add(effect);
 }

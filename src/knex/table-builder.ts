@@ -1,7 +1,7 @@
 import type { Knex } from 'knex';
 import { toJson } from '../js/library/json';
 import type { Machine } from '../js/machine';
-import { Host, Native, unknown, type Value } from '../js/values';
+import { Host, Native, toPlain, unknown, type Value } from '../js/values';
 import type { Span } from '../source/sql-text';
 import { toArgument } from './arguments';
 import { invoke, methodSet } from './compiler';
@@ -30,9 +30,16 @@ interface Call {
   args: Value[];
 }
 
+const describe = (m: Machine, { method, args }: Call): unknown[] => [
+  method,
+  ...args.map((arg) => (arg instanceof Host ? toPlain(arg, m) : toJson(m, arg))),
+];
+
 /** One call on a table builder, with the calls on its result: `table.uuid('id').primary()`. */
 export class Chain extends Host {
-  readonly calls: Call[] = [];
+  private readonly calls: Call[] = [];
+  /** The first call, which tells what the others are about. */
+  private head?: Call;
 
   constructor(
     private readonly table: TableBuilder,
@@ -44,10 +51,10 @@ export class Chain extends Host {
   add(m: Machine, method: string, args: Value[]): this {
     const { table } = this;
     if (m.span.start === this.span.start) this.span = m.span;
-    const before = [...this.calls];
+    const head = (this.head ??= { method, args });
     m.outbox.add({
       kind: 'builder',
-      key: () => JSON.stringify([before[0]?.method, method, toJson(m, args)]),
+      key: () => JSON.stringify([head, { method, args }].map((call) => describe(m, call))),
       tables: () => [table.name],
       apply: () => {
         if (this.calls.push({ method, args }) === 1) table.chains.push(this);

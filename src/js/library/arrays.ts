@@ -1,4 +1,4 @@
-import { maybe } from '../branches';
+import { maybe, startStatements } from '../branches';
 import { call } from '../functions';
 import { checkArrayLength } from '../limits';
 import type { Machine } from '../machine';
@@ -11,6 +11,7 @@ import {
   toPlain,
   toStr,
   truthOf,
+  Unknown,
   unknown,
   type Value,
 } from '../values';
@@ -161,4 +162,24 @@ export function arrayMember(list: Value[], name: string): Value {
     const vague = list.length === 1 && isUnknown(list[0]) && name === 'forEach';
     return vague ? maybe(m, () => method(list, args, m)) : method(list, args, m);
   });
+}
+
+const KEEPS_ITEMS = /^(?:filter|slice|flat|sort|toSorted|reverse|toReversed)$/;
+
+/** The methods of a list of unknown length that can go on from what its items are like. */
+export function unknownListMember(list: Unknown, name = ''): Native | undefined {
+  const { item } = list.about;
+  if (item === undefined) return undefined;
+  if (KEEPS_ITEMS.test(name)) return new Native(() => list);
+  if (name === 'join') return new Native((_, m) => toStr(item, m));
+  if (!/^(?:map|flatMap|forEach)$/.test(name)) return undefined;
+  return new Native(([callback], m) => mapUnknown(m, name, callback, [item, unknown, list]));
+}
+
+/** Calls the callback of `map`, `flatMap` or `forEach` once, for any number of items. */
+export function mapUnknown(m: Machine, method: string, callback: Value, args: Value[]): Unknown {
+  let item: Value;
+  maybe(m, () => (item = startStatements(m, call(m, callback, args))));
+  if (method === 'flatMap' && Array.isArray(item)) item = item.length === 1 ? item[0] : undefined;
+  return new Unknown({ item, truthy: true });
 }

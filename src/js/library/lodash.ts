@@ -1,7 +1,7 @@
 import { call } from '../functions';
 import { checkArrayLength } from '../limits';
 import type { Machine } from '../machine';
-import { entriesOf, getMember, keyOf, setMember, spread } from '../members';
+import { entriesOf, getMember, hasProperty, keyOf, restOf, setMember, spread } from '../members';
 import { isStr, plain } from '../text';
 import {
   isFunction,
@@ -52,7 +52,9 @@ const over =
   (method: string): NativeCode =>
   ([collection, given, ...rest], m) => {
     const callback = iteratee(given);
-    if (collection instanceof Unknown) return call(m, collection, [callback]);
+    if (collection instanceof Unknown) {
+      return call(m, getMember(m, collection, method), [callback], collection, `_.${method}`);
+    }
     const entries = entriesOf(m, collection);
     const keyAt = method === 'reduce' ? 2 : 1;
     const keyed = new Native((args) => {
@@ -100,11 +102,31 @@ const testing =
   ([value], m) =>
     value instanceof Unknown ? unknown : test(value, m);
 
+function copy(m: Machine, value: Value, depth: number): Value {
+  if (depth === 0) return value;
+  if (Array.isArray(value)) return spread(m, value).map((item) => copy(m, item, depth - 1));
+  if (!(value instanceof Obj) || isFunction(value)) return value;
+  const entries = entriesOf(m, value).map(
+    ([key, item]) => [key, copy(m, item, depth - 1)] as const,
+  );
+  return Object.assign(new Obj(entries), { rest: value.rest });
+}
+
+/** Functions that do what the method of the same name on their first argument does. */
+const OWN_METHODS =
+  'includes join padStart padEnd split replace repeat startsWith endsWith reverse slice'.split(' ');
+
+const asMethod =
+  (name: string): NativeCode =>
+  ([target, ...args], m) =>
+    call(m, getMember(m, typeof target === 'number' ? String(target) : target, name), args);
+
 function functions(): Record<string, NativeCode> {
   const { keys, values, entries, assign, fromEntries } = OBJECT_FUNCTIONS;
   const arrayLike = ['map', 'flatMap', 'filter', 'find', 'some', 'every', 'reduce', 'forEach'];
   return {
     ...Object.fromEntries(arrayLike.map((name) => [name, over(name)])),
+    ...Object.fromEntries(OWN_METHODS.map((name) => [name, asMethod(name)])),
     each: over('forEach'),
     forOwn: over('forEach'),
     forIn: over('forEach'),
@@ -136,8 +158,16 @@ function functions(): Record<string, NativeCode> {
     isEmpty: testing(
       (value, m) => (isStr(value) ? plain(value) : entriesOf(m, value)).length === 0,
     ),
-    includes: ([list, item], m) => call(m, getMember(m, list, 'includes'), [item]),
-    join: ([list, separator], m) => call(m, getMember(m, list, 'join'), [separator]),
+    has: ([object, key], m) => hasProperty(m, object, key) ?? unknown,
+    clone: ([value], m) => copy(m, value, 1),
+    cloneDeep: ([value], m) => copy(m, value, Infinity),
+    defaults: ([target, ...sources], m) => {
+      if (!(target instanceof Obj) || sources.some(restOf)) return unknown;
+      for (const [key, value] of sources.flatMap((source) => entriesOf(m, source))) {
+        if (target.props.get(key) === undefined) target.props.set(key, value);
+      }
+      return target;
+    },
     first: onList((list) => list[0]),
     head: onList((list) => list[0]),
     last: onList((list) => list.at(-1)),

@@ -1,9 +1,11 @@
 import path from 'node:path';
 import { Connection } from '../../knex/connection';
 import { objectionPackage, stringcasePackage } from '../../knex/identifier-case';
+import { call } from '../functions';
 import type { Machine } from '../machine';
-import { getMember } from '../members';
+import { getMember, spread } from '../members';
 import { importModule } from '../modules';
+import { Deferred } from '../promises';
 import { isPath } from '../resolve';
 import { dbMigratePackage } from '../runners/db-migrate';
 import { typeormPackage } from '../runners/typeorm';
@@ -55,6 +57,8 @@ const connect: NativeCode = () => new Connection({});
 /** Helpers that TypeScript's output calls. */
 const tslib = (): Value =>
   namespace({
+    __awaiter: ([self, args, , generator], m) =>
+      Deferred.of(m, () => call(m, generator, spread(m, args ?? []), self)),
     __importStar: ([module]) => module,
     __importDefault: ([module], m) =>
       getMember(m, module, '__esModule') === true ? module : record({ default: module }),

@@ -57,5 +57,7 @@ export function promiseConstructor(): Native {
     try: ([action], m) => Deferred.of(m, () => call(m, action, [])),
     delay: (_, m) => toPromise(m, undefined),
     promisify,
+    coroutine: ([target]) =>
+      new Native((args, m, self) => Deferred.of(m, () => call(m, target, args, self))),
   });
 }

@@ -1,10 +1,10 @@
 import { UNKNOWN } from '../../source/sql-text';
 import type { Machine } from '../machine';
 import { entriesOf, getMember, restOf } from '../members';
-import { quoteIdentifier } from '../sql-shape';
-import { isStr } from '../text';
-import { isFunction, Obj, toPlain, truthOf, type Value } from '../values';
+import { concat, isStr, join, type Str } from '../text';
+import { Obj, toPlain, truthOf, type Value } from '../values';
 import { literalOf } from './client';
+import { clause, flag, option, quoted, quotedList, type Translate } from './options';
 
 /** db-migrate's names for types. Its PostgreSQL driver passes any other name through. */
 const TYPES = new Map([
@@ -14,20 +14,6 @@ const TYPES = new Map([
   ['blob', 'BYTEA'],
   ['binary', 'BYTEA'],
 ]);
-
-const name = (m: Machine, value: Value): string => quoteIdentifier(toPlain(value, m));
-
-const names = (m: Machine, value: Value): string =>
-  [value]
-    .flat()
-    .map((each) => name(m, each instanceof Obj ? getMember(m, each, 'name') : each))
-    .join(', ');
-
-const option = (m: Machine, spec: Value, key: string): Value =>
-  spec instanceof Obj ? getMember(m, spec, key) : undefined;
-
-const flag = (m: Machine, spec: Value, key: string): boolean =>
-  truthOf(option(m, spec, key)) === true;
 
 function typeOf(m: Machine, spec: Value): string {
   const written = toPlain(spec instanceof Obj ? getMember(m, spec, 'type') : spec, m);
@@ -44,114 +30,106 @@ function defaultOf(m: Machine, value: Value): string {
   return toPlain(getMember(m, value, 'raw') ?? getMember(m, value, 'special') ?? value, m);
 }
 
-function column(m: Machine, columnName: Value, spec: Value, inlineKey: boolean): string {
+function column(m: Machine, columnName: Value, spec: Value, inlineKey: boolean): Str {
   const fallback = option(m, spec, 'defaultValue');
-  return [
-    `${name(m, columnName)} ${typeOf(m, spec)}`,
+  return clause(
+    m,
+    spec,
+    `${quoted(m, columnName)} ${typeOf(m, spec)}`,
     inlineKey && flag(m, spec, 'primaryKey') && 'PRIMARY KEY',
     flag(m, spec, 'notNull') && 'NOT NULL',
     flag(m, spec, 'unique') && 'UNIQUE',
     fallback !== undefined && `DEFAULT ${defaultOf(m, fallback)}`,
-  ]
-    .filter(Boolean)
-    .join(' ');
+  );
 }
 
 function addForeignKey(m: Machine, [table, parent, key, mapping, rules]: Value[]): string[] {
   const pairs = entriesOf(m, mapping);
   const rule = (event: string): string => toPlain(option(m, rules, event) ?? 'NO ACTION', m);
   const side = (index: 0 | 1): string =>
-    names(
+    quotedList(
       m,
       pairs.map((pair) => pair[index]),
     ) || UNKNOWN;
   return [
-    `ALTER TABLE ${name(m, table)} ADD CONSTRAINT ${name(m, key)} FOREIGN KEY (${side(0)}) ` +
-      `REFERENCES ${name(m, parent)} (${side(1)}) ON DELETE ${rule('onDelete')} ON UPDATE ${rule('onUpdate')}`,
+    `ALTER TABLE ${quoted(m, table)} ADD CONSTRAINT ${quoted(m, key)} FOREIGN KEY (${side(0)}) ` +
+      `REFERENCES ${quoted(m, parent)} (${side(1)}) ON DELETE ${rule('onDelete')} ON UPDATE ${rule('onUpdate')}`,
   ];
 }
 
-function foreignKeyOf(m: Machine, table: Value, columnName: string, spec: Value): string[] {
+function foreignKeyOf(m: Machine, table: Value, columnName: string, spec: Value): Str[] {
   const key = option(m, spec, 'foreignKey');
   if (!(key instanceof Obj)) return [];
   const [parent, keyName, mapping, rules] = ['table', 'name', 'mapping', 'rules'].map((each) =>
     getMember(m, key, each),
   );
   const pairs = isStr(mapping) ? new Obj([[columnName, mapping]]) : mapping;
-  return addForeignKey(m, [table, parent, keyName, pairs, rules]);
+  return addForeignKey(m, [table, parent, keyName, pairs, rules]).map((sql) => clause(m, key, sql));
 }
 
-function createTable(m: Machine, [table, definition]: Value[]): string[] {
+function createTable(m: Machine, [table, definition]: Value[]): Str[] {
   const nested = option(m, definition, 'columns');
   const specs = nested instanceof Obj ? nested : definition;
   const columns = entriesOf(m, specs);
   const key = columns.filter(([, spec]) => flag(m, spec, 'primaryKey')).map(([each]) => each);
   const parts = columns.map(([each, spec]) => column(m, each, spec, key.length === 1));
   if (restOf(specs)) parts.push(`${UNKNOWN} ${UNKNOWN}`);
-  if (key.length > 1) parts.push(`PRIMARY KEY (${names(m, key)})`);
+  if (key.length > 1) parts.push(`PRIMARY KEY (${quotedList(m, key)})`);
   const guard = flag(m, definition, 'ifNotExists') ? 'IF NOT EXISTS ' : '';
   return [
-    `CREATE TABLE ${guard}${name(m, table)} (${parts.join(', ')})`,
+    concat([`CREATE TABLE ${guard}${quoted(m, table)} (`, join(parts, ', '), ')']),
     ...columns.flatMap(([each, spec]) => foreignKeyOf(m, table, each, spec)),
   ];
 }
 
 function changeColumn(m: Machine, [table, columnName, spec]: Value[]): string[] {
-  const alter = `ALTER TABLE ${name(m, table)}`;
-  const alterColumn = `${alter} ALTER COLUMN ${name(m, columnName)}`;
+  const alter = `ALTER TABLE ${quoted(m, table)}`;
+  const alterColumn = `${alter} ALTER COLUMN ${quoted(m, columnName)}`;
   const [unique, fallback] = [option(m, spec, 'unique'), option(m, spec, 'defaultValue')];
-  const key = name(m, `${toPlain(table, m)}_${toPlain(columnName, m)}_key`);
+  const key = quoted(m, `${toPlain(table, m)}_${toPlain(columnName, m)}_key`);
   const type = option(m, spec, 'type') && typeOf(m, spec);
   return [
     `${alterColumn} ${flag(m, spec, 'notNull') ? 'SET' : 'DROP'} NOT NULL`,
-    unique === true && `${alter} ADD CONSTRAINT ${key} UNIQUE (${name(m, columnName)})`,
+    unique === true && `${alter} ADD CONSTRAINT ${key} UNIQUE (${quoted(m, columnName)})`,
     unique === false && `${alter} DROP CONSTRAINT ${key}`,
     `${alterColumn} ${fallback === undefined ? 'DROP DEFAULT' : `SET DEFAULT ${defaultOf(m, fallback)}`}`,
-    isStr(type) && `${alterColumn} TYPE ${type} USING ${name(m, columnName)}::${type}`,
+    isStr(type) && `${alterColumn} TYPE ${type} USING ${quoted(m, columnName)}::${type}`,
   ].filter((statement) => statement !== false);
 }
 
-type Translate = (m: Machine, args: Value[]) => string[];
-
-const METHODS = new Map<string, Translate>(
+/** The statements that db-migrate's PostgreSQL driver sends for each method of its builder. */
+export const DB_MIGRATE_METHODS = new Map<string, Translate>(
   Object.entries({
     createTable,
     changeColumn,
     addForeignKey,
     dropTable: (m, [table, options]) => [
-      `DROP TABLE ${flag(m, options, 'ifExists') ? 'IF EXISTS ' : ''}${name(m, table)}`,
+      `DROP TABLE ${flag(m, options, 'ifExists') ? 'IF EXISTS ' : ''}${quoted(m, table)}`,
     ],
-    renameTable: (m, [table, to]) => [`ALTER TABLE ${name(m, table)} RENAME TO ${name(m, to)}`],
+    truncate: (m, [table]) => [`TRUNCATE ${quoted(m, table)}`],
+    renameTable: (m, [table, to]) => [`ALTER TABLE ${quoted(m, table)} RENAME TO ${quoted(m, to)}`],
     addColumn: (m, [table, added, spec]) => [
-      `ALTER TABLE ${name(m, table)} ADD COLUMN ${column(m, added, spec, true)}`,
+      concat([`ALTER TABLE ${quoted(m, table)} ADD COLUMN `, column(m, added, spec, false)]),
       ...foreignKeyOf(m, table, toPlain(added, m), spec),
     ],
     removeColumn: (m, [table, removed]) => [
-      `ALTER TABLE ${name(m, table)} DROP COLUMN ${name(m, removed)}`,
+      `ALTER TABLE ${quoted(m, table)} DROP COLUMN ${quoted(m, removed)}`,
     ],
     renameColumn: (m, [table, from, to]) => [
-      `ALTER TABLE ${name(m, table)} RENAME COLUMN ${name(m, from)} TO ${name(m, to)}`,
+      `ALTER TABLE ${quoted(m, table)} RENAME COLUMN ${quoted(m, from)} TO ${quoted(m, to)}`,
     ],
     addIndex: (m, [table, index, columns, unique]) => [
-      `CREATE ${unique === true ? 'UNIQUE ' : ''}INDEX ${name(m, index)} ON ${name(m, table)} (${names(m, columns)})`,
+      `CREATE ${truthOf(unique) ? 'UNIQUE ' : ''}INDEX ${quoted(m, index)} ON ${quoted(m, table)} (${quotedList(m, columns)})`,
     ],
-    removeIndex: (m, args) => [`DROP INDEX ${name(m, args.at(-1))}`],
+    removeIndex: (m, args) => [`DROP INDEX ${quoted(m, args.at(-1))}`],
     removeForeignKey: (m, [table, key]) => [
-      `ALTER TABLE ${name(m, table)} DROP CONSTRAINT ${name(m, key)}`,
+      `ALTER TABLE ${quoted(m, table)} DROP CONSTRAINT ${quoted(m, key)}`,
     ],
     insert: (m, [table, columns, values]) => {
       const row = columns instanceof Obj ? entriesOf(m, columns) : undefined;
       const literals = (row?.map(([, value]) => value) ?? [values].flat()).map(literalOf);
-      const targets = names(m, row?.map(([key]) => key) ?? columns);
-      return [`INSERT INTO ${name(m, table)} (${targets}) VALUES (${literals.join(', ')})`];
+      const targets = quotedList(m, row?.map(([key]) => key) ?? columns);
+      return [`INSERT INTO ${quoted(m, table)} (${targets}) VALUES (${literals.join(', ')})`];
     },
   } satisfies Record<string, Translate>),
 );
-
-/** The statements that db-migrate's PostgreSQL driver sends for a builder method, if we know it. */
-export function translate(m: Machine, method: string, args: Value[]): string[] | undefined {
-  return METHODS.get(method)?.(
-    m,
-    args.filter((arg) => !isFunction(arg)),
-  );
-}

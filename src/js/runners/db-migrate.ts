@@ -1,4 +1,7 @@
+import { isStatement } from '../sql-shape';
+import { isStr, plain } from '../text';
 import {
+  isFunction,
   namespace,
   Native,
   record,
@@ -8,9 +11,10 @@ import {
   type Value,
 } from '../values';
 import { finished, query, queryWith } from './client';
-import { translate } from './db-migrate-builder';
+import { DB_MIGRATE_METHODS } from './db-migrate-builder';
+import { sendTranslated } from './options';
 import { Handle, type Runner } from './runner';
-import { UnreadBuilder } from './unread-builder';
+import { reportMethod } from './unread-builder';
 
 const TYPE_NAMES = {
   CHAR: 'char',
@@ -32,21 +36,26 @@ const TYPE_NAMES = {
   DECIMAL: 'decimal',
 };
 
+/** Methods that change no table, key or index. */
+const HARMLESS = /^(?:update|close|checkDBMS|escape\w*|(?:start|end)Migration|\w+Sequence)$/;
+
 export const dbMigratePackage = (): Value =>
   withFunctions(record({ dataType: record(TYPE_NAMES) }), {});
 
 export function dbMigrate(): Runner {
-  const unread = new UnreadBuilder("a part of db-migrate's builder");
   const runSql: NativeCode = (args, m) => queryWith(m, args, args[1]);
   const db = new Handle(
     "db-migrate's `db`",
     { runSql, all: runSql, connection: namespace({ query }), log: unknown },
     (method, args, m) => {
-      const statements = translate(m, method, args);
-      if (!statements) unread.note(m, args[0]);
-      for (const text of statements ?? []) m.sendGenerated(text, m.headSpan);
+      const given = args.filter((arg) => !isFunction(arg));
+      if (!sendTranslated(m, DB_MIGRATE_METHODS.get(method), given) && !HARMLESS.test(method)) {
+        // Projects add methods of their own, mostly to send SQL.
+        if (isStr(args[0]) && isStatement(plain(args[0]))) return runSql(args, m, undefined);
+        reportMethod(m, "db-migrate's", method, args[0]);
+      }
       return finished(m, args);
     },
   );
-  return { facts: { runner: 'db-migrate' }, args: [db, new Native(() => undefined)], unread };
+  return { facts: { runner: 'db-migrate' }, args: [db, new Native(() => undefined)] };
 }

@@ -1,5 +1,4 @@
 import { sendArgument } from '../carriers';
-import { DIALECT } from '../dialects';
 import { call } from '../functions';
 import { getMember } from '../members';
 import { Deferred, toPromise } from '../promises';
@@ -35,9 +34,9 @@ export function sequelize(): Runner {
         args[1] instanceof Obj ? getMember(m, args[1], 'replacements') : undefined,
       ),
     transaction: inTransaction(() => unknown),
-    getDialect: () => DIALECT,
+    getDialect: () => 'postgres',
     getQueryInterface: () => queryInterface,
-    options: withFunctions(record({ dialect: DIALECT }), {}),
+    options: withFunctions(record({ dialect: 'postgres' }), {}),
   });
   // Umzug passes `{ context }`, and some projects `{ queryInterface }`.
   const queryInterface: Handle = new Handle(

@@ -1,4 +1,3 @@
-import { DIALECT } from '../dialects';
 import type { Machine } from '../machine';
 import { toPromise } from '../promises';
 import {
@@ -11,12 +10,14 @@ import {
   type Value,
 } from '../values';
 import { query } from './client';
+import { nameOf, sendTranslated } from './options';
 import { Handle, type Runner } from './runner';
-import { UnreadBuilder } from './unread-builder';
+import { typeormMethod } from './typeorm-builder';
+import { reportMethod } from './unread-builder';
 
-const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)/;
+const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)(?!View|Database|TableComment)/;
 
-/** `new Table({ name })` and its kin, which are only ever asked for their names. */
+/** `new Table({ name })` and its kin, each of which stands for the options it is given. */
 export function typeormPackage(): Value {
   const options = ([given]: Value[]): Value => given;
   const kinds = ['', 'Column', 'Index', 'ForeignKey', 'Unique', 'Check', 'Exclusion'];
@@ -31,8 +32,7 @@ function exists(m: Machine, name: Value, column?: Value): Value {
 }
 
 export function typeorm(transaction: Value): Runner {
-  const unread = new UnreadBuilder("TypeORM's schema builder");
-  const options = withFunctions(record({ type: DIALECT }), {});
+  const options = withFunctions(record({ type: 'postgres' }), {});
   const driver = withFunctions(record({ options }), {});
   const connection = withFunctions(record({ options, driver }), { query });
   const control = (statement: string): Native =>
@@ -54,14 +54,16 @@ export function typeorm(transaction: Value): Runner {
         toPromise(m, exists(m, name) === false ? undefined : withFunctions(record({ name }), {})),
     },
     (name, args, m) => {
-      if (CHANGES_SCHEMA.test(name))
-        unread.note(m, ...args.slice(0, name === 'renameTable' ? 2 : 1));
+      const skipped =
+        name === 'createTable' && args[1] === true && exists(m, nameOf(m, args[0])) === true;
+      if (!skipped && !sendTranslated(m, typeormMethod(name), args) && CHANGES_SCHEMA.test(name)) {
+        reportMethod(m, "TypeORM's", name, args[0]);
+      }
       return toPromise(m, unknown);
     },
   );
   return {
     facts: { runner: 'typeorm', ...(typeof transaction === 'boolean' && { transaction }) },
     args: [queryRunner],
-    unread,
   };
 }

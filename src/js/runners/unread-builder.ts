@@ -1,6 +1,7 @@
 import type { Span } from '../../source/sql-text';
 import type { Machine } from '../machine';
 import { getMember } from '../members';
+import { possibleTables } from '../unknown-calls';
 import { knownString, Obj, type Value } from '../values';
 
 /** The table that a builder's argument names: a string, or an object with a name and a schema. */
@@ -10,6 +11,16 @@ export function tableNamed(m: Machine, value: Value): string[] {
   const [table, schema] = [field('tableName') ?? field('name'), field('schema')];
   if (table === undefined) return [];
   return [schema ? `${schema}.${table}` : table];
+}
+
+/** Reports a method that we don't read, of a builder that we otherwise do. */
+export function reportMethod(m: Machine, owner: string, method: string, table: Value): void {
+  const tables = possibleTables(tableNamed(m, table));
+  m.outbox.unreadable(
+    m.headSpan,
+    `${owner} \`${method}\` isn't among the methods that are read`,
+    tables,
+  );
 }
 
 /** Gathers the uses of a schema builder that we don't read into one report for the file. */
