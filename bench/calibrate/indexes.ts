@@ -28,7 +28,7 @@ function orders(rows: number) {
     refunded: [
       type('timestamptz', 0.9),
       'timestamptz',
-      `CASE WHEN ${scattered(4)} >= 0.9 THEN to_timestamp(n) END`,
+      'CASE WHEN n % 10 = 0 THEN to_timestamp(n) END',
     ],
     code: [varlenaColumn(32), 'text', `md5('code' || n)`],
   } satisfies Record<string, [Column, sqlType: string, value: string]>;

@@ -1,4 +1,10 @@
-import { formatBytes, formatCount, type KeysScenario, simulateKeys } from '../../src/simulator';
+import {
+  formatBytes,
+  formatCount,
+  type KeysScenario,
+  type KeyType,
+  simulateKeys,
+} from '../../src/simulator';
 import { type Comparison, comparing } from './comparison';
 import { type Database, series } from './database';
 
@@ -6,7 +12,11 @@ type Case = Pick<KeysScenario, 'type' | 'order' | 'rows'> & { readonly inserts: 
 
 const SQL_TYPES = { bigint: 'bigint', uuid: 'uuid', 'uuid-text': 'text' };
 
-function insert({ type, order }: Case, after: number, rows: number): string {
+function insert(
+  { type, order }: Pick<Case, 'type' | 'order'>,
+  after: number,
+  rows: number,
+): string {
   const uuid = order === 'random' ? 'md5(n::text)::uuid' : `lpad(to_hex(n), 32, '0')::uuid`;
   const bigint = order === 'random' ? 'hashint8extended(n, 1) # (n << 32)' : 'n';
   return `INSERT INTO sample SELECT ${type === 'bigint' ? bigint : uuid} FROM ${series(after, rows)}`;
@@ -36,4 +46,25 @@ export async function compareKeys(database: Database, test: Case): Promise<Compa
     comparisons.push(compare(quantity, real['Shared Read Blocks'], simulated.pagesMissed, 0.15));
   }
   return comparisons;
+}
+
+/** A small index of random keys differs from run to run, and the model gives the mean. */
+export async function compareRandomRuns(
+  database: Database,
+  type: KeyType,
+  rows: number,
+  runs: number,
+): Promise<Comparison[]> {
+  const keys = { type, order: 'random', rows } as const;
+  const sizes: number[] = [];
+  for (let run = 0; run < runs; run++) {
+    await database.createSample(`id ${SQL_TYPES[type]} PRIMARY KEY`);
+    await database.run(insert(keys, run * rows, rows));
+    sizes.push(await database.pages('sample_pkey'));
+  }
+  const { indexPages } = simulateKeys({ kind: 'keys', server: await database.server(), ...keys });
+  const mean = sizes.reduce((sum, pages) => sum + pages) / runs;
+  const compare = comparing(`${formatCount(rows)} random ${type} keys, ${runs} runs`);
+  const quantity = `mean index pages, of ${Math.min(...sizes)} to ${Math.max(...sizes)}`;
+  return [compare(quantity, mean, indexPages, 0.05)];
 }

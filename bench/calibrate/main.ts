@@ -6,10 +6,10 @@ import { hasPostgres, startPostgres } from '../../test/support/postgres-server';
 import { agrees, type Comparison } from './comparison';
 import { Database } from './database';
 import { compareBuiltIndexes, compareWrites } from './indexes';
-import { compareKeys } from './keys';
+import { compareKeys, compareRandomRuns } from './keys';
 import { compareLockTimes } from './locks';
-import { compareSelectivity } from './selectivity';
-import { slowestScenario } from './speed';
+import { compareRepeatedValue, compareSelectivity } from './selectivity';
+import { speedTable } from './speed';
 
 const SSD = { random_page_cost: '1.1' };
 
@@ -20,6 +20,8 @@ const MEASUREMENTS: ((database: Database) => Promise<Comparison[]>)[] = [
   (db) => compareKeys(db, { type: 'uuid', order: 'random', rows: 2e6, inserts: 10_000 }),
   (db) => compareKeys(db, { type: 'uuid', order: 'random', rows: 60_000, inserts: 60_000 }),
   (db) => compareKeys(db, { type: 'uuid-text', order: 'random', rows: 400_000, inserts: 1000 }),
+  (db) => compareRandomRuns(db, 'bigint', 10_000, 100),
+  (db) => compareRandomRuns(db, 'uuid', 100_000, 20),
   (db) => compareSelectivity(db, { rows: 1e6, rowBytes: 70, fraction: 0.05 }),
   (db) => compareSelectivity(db, { rows: 1e6, rowBytes: 70, fraction: 0.5, parameters: [SSD] }),
   (db) =>
@@ -36,10 +38,15 @@ const MEASUREMENTS: ((database: Database) => Promise<Comparison[]>)[] = [
       fraction: 0.2,
       parameters: [{ cpu_index_tuple_cost: '0.05' }],
     }),
+  (db) => compareRepeatedValue(db, 1e7),
   (db) => compareBuiltIndexes(db, 500_000),
   (db) => compareWrites(db, 500_000, 10_000),
   (db) => compareLockTimes(db, 1e6),
 ];
+
+function formatFigure(value: number): string {
+  return value < 100 ? String(Number(value.toFixed(2))) : formatNumber(value);
+}
 
 function tableRow(comparison: Comparison, first: boolean): string {
   const { scenario, quantity } = comparison;
@@ -50,8 +57,8 @@ function tableRow(comparison: Comparison, first: boolean): string {
     const { real, simulated, tolerance } = comparison;
     const error = real === simulated ? 0 : (100 * (simulated - real)) / real;
     figures = [
-      formatNumber(real),
-      formatNumber(simulated),
+      formatFigure(real),
+      formatFigure(simulated),
       `${Number(error.toFixed(1))}%`,
       formatShare(tolerance),
     ];
@@ -90,9 +97,8 @@ async function calibrate(url: string): Promise<boolean> {
 }
 
 async function main(url: string | undefined): Promise<boolean> {
-  const { name, milliseconds } = slowestScenario();
   const machine = `${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}`;
-  console.log(`Slowest scenario: ${name}, ${milliseconds.toFixed(1)} ms (${machine})\n`);
+  console.log(`${machine}\n\n${speedTable()}\n`);
   if (url) return calibrate(url);
   if (!hasPostgres) throw new Error('Install PostgreSQL, or give the URL of a scratch server.');
 

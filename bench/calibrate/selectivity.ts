@@ -1,4 +1,11 @@
-import { formatCount, formatShare, rowOfBytes, simulateSelectivity } from '../../src/simulator';
+import {
+  columnOfType,
+  formatCount,
+  formatShare,
+  rowOfBytes,
+  simulateSelectivity,
+  varlenaColumn,
+} from '../../src/simulator';
 import { type Comparison, comparing } from './comparison';
 import { type Database, scattered, series } from './database';
 
@@ -58,4 +65,52 @@ export async function compareSelectivity(database: Database, test: Case): Promis
     });
   }
   return comparisons;
+}
+
+/** An index on a column that holds one value. Turning deduplication off stands in for version 12. */
+export async function compareRepeatedValue(
+  database: Database,
+  rows: number,
+): Promise<Comparison[]> {
+  const compare = comparing(`${formatCount(rows)} rows of (int, 'house')`);
+  const server = await database.server();
+  const key = varlenaColumn('house'.length);
+  const simulate = (fraction: number) =>
+    simulateSelectivity({
+      kind: 'selectivity',
+      server,
+      table: { rows, columns: [columnOfType({ name: 'int4' }), key] },
+      fraction,
+      keyColumns: [key],
+      distinctValues: 1,
+    });
+  const cost = async (value: string) =>
+    (await database.explain(`SELECT * FROM sample WHERE kind = '${value}'`))['Total Cost'];
+
+  await database.createSample('id int, kind text');
+  await database.run(
+    `INSERT INTO sample SELECT n, 'house' FROM ${series(0, rows)}`,
+    'CREATE INDEX sample_kind ON sample (kind)',
+    'ANALYZE sample',
+    'SET max_parallel_workers_per_gather = 0',
+  );
+  const common = simulate(1);
+  const comparisons = [
+    compare('heap pages', await database.pages('sample'), common.heapPages, 0.01),
+    compare('index pages', await database.pages('sample_kind'), common.indexPages, 0.05),
+    compare('cost, that value', await cost('house'), common.planCost, 0.01),
+    compare('cost, an absent value', await cost('flat'), simulate(0).planCost, 0.01),
+  ];
+  if (!common.deduplicated) return comparisons;
+  await database.run('CREATE INDEX sample_plain ON sample (kind) WITH (deduplicate_items = off)');
+  const realBytes = await database.number(`pg_relation_size('sample_plain')`);
+  return [
+    ...comparisons,
+    compare(
+      'index bytes, not deduplicated',
+      realBytes,
+      common.indexBytesWithoutDeduplication,
+      0.05,
+    ),
+  ];
 }

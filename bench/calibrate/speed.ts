@@ -1,58 +1,70 @@
 import {
   columnOfType,
   DEFAULT_SERVER as server,
-  formatCount,
-  KEY_TYPES,
-  rowOfBytes,
+  formatNumber,
   simulateForeignKey,
   simulateIndexSize,
   simulateKeys,
   simulateLock,
   simulateSelectivity,
   simulateWrites,
+  type Table,
 } from '../../src/simulator';
 
-/** Times every kind of scenario once, largest first, so that the worst case meets cold code. */
-export function slowestScenario(): { name: string; milliseconds: number } {
-  let slowest = { name: '', milliseconds: 0 };
-  for (let rows = 1e10; rows >= 1; rows /= 10) {
-    const time = (kind: string, simulate: () => unknown) => {
-      const start = performance.now();
-      simulate();
-      const milliseconds = performance.now() - start;
-      if (milliseconds > slowest.milliseconds) {
-        slowest = { name: `${kind} at ${formatCount(rows)} rows`, milliseconds };
+const LARGEST_ROWS = 1e10;
+const REPEATS = 2000;
+
+const columns = ['int8', 'uuid', 'text', 'bool', 'timestamptz'].map((name) =>
+  columnOfType({ name }),
+);
+const index = { columns: columns.slice(0, 1) };
+const indexes = columns.map((column) => ({ columns: [column] }));
+
+const SCENARIOS: Record<string, (table: Table) => unknown> = {
+  'random keys': ({ rows }) =>
+    simulateKeys({ kind: 'keys', server, type: 'uuid-text', order: 'random', rows }),
+  'foreign key': (table) =>
+    simulateForeignKey({ kind: 'foreign-key', server, table, keyColumns: index.columns }),
+  'lock, index build': (table) =>
+    simulateLock({
+      kind: 'lock',
+      server,
+      table,
+      work: { kind: 'index-build', index },
+      mode: 'SHARE',
+    }),
+  selectivity: (table) =>
+    simulateSelectivity({ kind: 'selectivity', server, table, fraction: 0.1 }),
+  'writes, 5 indexes': (table) => simulateWrites({ kind: 'writes', server, table, indexes }),
+  'index size': (table) =>
+    simulateIndexSize({ kind: 'index-size', server, table, index, alternative: 'partial' }),
+};
+
+function millisecondsFor(work: () => unknown): number {
+  const start = performance.now();
+  work();
+  return performance.now() - start;
+}
+
+/** A Markdown table. The first call meets cold code at the largest size, which is the worst case. */
+export function speedTable(): string {
+  const timed = Object.entries(SCENARIOS).map(([name, simulate]) => ({
+    name,
+    simulate,
+    first: millisecondsFor(() => simulate({ rows: LARGEST_ROWS, columns })),
+  }));
+  const lines = timed.map(({ name, simulate, first }) => {
+    const total = millisecondsFor(() => {
+      // No two sizes are the same, so no result comes from memory.
+      for (let call = 0; call < REPEATS; call++) {
+        simulate({ rows: Math.round(LARGEST_ROWS ** (call / REPEATS)) + call, columns });
       }
-    };
-    const table = { rows, columns: rowOfBytes(100) };
-    const index = { columns: [columnOfType({ name: 'int8' })] };
-    const indexes = ['int4', 'uuid', 'text', 'bool', 'timestamptz'].map((name) => ({
-      columns: [columnOfType({ name })],
-    }));
-    for (const type of KEY_TYPES) {
-      time(`random ${type} keys`, () =>
-        simulateKeys({ kind: 'keys', server, type, order: 'random', rows }),
-      );
-    }
-    time('foreign-key', () =>
-      simulateForeignKey({ kind: 'foreign-key', server, table, keyColumns: index.columns }),
-    );
-    time('selectivity', () =>
-      simulateSelectivity({ kind: 'selectivity', server, table, fraction: 0.1 }),
-    );
-    time('writes', () => simulateWrites({ kind: 'writes', server, table, indexes }));
-    time('index-size', () =>
-      simulateIndexSize({ kind: 'index-size', server, table, index, alternative: 'partial' }),
-    );
-    time('lock', () =>
-      simulateLock({
-        kind: 'lock',
-        server,
-        table,
-        work: { kind: 'rewrite', indexes },
-        mode: 'ACCESS EXCLUSIVE',
-      }),
-    );
-  }
-  return slowest;
+    });
+    return `| ${name} | ${first.toFixed(1)} ms | ${formatNumber((1000 * total) / REPEATS)} µs |`;
+  });
+  return [
+    `| Scenario | First call, 10B rows | Mean of ${formatNumber(REPEATS)} sizes |`,
+    '| --- | --: | --: |',
+    ...lines,
+  ].join('\n');
 }

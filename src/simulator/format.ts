@@ -25,7 +25,10 @@ export function formatCount(count: number): string {
 /** A share from 0 to 1: `45%`, `2.5%`, `0.01%`. */
 export function formatShare(share: number): string {
   const percent = share * 100;
-  return `${percent >= 10 ? Math.round(percent) : Number(percent.toPrecision(2))}%`;
+  if (percent >= 10 || percent <= 0) return `${Math.round(percent)}%`;
+  // Two significant digits, and never an exponent.
+  const decimals = Math.min(20, 1 - Math.floor(Math.log10(percent)));
+  return `${percent.toFixed(decimals).replace(/\.?0+$/, '')}%`;
 }
 
 function inTimeUnit(seconds: number): { amount: number; unit: string } {

@@ -9,8 +9,8 @@ const MB = 1024 * 1024;
 
 /** Work done each second. `low` is a busy server on network storage, `high` an idle, cached one. */
 export const THROUGHPUT = {
-  bytesRead: { low: 100 * MB, high: 8000 * MB },
-  bytesWritten: { low: 50 * MB, high: 2000 * MB },
+  bytesRead: { low: 100 * MB, high: 8192 * MB },
+  bytesWritten: { low: 50 * MB, high: 2048 * MB },
   rowsScanned: { low: 4e6, high: 40e6 },
   comparisons: { low: 15e6, high: 250e6 },
   rowsJoined: { low: 1e6, high: 15e6 },

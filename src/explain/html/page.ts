@@ -53,7 +53,7 @@ function ranking(entries: readonly Entry[]): Markup {
         <a href="#finding-${index + 1}">${place}</a> <span class="soft">${ruleId}</span>
         ${
           working &&
-          html`<br /><b>${formatBytes(working.costBytes)}</b>: ${working.headline}
+          html`<br />${working.costBytes > 0 && html`<b>${formatBytes(working.costBytes)}</b>: `}${working.headline}
             <span class="bar" style="width: ${(100 * working.costBytes) / most}%"></span>`
         }
       </li>`,
@@ -81,26 +81,28 @@ function article(entry: Entry, index: number): Markup {
 
 function workingPanels(working: Working): Markup {
   return html`<div class="panels">
-      ${working.pictures().map(
-        (picture) =>
-          html`<figure>
-            <figcaption>${picture.title}</figcaption>
-            ${drawing(picture)}
-          </figure>`,
-      )}
-      <div>
-        <h3>As written and as advised</h3>
-        ${table(working.comparison)}
-      </div>
-      <div>
-        <h3>As the table grows</h3>
-        ${table(working.growth)}
-      </div>
+    ${working.pictures().map(
+      (picture) =>
+        html`<figure>
+          <figcaption>${picture.title}</figcaption>
+          ${drawing(picture)}
+        </figure>`,
+    )}
+    <div>
+      <h3>As written and as advised</h3>
+      ${table(working.comparison)}
     </div>
-    <h3>Assumptions</h3>
-    <ul class="assumptions">
-      ${working.assumptions.map((assumption) => html`<li>${assumption}</li>`)}
-    </ul>`;
+    <div>
+      <h3>As the table grows</h3>
+      ${table(working.growth)}
+    </div>
+    <div>
+      <h3>Assumptions</h3>
+      <ul class="assumptions">
+        ${working.assumptions.map((assumption) => html`<li>${assumption}</li>`)}
+      </ul>
+    </div>
+  </div>`;
 }
 
 function drawing(picture: Picture): Markup {

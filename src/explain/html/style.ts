@@ -9,7 +9,7 @@ export const STYLE = html`<style>
       --well: #272e3a; --written: #fb923c; --advised: #2dd4bf; --other: #a5abff; }
   }
   * { box-sizing: border-box; }
-  body { max-width: 1000px; margin: 0 auto; padding: 24px 16px; background: var(--page);
+  body { max-width: 1120px; margin: 0 auto; padding: 24px 16px; background: var(--page);
     color: var(--ink); font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
   h1 { margin: 0; font-size: 26px; }
   h2 { margin: 0; font-size: 17px; }
@@ -32,7 +32,7 @@ export const STYLE = html`<style>
   .error { color: var(--written); font-weight: 600; }
   .remedy { padding-left: 10px; border-left: 3px solid var(--advised); }
   .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(400px, 100%), 1fr));
-    gap: 20px 32px; margin: 20px 0; }
+    gap: 20px 32px; margin-top: 20px; }
   .panels > * { min-width: 0; margin: 0; }
   .assumptions { margin: 0; padding-left: 18px; }
   .scroll { overflow-x: auto; }

@@ -46,8 +46,8 @@ export function keysWorking(scenario: KeysScenario): Working {
   const advised = advice?.of(result) ?? result;
   const batch = `${formatCount(result.inserts)} inserts`;
   const costs = options.map(({ label, of }) => ({ label, ...of(result) }));
-  const sized = (figure: 'indexBytes' | 'walBytes') =>
-    formatBytes(result[figure]) + (advice ? ` instead of ${formatBytes(advised[figure])}` : '');
+  const insteadOf = (figure: 'indexBytes' | 'walBytes') =>
+    advice ? ` instead of ${formatBytes(advised[figure])}` : '';
   const growing = (name: string, figure: 'indexBytes' | 'walBytes') => ({
     [`${name}|as written`]: (grown: KeysResult) => formatBytes(grown[figure]),
     ...(advice && {
@@ -60,7 +60,9 @@ export function keysWorking(scenario: KeysScenario): Working {
     );
 
   return {
-    headline: `an index of ${sized('indexBytes')}, and for ${batch} WAL of ${sized('walBytes')}`,
+    headline:
+      `an index of ${formatBytes(result.indexBytes)}${insteadOf('indexBytes')}, and ` +
+      `${formatBytes(result.walBytes)} of WAL${insteadOf('walBytes')} for ${batch}`,
     costBytes: Math.max(
       0,
       result.indexBytes - advised.indexBytes + result.walBytes - advised.walBytes,

@@ -44,6 +44,9 @@ export function lockWorking(scenario: LockScenario): Working {
       waitSeconds > 0
         ? `An earlier transaction holds the table for ${formatSeconds(waitSeconds)}, and queries queue behind the waiting statement.`
         : 'The lock is granted at once, and the transaction ends with the statement.',
+      ...(['update', 'delete'].includes(scenario.work.kind)
+        ? ['Every row is changed and stays locked until the commit. Inserts of new rows go on.']
+        : []),
       throughputAssumption(result.steps.map(({ effort }) => effort)),
       serverAssumption(scenario.server, 'maintenanceWorkMem'),
     ],
