@@ -1,3 +1,4 @@
+import { Journal } from './journal';
 import { Thrown, type Machine, type Site } from './machine';
 import type { Effect } from './outbox';
 import { runTasks } from './promises';
@@ -13,7 +14,7 @@ interface Outcome<T> {
 /** Runs a branch to its end, promise callbacks included, then takes back its assignments. */
 function attempt<T>(m: Machine, branch: () => T): Outcome<T> {
   const { journal: outerJournal, tasks, site } = m;
-  const journal = (m.journal = new Map<Binding, Value>());
+  const journal = (m.journal = new Journal());
   m.tasks = [];
   let result: T | Thrown;
   try {
@@ -27,12 +28,7 @@ function attempt<T>(m: Machine, branch: () => T): Outcome<T> {
     m.tasks = tasks;
   }
   m.site = site;
-  const writes = new Map<Binding, Value>();
-  for (const [binding, before] of journal) {
-    writes.set(binding, binding.value);
-    binding.value = before;
-  }
-  return { result, writes };
+  return { result, writes: journal.undo() };
 }
 
 const isChange = (effect: Effect): boolean => effect.kind !== 'data';

@@ -4,6 +4,7 @@ import { Raw } from '../knex/raw';
 import { dottedName, isSender, isSqlTag, sqlArgument } from './carriers';
 import { evaluate } from './expressions';
 import type { Files, ScriptOptions } from './host';
+import { LIMITS } from './limits';
 import { Machine, NO_DATABASE } from './machine';
 import { openModule } from './modules';
 import { parseScript } from './parse';
@@ -13,6 +14,9 @@ import { isStatement } from './sql-shape';
 import { declarationIn, enumValue, hoistFunctions } from './statements';
 import { isStr, plain, segmentsOf, type Str } from './text';
 import { unknown, type Value } from './values';
+
+/** What each string may still use after others have used up the limit on steps. */
+const SPARE_STEPS = 2000;
 
 const isNode = (value: unknown): value is Node =>
   typeof value === 'object' && value !== null && 'type' in value;
@@ -125,6 +129,7 @@ export function findSql(
   walk(program, top, (node, scope) => {
     try {
       m.site = node;
+      m.steps = Math.min(m.steps, LIMITS.steps - SPARE_STEPS);
       const sql = carried(m, node, scope);
       if (isStr(sql) && isStatement(plain(sql))) found.push({ sql, span: m.spanOf(node) });
     } catch {

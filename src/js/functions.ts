@@ -4,6 +4,7 @@ import { evaluate } from './expressions';
 import { FinishedGenerator } from './generators';
 import { LimitError, LIMITS } from './limits';
 import type { Machine } from './machine';
+import { getMember } from './members';
 import { declarePattern } from './patterns';
 import { Deferred } from './promises';
 import { Scope, type Frame } from './scope';
@@ -34,6 +35,8 @@ export function construct(m: Machine, callee: Value, args: Value[], name = ''): 
   if (callee instanceof ClassValue) return instantiate(m, callee, args);
   if (!(callee instanceof Closure)) return call(m, callee, args, undefined, name);
   const self = new Obj();
+  const prototype = getMember(m, callee, 'prototype');
+  if (prototype instanceof Obj) self.proto = prototype;
   const result = call(m, callee, args, self);
   return result instanceof Obj ? result : self;
 }

@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser';
 import type { Span } from '../source/sql-text';
 import type { Database, Files, ScriptOptions } from './host';
+import type { Journal } from './journal';
 import { figure, LimitError, LIMITS } from './limits';
 import { Outbox } from './outbox';
 import type { Binding } from './scope';
@@ -37,8 +38,8 @@ export class Machine {
   /** Promise callbacks that are due. */
   tasks: (() => void)[] = [];
   site: Site;
-  /** Inside a branch that may not run: the earlier values of the variables it assigns. */
-  journal?: Map<Binding, Value>;
+  /** Set inside a branch that may not run. */
+  journal?: Journal;
   /** How many unknown conditions were met, and how many of them may have left a loop. */
   forks = 0;
   possibleExits = 0;
@@ -103,7 +104,7 @@ export class Machine {
   }
 
   assign(binding: Binding, value: Value): void {
-    if (this.journal && !this.journal.has(binding)) this.journal.set(binding, binding.value);
+    this.journal?.note(binding);
     binding.compute = undefined;
     binding.value = value;
   }

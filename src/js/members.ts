@@ -5,6 +5,7 @@ import { checkArrayLength } from './limits';
 import type { Machine } from './machine';
 import { isStr, plain } from './text';
 import {
+  Closure,
   Getter,
   Host,
   isFunction,
@@ -27,7 +28,7 @@ export function keyOf(value: Value): string | undefined {
 }
 
 /** `call`, `apply` and `bind`. */
-export function functionMember(target: Value, name: string): Value {
+function functionMember(target: Value, name: string): Value {
   switch (name) {
     case 'call':
       return new Native(([self, ...args], m) => call(m, target, args, self));
@@ -54,7 +55,12 @@ function objectMember(target: Obj, name: string, self: Value): Value {
     rest ??= link.rest;
   }
   if (name === 'hasOwnProperty') {
-    return new Native(([key], m) => hasProperty(m, target, key) ?? unknown);
+    return new Native(([key], m, object) => hasProperty(m, object, key) ?? unknown);
+  }
+  if (name === 'prototype' && target instanceof Closure) {
+    const prototype = new Obj();
+    target.props.set(name, prototype);
+    return prototype;
   }
   return (isFunction(target) ? functionMember(target, name) : undefined) ?? rest;
 }
@@ -128,6 +134,16 @@ export function restOf(target: Value): Unknown | undefined {
 export function copyProperties(m: Machine, target: Obj, source: Value): void {
   for (const [key, value] of entriesOf(m, source)) target.props.set(key, value);
   target.rest ??= restOf(source);
+}
+
+/** Copies lists and plain objects, down to `depth` levels. */
+export function copyOf(m: Machine, value: Value, depth = Infinity): Value {
+  if (depth === 0) return value;
+  const inner = (item: Value): Value => copyOf(m, item, depth - 1);
+  if (Array.isArray(value)) return spread(m, value).map(inner);
+  if (!(value instanceof Obj) || isFunction(value)) return value;
+  const copy = new Obj(entriesOf(m, value).map(([key, item]) => [key, inner(item)]));
+  return Object.assign(copy, { rest: value.rest, literal: value.literal });
 }
 
 /** What iterating over a value gives. */

@@ -6,7 +6,11 @@ const TOKEN =
   /\/\/.*|\/\*[^]*?(?:\*\/|$)|(['"])(?:[^'"\\\n]+|\\[^]|(?!\1)['"]){0,5000}\1?|[\w$]+|[^ \t\r]/g;
 const TEMPLATE_STOP = /\\[^]|`|\$\{/g;
 const REGEXP_REST = /(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.){0,200}\]){1,500}\//y;
-const NESTING_WORD = /^(?:new|typeof|void|delete|await|yield|do|else|in|instanceof|as|keyof)$/;
+const NESTING_WORD =
+  /^(?:new|typeof|void|delete|await|yield|do|else|in|instanceof|as|satisfies|keyof|extends)$/;
+const GOES_ON = /^(?:else|in|instanceof|as|satisfies)$/;
+/** A statement follows the brackets after these, so a line break there ends nothing. */
+const HEADER = /^(?:if|for|while|with|await)$/;
 const OPERAND_END = /[\w$)\]}'"`]$/;
 
 /**
@@ -16,7 +20,7 @@ const OPERAND_END = /[\w$)\]}'"`]$/;
  */
 export function tooDeepAt(text: string): number | undefined {
   if (text.length < 2000) return undefined;
-  const open: { base: number; depth: number; template: boolean }[] = [];
+  const open: { base: number; depth: number; template?: boolean; header?: boolean }[] = [];
   let base = 0;
   let depth = 0;
   let previous = ';';
@@ -34,22 +38,26 @@ export function tooDeepAt(text: string): number | undefined {
 
   TOKEN.lastIndex = 0;
   for (let match = TOKEN.exec(text); match; match = TOKEN.exec(text)) {
-    const token = match[0];
+    let token = match[0];
     if (token === '\n') {
       mayEnd ||= OPERAND_END.test(previous.slice(-1)) && !NESTING_WORD.test(previous);
       continue;
     }
     if (token.length > 1 && token.startsWith('/')) continue;
-    if (/^[\w$'"]/.test(token)) {
-      if ((mayEnd || previous === ';' || previous === '}') && token !== 'else') depth = base;
+    const isWord = /^[\w$'"]/.test(token);
+    const startsStatement =
+      previous === ';' || (previous === '}' && (isWord || token === '{')) || (mayEnd && isWord);
+    if (startsStatement && !GOES_ON.test(token)) depth = base;
+    if (isWord) {
       if (NESTING_WORD.test(token)) depth++;
     } else if ('([{'.includes(token)) {
-      open.push({ base, depth: depth + 1, template: false });
+      open.push({ base, depth: depth + 1, header: HEADER.test(previous) });
       base = depth += BRACKET_DEPTH;
     } else if (')]}'.includes(token)) {
       const outer = open.pop();
       if (outer) ({ base, depth } = outer);
       if (outer?.template) skipTemplateText();
+      if (outer?.header && token === ')') token = ':';
     } else if (token === '`') {
       depth++;
       skipTemplateText();

@@ -44,8 +44,14 @@ export function destructure(
       }
       return;
     }
-    case 'MemberExpression':
-      return setMember(evaluate(m, pattern.object, scope), memberKey(m, pattern, scope), value);
+    case 'MemberExpression': {
+      const [object, key] = [evaluate(m, pattern.object, scope), memberKey(m, pattern, scope)];
+      // What a branch adds to an object is taken to be there, like what it adds to a list.
+      if (object instanceof Obj && key !== undefined && object.props.get(key) !== undefined) {
+        m.journal?.noteProperty(object, key);
+      }
+      return setMember(object, key, value);
+    }
     case 'RestElement':
       return into(pattern.argument, value);
     case 'TSParameterProperty':

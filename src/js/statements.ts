@@ -49,8 +49,11 @@ export function forkStatements(
   });
 }
 
-function leaves(node: Node | null | undefined): boolean {
-  if (node?.type === 'BlockStatement') return leaves(node.body.at(-1));
+const lastOf = (node: Node | null | undefined): Node | null | undefined =>
+  node?.type === 'BlockStatement' ? lastOf(node.body.at(-1)) : node;
+
+function leaves(statement: Node | null): boolean {
+  const node = lastOf(statement);
   if (node?.type === 'IfStatement') return leaves(node.consequent) && leaves(node.alternate);
   return /^(?:Return|Break|Continue)Statement$/.test(node?.type ?? '');
 }
@@ -61,6 +64,8 @@ function runIf(m: Machine, node: IfStatement, scope: Scope, rest?: () => Complet
   const consequent = (): Completion => run(m, node.consequent, scope);
   const alternate = (): Completion => (node.alternate ? run(m, node.alternate, scope) : undefined);
   if (truth !== undefined) return truth ? consequent() : alternate();
+  // A guard's side doesn't count, and neither does what it does before it throws.
+  if (lastOf(node.consequent)?.type === 'ThrowStatement') return alternate();
   const site = siteOf(m, node.test, scope);
   if (rest && leaves(node.consequent)) {
     return forkStatements(m, site, scope, consequent, () => alternate() ?? rest());

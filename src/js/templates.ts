@@ -1,4 +1,4 @@
-import type { Node, StringLiteral, TemplateLiteral } from 'oxc-parser';
+import type { Span as Range, StringLiteral, TemplateLiteral } from 'oxc-parser';
 import type { Machine } from './machine';
 import type { Scope } from './scope';
 import { isDataStatement, isStatement, quoteLiteral } from './sql-shape';
@@ -26,7 +26,7 @@ export function templateStrings(node: TemplateLiteral, { source }: Scope, cooked
 }
 
 /** A value as part of a longer string. Only a whole statement keeps its own place in the source. */
-export function interpolated(m: Machine, value: Value, node: Node | undefined, scope: Scope): Str {
+export function interpolated(m: Machine, value: Value, node: Range | undefined, scope: Scope): Str {
   const text = toStr(value, m);
   if (text instanceof Text && isStatement(text.text) && /\s/.test(text.text)) return text;
   if (scope.source.main && node) return standingFor(text, m.spanOf(node));
@@ -43,6 +43,9 @@ function takesParameter(before: string): boolean {
   const quoted = before.split("'").length % 2 === 0;
   return !quoted && (BEFORE_VALUE.test(tail) || IN_VALUE_LIST.test(tail));
 }
+
+const withBraces = (node: Range | undefined, { source: { text } }: Scope): Range | undefined =>
+  node && { start: text.lastIndexOf('${', node.start - 1), end: text.indexOf('}', node.end) + 1 };
 
 export function fillTemplate(
   m: Machine,
@@ -63,7 +66,7 @@ export function fillTemplate(
       if (takesParameter(before)) value = asParameter(value);
       before += '?';
     }
-    parts.push(interpolated(m, value, node.expressions[index], scope));
+    parts.push(interpolated(m, value, withBraces(node.expressions[index], scope), scope));
   });
   return concat(parts);
 }

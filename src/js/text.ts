@@ -112,11 +112,11 @@ export function fileContents(file: string, text: string): Text {
 }
 
 const ESCAPE =
-  /\r(?=\n)|\\(?:u\{[\da-f]+\}|u[\da-f]{4}|x[\da-f]{2}|[0-3][0-7]{0,2}|[4-7][0-7]?|\r\n|[^])/gi;
-const CARRIAGE_RETURN = /\r(?=\n)/g;
+  /\r\n?|\\(?:u\{[\da-f]+\}|u[\da-f]{4}|x[\da-f]{2}|[0-3][0-7]{0,2}|[4-7][0-7]?|\r\n|[^])/gi;
+const CARRIAGE_RETURN = /\r\n?/g;
 
 function cookedLength(escape: string): number {
-  if (/^\\?[\r\n\u2028\u2029]/.test(escape)) return 0;
+  if (/^\\[\r\n\u2028\u2029]/.test(escape)) return 0;
   return escape.startsWith('\\u{') && parseInt(escape.slice(3), 16) > 0xffff ? 2 : 1;
 }
 

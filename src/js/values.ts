@@ -39,7 +39,12 @@ export class Getter {
   constructor(readonly read: (self: Value) => Value) {}
 }
 
+let objectCount = 0;
+export const objectsSoFar = (): number => objectCount;
+
 export class Obj {
+  /** Tells an object that a branch has made from one that was there before it. */
+  readonly serial = objectCount++;
   readonly props: Map<string, Value | Getter>;
   proto?: Obj;
   /** Where in the migration it is written out, if it is. */

@@ -153,6 +153,8 @@ const CONSTANT_TIME = new Set(['push', 'pop', 'at']);
 
 export function arrayMember(list: Value[], name: string): Value {
   if (name === 'length') return list.length;
+  // Only the strings given to a template's tag have this, and in SQL they rarely hold escapes.
+  if (name === 'raw') return list;
   if (/^\d+$/.test(name)) return list[Number(name)];
   const method = ARRAY_METHODS.get(name);
   if (!method) return undefined;

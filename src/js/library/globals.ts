@@ -2,6 +2,7 @@ import { call } from '../functions';
 import { checkArrayLength } from '../limits';
 import type { Machine } from '../machine';
 import {
+  copyOf,
   copyProperties,
   entriesOf,
   getMember,
@@ -13,6 +14,7 @@ import {
   spread,
 } from '../members';
 import { toNumber } from '../operators';
+import { concat } from '../text';
 import {
   isUnknown,
   knownString,
@@ -99,6 +101,15 @@ const parsing =
   ([text, radix], m) =>
     isUnknown(text) ? unknown : withNumbers([radix], (base) => parse(toPlain(text, m), base));
 
+const rawString: NativeCode = ([template, ...values], m) =>
+  concat(
+    spread(m, getMember(m, template, 'raw')).flatMap((part, index) =>
+      (index > 0 && index <= values.length ? [values[index - 1], part] : [part]).map((each) =>
+        toStr(each, m),
+      ),
+    ),
+  );
+
 function processObject(): Obj {
   const env = record({ NODE_ENV: 'production' });
   env.rest = new Unknown({ setting: true });
@@ -122,10 +133,11 @@ const GLOBALS = new Map<string, () => Value>(
     process: processObject,
     Promise: promiseConstructor,
     Array: arrayConstructor,
-    Object: () => namespace(OBJECT_FUNCTIONS),
+    Object: () => withFunctions(record({ prototype: new Obj() }), OBJECT_FUNCTIONS),
+    structuredClone: () => new Native(([value], m) => copyOf(m, value)),
     Map: () => new Native(([initial], m) => new Collection(m, false, initial)),
     Set: () => new Native(([initial], m) => new Collection(m, true, initial)),
-    String: () => withFunctions(new Native(([value], m) => toStr(value, m)), {}),
+    String: () => withFunctions(new Native(([value], m) => toStr(value, m)), { raw: rawString }),
     Boolean: () => new Native(([value]) => truthOf(value) ?? unknown),
     Number: () =>
       withFunctions(new Native(([value]) => toNumber(value)), { parseInt: parsing(parseInt) }),

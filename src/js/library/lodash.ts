@@ -1,7 +1,16 @@
 import { call } from '../functions';
 import { checkArrayLength } from '../limits';
 import type { Machine } from '../machine';
-import { entriesOf, getMember, hasProperty, keyOf, restOf, setMember, spread } from '../members';
+import {
+  copyOf,
+  entriesOf,
+  getMember,
+  hasProperty,
+  keyOf,
+  restOf,
+  setMember,
+  spread,
+} from '../members';
 import { isStr, plain } from '../text';
 import {
   isFunction,
@@ -102,16 +111,6 @@ const testing =
   ([value], m) =>
     value instanceof Unknown ? unknown : test(value, m);
 
-function copy(m: Machine, value: Value, depth: number): Value {
-  if (depth === 0) return value;
-  if (Array.isArray(value)) return spread(m, value).map((item) => copy(m, item, depth - 1));
-  if (!(value instanceof Obj) || isFunction(value)) return value;
-  const entries = entriesOf(m, value).map(
-    ([key, item]) => [key, copy(m, item, depth - 1)] as const,
-  );
-  return Object.assign(new Obj(entries), { rest: value.rest });
-}
-
 /** Functions that do what the method of the same name on their first argument does. */
 const OWN_METHODS =
   'includes join padStart padEnd split replace repeat startsWith endsWith reverse slice'.split(' ');
@@ -159,8 +158,8 @@ function functions(): Record<string, NativeCode> {
       (value, m) => (isStr(value) ? plain(value) : entriesOf(m, value)).length === 0,
     ),
     has: ([object, key], m) => hasProperty(m, object, key) ?? unknown,
-    clone: ([value], m) => copy(m, value, 1),
-    cloneDeep: ([value], m) => copy(m, value, Infinity),
+    clone: ([value], m) => copyOf(m, value, 1),
+    cloneDeep: ([value], m) => copyOf(m, value),
     defaults: ([target, ...sources], m) => {
       if (!(target instanceof Obj) || sources.some(restOf)) return unknown;
       for (const [key, value] of sources.flatMap((source) => entriesOf(m, source))) {

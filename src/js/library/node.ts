@@ -34,7 +34,11 @@ const absolute = (m: Machine, ...parts: string[]): string =>
 export function pathOf(m: Machine, value: Value): string | undefined {
   const name = knownString(value instanceof Obj ? getMember(m, value, 'href') : value);
   if (name === undefined || name.includes('\0')) return undefined;
-  return name.startsWith('file:///') ? fileURLToPath(name) : absolute(m, name);
+  try {
+    return name.startsWith('file:') ? fileURLToPath(name) : absolute(m, name);
+  } catch {
+    return undefined;
+  }
 }
 
 function readFile([name]: Value[], m: Machine): Value {

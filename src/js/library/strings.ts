@@ -114,6 +114,10 @@ const STRING_METHODS = new Map<string, Method>(
   Object.entries({
     split,
     match,
+    matchAll: (text, [wanted], m) =>
+      (isUnknown(text) ? undefined : occurrences(m, text, wanted, true))?.map(
+        ({ groups }) => groups,
+      ) ?? unknown,
     trim: (text) => trim(text, true, true),
     trimStart: (text) => trim(text, true, false),
     trimEnd: (text) => trim(text, false, true),
@@ -163,7 +167,7 @@ export function stringMember(text: Str, name: string): Value {
       return method(text, args, m);
     });
   }
-  if (marksOf(text).length === 0) return undefined;
+  if (marksOf(text).length === 0) return name in String.prototype ? unknown : undefined;
   if (SENDING_METHODS.has(name)) return new Native((_, m) => toPromise(m, text));
   if (name === 'text' || name === 'sql' || name === 'query') return text;
   if (name === 'compile') return new Native(() => text);
