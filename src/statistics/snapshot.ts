@@ -3,6 +3,7 @@
  * which this reader skips, but changing or removing one needs a new version.
  */
 import { readFileSync } from 'node:fs';
+import type { Server } from '../simulator/server';
 import { between, list, nullable, object, type Reader, ShapeError, text, time } from './shape';
 
 export const SNAPSHOT_FORMAT = 'pg-migrations-statistics';
@@ -19,20 +20,7 @@ export interface Snapshot {
   readonly tables: readonly TableStatistics[];
 }
 
-/** Named as the settings are. Memory is in bytes. */
-export interface ServerStatistics {
-  /** The major version. */
-  readonly postgresVersion: number;
-  readonly sharedBuffers: number;
-  readonly effectiveCacheSize: number;
-  readonly workMem: number;
-  readonly maintenanceWorkMem: number;
-  readonly randomPageCost: number;
-  readonly seqPageCost: number;
-  readonly cpuTupleCost: number;
-  readonly cpuIndexTupleCost: number;
-  readonly cpuOperatorCost: number;
-}
+export type ServerStatistics = Server;
 
 /** A parent's figures include those of all its partitions or child tables. */
 export interface TableStatistics {

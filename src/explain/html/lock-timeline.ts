@@ -67,7 +67,7 @@ function stepBars({ steps, role }: LockTrack, widthOf: (seconds: number) => numb
 function queue(queued: number | null, width: number): Markup {
   if (queued === null) return html`<text x="4" y="15">go on</text>`;
   const label = `${formatCount(queued)} queued`;
-  const fitsInside = width > 2 * label.length * CHARACTER_WIDTH;
+  const fitsBeside = width + (label.length + 4) * CHARACTER_WIDTH < RIGHT - LEFT;
   return html`<path class="queue" d="M0 ${LANE.height}H${Math.max(1, width)}V0z" />
-    <text class="strong" x="${fitsInside ? 4 : width + 5}" y="15">${label}</text>`;
+    <text class="strong" x="${fitsBeside ? width + 5 : 4}" y="15">${label}</text>`;
 }

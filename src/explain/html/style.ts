@@ -34,6 +34,7 @@ export const STYLE = html`<style>
   .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(400px, 100%), 1fr));
     gap: 20px 32px; margin-top: 20px; }
   .panels > * { min-width: 0; margin: 0; }
+  .panels > :last-child:nth-child(odd) { grid-column: 1 / -1; }
   .assumptions { margin: 0; padding-left: 18px; }
   .scroll { overflow-x: auto; }
   table { width: 100%; border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums;

@@ -33,11 +33,11 @@ interface Generation {
 
 /** Pages whose splits are this close in time make one class. */
 const CLASS_WIDTH = 0.04;
-const SAMPLES = 20;
+const SAMPLES = 12;
 
 /** Standard deviations, and key space, beyond which nothing moves a result. */
-const REACH = 4;
-const NEGLIGIBLE_SPACE = 1e-5;
+const REACH = 3.5;
+const NEGLIGIBLE_SPACE = 1e-4;
 
 /** The classes come fullest first. */
 export function randomPageClasses(keys: number, rules: LevelRules): PageClass[] {
