@@ -1,12 +1,13 @@
 import type { LockMode } from '../simulator';
 import type { Alteration, OperationOf } from '../sql/operations';
 import { removeColumn } from './column-dependants';
-import { addColumn, changeColumn, columnNamed, setDefault, setNotNull, setType } from './columns';
+import { addColumn, changeColumn, dropNotNull, setDefault, setNotNull, setType } from './columns';
 import { addConstraint, dropConstraint, validateConstraint } from './constraints';
 import { distinctKeys } from './create-table';
 import type { Table } from './model';
 import { attachPartition, detachPartition } from './partitions';
 import type { Session } from './session';
+import { columnNamed } from './table-facts';
 
 /** As in AlterTableGetLockLevel. */
 function lockFor(alteration: Alteration): LockMode {
@@ -93,7 +94,7 @@ function alter(
       break;
     case 'setNotNull':
       if (alteration.notNull) setNotNull(session, table, alteration.column, site);
-      else changeColumn(session, family(), alteration.column, { notNull: false });
+      else dropNotNull(session, family(), alteration.column);
       break;
     case 'setType':
       setType(session, table, alteration);

@@ -2,14 +2,14 @@ import { splitQualifiedName } from '../sql/lexer';
 import type { Name, Operation, OperationOf, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
 import { alterTable } from './alter-table';
-import { TEMPORARY_SCHEMA, type Catalog } from './catalog';
+import { TEMPORARY_SCHEMA } from './catalog';
 import { decide } from './conditions';
 import { createFromQuery, createTable } from './create-table';
 import { analyze, insert, modify, rewriteTables, truncate } from './data';
 import { dropFunction, dropRelation, dropSchema, dropType, removeTable } from './drop';
 import { checkValueUses } from './enum-values';
 import { attachIndex, createIndex, dropIndex, reindex } from './indexes';
-import type { Batch, Step } from './model';
+import type { Batch, Id, Step, Table } from './model';
 import { addDimension, createHypertable } from './partitions';
 import {
   moveRelation,
@@ -21,17 +21,13 @@ import {
 import type { Session } from './session';
 import { resolveType } from './type-facts';
 
-function learn(catalog: Catalog, facts: Partial<Catalog['facts']>): void {
-  catalog.facts = { ...catalog.facts, ...facts };
-}
-
 function markUnreadable(session: Session, reason: string, tables: readonly Name[]): void {
   session.record({ kind: 'unreadable', site: session.site(), reason });
   for (const name of tables) {
     const table = session.findTable(name, true) ?? session.findIndex(name, true)?.table;
     if (table) session.save({ ...table, doubtful: true });
     // It may have been created here, and later statements then find an older table.
-    else learn(session.catalog, { hasOlderSchema: true });
+    else session.catalog.learn({ hasOlderSchema: true });
   }
 }
 
@@ -72,7 +68,7 @@ function createType(session: Session, operation: OperationOf<'createEnum' | 'cre
 function setSearchPath(session: Session, { schemas, lasts }: OperationOf<'setSearchPath'>): void {
   const searchPath = schemas ?? session.catalog.facts.searchPath;
   // ALTER DATABASE reaches only later connections, and one deploy may run several migrations on one.
-  if (lasts === 'always') learn(session.catalog, { searchPath });
+  if (lasts === 'always') session.catalog.learn({ searchPath });
   else if (lasts === 'session') session.searchPath = searchPath;
   if (lasts !== 'always')
     session.localSearchPath = lasts === 'transaction' ? searchPath : undefined;
@@ -134,11 +130,11 @@ function apply(session: Session, operation: Operation): void {
       return;
     }
     case 'createExtension':
-      return learn(catalog, {
+      return catalog.learn({
         extensions: [...new Set(catalog.facts.extensions).add(operation.name)],
       });
     case 'createOperatorClass':
-      return learn(catalog, { hasOwnOperatorClasses: true });
+      return catalog.learn({ hasOwnOperatorClasses: true });
     case 'createFunction':
       return catalog.setFunction(operation.name, operation);
     case 'callFunction':
@@ -153,7 +149,7 @@ function apply(session: Session, operation: Operation): void {
         session.site(),
       );
     case 'publish':
-      if (operation.tables === 'all') return learn(catalog, { publishesAllTables: true });
+      if (operation.tables === 'all') return catalog.learn({ publishesAllTables: true });
       return operation.tables.forEach((name) =>
         session.save({ ...session.table(name), published: true }),
       );
@@ -178,14 +174,14 @@ function apply(session: Session, operation: Operation): void {
     case 'setSearchPath':
       return setSearchPath(session, operation);
     case 'setLockTimeout':
-      if (operation.lasts === 'always') return learn(catalog, { lockTimeout: operation.enabled });
+      if (operation.lasts === 'always') return catalog.learn({ lockTimeout: operation.enabled });
       return session.record({ ...operation, site: session.site() });
     case 'setTimeZone':
       session.utc = operation.utc;
       return;
     case 'unreadable':
       if (operation.columns) {
-        learn(catalog, { maybeIndexed: [...catalog.facts.maybeIndexed, ...operation.columns] });
+        catalog.learn({ maybeIndexed: [...catalog.facts.maybeIndexed, ...operation.columns] });
       }
       return markUnreadable(session, operation.reason, operation.tables);
   }
@@ -225,9 +221,13 @@ export function applyBatch(
   run(session, statements, { ...batch, statements: statements.length });
 }
 
-export function endSession(session: Session): void {
+/** Drops the temporary tables, and returns the others that the session changed. */
+export function endSession(session: Session): Map<Id, Table> {
+  const tables = new Map<Id, Table>();
   for (const id of session.touched) {
     const table = session.catalog.table(id);
     if (table?.schema === TEMPORARY_SCHEMA) removeTable(session, table);
+    else if (table) tables.set(id, table);
   }
+  return tables;
 }

@@ -14,6 +14,8 @@ interface DatabaseFacts {
   readonly hasOlderSchema: boolean;
   readonly extensions: readonly string[];
   readonly hasOwnOperatorClasses: boolean;
+  /** When the whole database was last analysed, on the scale of a site's `order`. */
+  readonly analyzedAt: number;
   /** Columns in an index whose table isn't known. */
   readonly maybeIndexed: readonly string[];
 }
@@ -46,6 +48,7 @@ export class Catalog {
     hasOlderSchema: false,
     extensions: [],
     hasOwnOperatorClasses: false,
+    analyzedAt: 0,
     maybeIndexed: [],
   };
 
@@ -67,6 +70,10 @@ export class Catalog {
   /** Rises through the history, for identifiers and for order. */
   next(): number {
     return ++this.#counter;
+  }
+
+  learn(facts: Partial<DatabaseFacts>): void {
+    this.facts = { ...this.facts, ...facts };
   }
 
   checkpoint(): Checkpoint {

@@ -15,7 +15,7 @@ export type Change = { site: Site } & (
       index: Index;
       concurrently: boolean;
       ifNotExists: boolean;
-      /** False when an index of that name is there already, or for ON ONLY a partitioned table. */
+      /** It reads the whole table under one lock. ON ONLY doesn't, nor an index that is there. */
       builds: boolean;
     }
   | {
@@ -42,7 +42,14 @@ export type Change = { site: Site } & (
   | { kind: 'addForeignKey'; table: Table; key: ForeignKey; referenced: Table; scans: boolean }
   | { kind: 'addCheck'; table: Table; check: Check }
   | { kind: 'validate'; table: Table; name: string; added?: Site; referenced?: Table }
-  | { kind: 'setNotNull'; table: Table; column: string; byPrimaryKey: boolean }
+  | {
+      kind: 'setNotNull';
+      table: Table;
+      column: string;
+      byPrimaryKey: boolean;
+      /** The statements just before dropped the same constraint, as builders do to alter a column. */
+      restated: boolean;
+    }
   | { kind: 'rewrite'; table?: Table; cause: RewriteCause }
   | { kind: 'attachUnproven'; table: Table; partition: Table }
   | {
@@ -59,9 +66,8 @@ export type Change = { site: Site } & (
   | { kind: 'dropTable'; table: Table; ifExists: boolean }
   | { kind: 'renameTable'; table: Table; to: string }
   | { kind: 'truncateCascade'; table: Table; reaches: Table[] }
-  | { kind: 'dropReplicaIdentity'; table: Table; index: Index; published: boolean }
+  | { kind: 'dropReplicaIdentity'; table: Table; key: string; published: boolean }
   | { kind: 'disableTriggers'; table: Table }
-  | { kind: 'analyze'; tables: Table[] | 'all' }
   | { kind: 'useNewEnumValue'; type: Name; value: string; added: Site; created?: Site }
   | { kind: 'begin' }
   | { kind: 'commit' }

@@ -1,12 +1,12 @@
 /** Dropping and renaming a column, with all that refers to it. */
 import { columnsIn, renameColumn as renameIn } from '../sql/expression';
 import type { Expression } from '../sql/operations';
-import { columnNamed } from './columns';
 import { removeForeignKeys } from './constraints';
 import { usesColumn } from './index-facts';
 import { removeIndexes } from './indexes';
 import type { Site, Table } from './model';
 import type { Session } from './session';
+import { columnNamed } from './table-facts';
 
 export function removeColumn(session: Session, target: Table, name: string, site: Site): void {
   const mentions = (expression: Expression | undefined) =>

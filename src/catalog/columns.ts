@@ -1,14 +1,11 @@
-import { conjuncts, notNullColumn } from '../sql/expression';
+import { notNullColumn } from '../sql/expression';
 import type { AlterationOf, ColumnDefinition } from '../sql/operations';
 import { checkEnumUse } from './enum-values';
 import type { Column, Site, Table } from './model';
 import { newColumnRewrite, typeChangeRewrite } from './rewrites';
 import type { Session } from './session';
+import { columnNamed, provenConditions } from './table-facts';
 import { domainsOf, resolveType } from './type-facts';
-
-export function columnNamed(table: Table, name: string | undefined): Column | undefined {
-  return table.columns.find((column) => column.name === name);
-}
 
 /** DEFAULT NULL is stored as no default at all. */
 function storedDefault({ default: value }: Pick<ColumnDefinition, 'default'>) {
@@ -104,9 +101,11 @@ export function setType(session: Session, table: Table, alteration: AlterationOf
   changeColumn(session, session.family(table), name, { type, collation, typeSite });
 }
 
-/** The validated conditions that hold for every row, each a term of some check. */
-export function provenConditions({ checks }: Table) {
-  return checks.flatMap(({ validated, expression }) => (validated ? conjuncts(expression) : []));
+export function dropNotNull(session: Session, tables: Table[], column: string): void {
+  for (const table of tables) {
+    if (columnNamed(table, column)?.notNull) session.madeNullable.add(`${table.id} ${column}`);
+  }
+  changeColumn(session, tables, column, { notNull: false });
 }
 
 /** A `newKey` reads the table anyway to build its index, so the scan for nulls isn't recorded. */
@@ -122,7 +121,8 @@ export function setNotNull(
   if (known?.notNull) return;
   const proven = provenConditions(table).some((term) => notNullColumn(term) === column);
   if (!proven && cause !== 'newKey' && (known?.site || !cause)) {
-    session.record({ kind: 'setNotNull', site, table, column, byPrimaryKey: cause !== undefined });
+    const restated = site.step.batch.generated && session.madeNullable.has(`${table.id} ${column}`);
+    session.record({ kind: 'setNotNull', site, table, column, byPrimaryKey: !!cause, restated });
   }
   changeColumn(session, session.family(table), column, { notNull: true });
 }

@@ -1,10 +1,10 @@
 /** Answers a migration's questions about what exists. Undefined means that the history can't tell. */
 import type { Condition, Name } from '../sql/operations';
 import { isPlaceholder } from '../sql/placeholders';
-import { columnNamed } from './columns';
 import type { Table } from './model';
 import { clipName } from './names';
 import type { Session } from './session';
+import { columnNamed } from './table-facts';
 
 export function hasTable(session: Session, name: Name): boolean | undefined {
   const table = session.findTable({ ...name, name: clipName(name.name) });

@@ -3,7 +3,7 @@ import type { ConstraintDefinition, KeyKind } from '../sql/operations';
 import { setNotNull } from './columns';
 import { checkEnumUse } from './enum-values';
 import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
-import { addIndex, removeIndexes, updateIndex } from './indexes';
+import { addIndex, isPrebuilt, removeIndexes, updateIndex } from './indexes';
 import type { Check, ForeignKey, Site, Table } from './model';
 import { chooseConstraintName } from './names';
 import type { Session } from './session';
@@ -32,17 +32,21 @@ function addKey(session: Session, table: Table, key: Definition<KeyKind>, arriva
   // The statement worked, so the old key went in a way that wasn't seen.
   if (replaced) removeIndexes(session, table, [replaced], site);
 
+  const partitions = session.catalog.partitionsOf(table);
   let index = table.indexes.find(({ name }) => name === usingIndex);
   if (index) {
     index = { ...index, name: key.name ?? index.name, constraint, deferrable, site };
     updateIndex(session, table, index, index);
   } else {
-    const invalid = arrival.only && session.catalog.partitionsOf(table).length > 0;
+    const invalid = arrival.only && partitions.length > 0;
     const definition = { ...key.index, name: key.name ?? usingIndex };
     index = addIndex(session, table, { ...definition, constraint, deferrable, invalid }, site);
   }
   if (!arrival.withTable) {
-    const builds = usingIndex === undefined && !(arrival.only && table.partitionBy);
+    const builds =
+      usingIndex === undefined &&
+      !(arrival.only && table.partitionBy) &&
+      !isPrebuilt(partitions, index);
     session.record({ kind: 'addKey', site, table, index, builds });
   }
   if (constraint !== 'primary') return;
@@ -64,16 +68,21 @@ function referencedKey(table: Table, columns: readonly string[]) {
   );
 }
 
-/** Gives a partition, and its own, their part of the parent's foreign key. */
-export function extendForeignKey(session: Session, key: ForeignKey, partition: Table): void {
-  const table = session.current(partition);
-  const own = table.foreignKeys.find(
+/** The partition's own foreign key that can serve as its part of the parent's. */
+function matchingKey(key: ForeignKey, partition: Table): ForeignKey | undefined {
+  return partition.foreignKeys.find(
     ({ parent, references, columns, validated }) =>
       parent === undefined &&
       validated &&
       references === key.references &&
       columns.join('\0') === key.columns.join('\0'),
   );
+}
+
+/** Gives a partition, and its own, their part of the parent's foreign key. */
+export function extendForeignKey(session: Session, key: ForeignKey, partition: Table): void {
+  const table = session.current(partition);
+  const own = matchingKey(key, table);
   if (own) {
     const foreignKeys = table.foreignKeys.map((each) =>
       each === own ? { ...own, parent: key.id } : each,
@@ -116,8 +125,10 @@ function addForeignKey(
     validated: withTable === true || !notValid,
   };
   session.lock(referenced, 'SHARE ROW EXCLUSIVE', false);
+  const partitions = session.catalog.partitionsOf(table);
+  const adopts = partitions.length > 0 && partitions.every((each) => matchingKey(key, each));
   putForeignKey(session, table, key);
-  const scans = !notValid && !withEmptyColumn;
+  const scans = !notValid && !withEmptyColumn && !adopts;
   if (!withTable) session.record({ kind: 'addForeignKey', site, table, key, referenced, scans });
 }
 
@@ -214,6 +225,10 @@ export function dropConstraint(session: Session, target: Table, name: string, si
   const table = session.current(target);
   const keys = table.indexes.filter((index) => index.constraint && index.name === name);
   removeIndexes(session, table, keys, site);
+  if (!table.site && !table.replicaIdentity && keys.length === 0 && name.endsWith('_pkey')) {
+    const published = table.published ?? session.catalog.facts.publishesAllTables;
+    session.record({ kind: 'dropReplicaIdentity', site, table, key: name, published });
+  }
   removeForeignKeys(
     session,
     table,

@@ -1,7 +1,7 @@
 import { keyNames, predicateText } from './index-facts';
 import type { ConstraintDefinition, LikeClause, Name, OperationOf } from '../sql/operations';
 import { TEMPORARY_SCHEMA } from './catalog';
-import { columnNamed, defineColumn } from './columns';
+import { defineColumn } from './columns';
 import { addConstraint } from './constraints';
 import { removeTable } from './drop';
 import { checkEnumUse } from './enum-values';
@@ -9,6 +9,7 @@ import { addIndex } from './indexes';
 import type { Column, Site, Table } from './model';
 import { createHypertable, joinPartition } from './partitions';
 import type { Session } from './session';
+import { columnNamed } from './table-facts';
 import { resolveType } from './type-facts';
 
 /** Frees the name for a new relation. Returns false if the statement leaves the old one instead. */

@@ -1,8 +1,8 @@
 /** Statements about a table's rows rather than its definition. */
 import type { OperationOf } from '../sql/operations';
-import { columnNamed } from './columns';
 import type { Table } from './model';
 import type { Session } from './session';
+import { columnNamed, mayHoldRows } from './table-facts';
 
 export function insert(
   session: Session,
@@ -10,7 +10,7 @@ export function insert(
 ): void {
   // Rows that are written out in the migration are too few to make a table slow.
   const table = literalRows === undefined ? session.findTable(name, true) : undefined;
-  if (!table || session.mayHoldRows(table) || table.kind !== 'table') return;
+  if (!table || mayHoldRows(table, session.migration) || table.kind !== 'table') return;
   for (const member of session.family(table)) session.save({ ...member, filled: true });
 }
 
@@ -60,12 +60,12 @@ export function rewriteTables(session: Session, { command, tables }: OperationOf
   }
 }
 
-export function analyze(session: Session, { tables: names }: OperationOf<'analyze'>): void {
-  const tables = names.flatMap((name) => session.findTable(name, true) ?? []);
-  for (const table of tables) session.lock(table, 'SHARE UPDATE EXCLUSIVE');
-  session.record({
-    kind: 'analyze',
-    site: session.site(),
-    tables: names.length > 0 ? tables : 'all',
-  });
+export function analyze(session: Session, { tables }: OperationOf<'analyze'>): void {
+  const { catalog } = session;
+  const analyzedAt = catalog.next();
+  if (tables.length === 0) catalog.learn({ analyzedAt });
+  for (const table of tables.flatMap((name) => session.findTable(name, true) ?? [])) {
+    session.lock(table, 'SHARE UPDATE EXCLUSIVE');
+    for (const member of session.family(table)) session.save({ ...member, analyzedAt });
+  }
 }

@@ -2,9 +2,11 @@
 import { columnsIn, conjuncts, describeExpression, notNullColumn } from '../sql/expression';
 import type { Expression, IndexDefinition, IndexElement } from '../sql/operations';
 import type { ForeignKey, Index, Table } from './model';
+import { columnNamed } from './table-facts';
+import { isBuiltIn } from './type-facts';
 
 /** The column that a key is; undefined for an expression. */
-export function keyColumn({ expression }: IndexElement): string | undefined {
+export function keyColumn({ expression }: Pick<IndexElement, 'expression'>): string | undefined {
   return expression.kind === 'column' ? expression.name : undefined;
 }
 
@@ -63,4 +65,19 @@ export function replicaIndexOf(table: Table): Index | undefined {
   return typeof identity === 'object'
     ? table.indexes.find(({ id }) => id === identity.index)
     : undefined;
+}
+
+/** A B-tree or hash index over all rows that enforces nothing, so it is there only to be searched. */
+export function isOrdinary(index: Index): boolean {
+  return isBtreeOrHash(index) && !index.unique && !index.constraint && !index.predicate;
+}
+
+export function isBooleanIndex(table: Table, index: Index): boolean {
+  const isBoolean = (key: IndexElement) =>
+    isBuiltIn(columnNamed(table, keyColumn(key))?.type, 'bool');
+  return isOrdinary(index) && index.keys.every(isBoolean);
+}
+
+export function backsForeignKey(table: Table, index: Index): boolean {
+  return table.foreignKeys.some((key) => servesForeignKey(index, key));
 }

@@ -1,6 +1,6 @@
 import type { IndexDefinition, Name, OperationOf } from '../sql/operations';
 import { checkEnumUse } from './enum-values';
-import { isIndexed, keyNames, predicateText, replicaIndexOf } from './index-facts';
+import { isIndexed, keyNames, predicateText, primaryKeyOf, replicaIndexOf } from './index-facts';
 import type { Index, Site, Table } from './model';
 import { chooseIndexName, indexColumnNames } from './names';
 import type { Session } from './session';
@@ -44,7 +44,7 @@ function shapeOf(index: Index): string {
 }
 
 /** The partition's own index that can serve as its part of the parent's. */
-export function matchingIndex(index: Index, partition: Table): Index | undefined {
+function matchingIndex(index: Index, partition: Table): Index | undefined {
   return partition.indexes.find(
     (own) =>
       own.parent === undefined &&
@@ -52,6 +52,11 @@ export function matchingIndex(index: Index, partition: Table): Index | undefined
       (!index.constraint || own.constraint) &&
       shapeOf(own) === shapeOf(index),
   );
+}
+
+/** Whether each partition has the index already, so that the parent's only adopts them. */
+export function isPrebuilt(partitions: Table[], index: Index): boolean {
+  return partitions.length > 0 && partitions.every((each) => matchingIndex(index, each));
 }
 
 export function extendIndex(session: Session, index: Index, partition: Table, site: Site): void {
@@ -71,12 +76,19 @@ export function removeIndexes(session: Session, table: Table, doomed: Index[], s
   const foreignKeys = before.foreignKeys.map((key) =>
     isIndexed(before, key) && !isIndexed(after, key) ? { ...key, uncoveredAt: site } : key,
   );
-  session.save({ ...after, foreignKeys });
+  const keyDroppedAt = ids.has(primaryKeyOf(before)?.id ?? 0) ? site : before.keyDroppedAt;
+  session.save({ ...after, foreignKeys, keyDroppedAt });
 
   const index = replicaIndexOf(before);
   if (index && ids.has(index.id) && index.parent === undefined) {
     const published = before.published ?? catalog.facts.publishesAllTables;
-    session.record({ kind: 'dropReplicaIdentity', site, table: before, index, published });
+    session.record({
+      kind: 'dropReplicaIdentity',
+      site,
+      table: before,
+      key: index.name,
+      published,
+    });
   }
   for (const partition of catalog.partitionsOf(table)) {
     const parts = partition.indexes.filter(({ parent }) => ids.has(parent));
@@ -102,11 +114,13 @@ export function createIndex(session: Session, operation: OperationOf<'createInde
   // Without IF NOT EXISTS the statement worked all the same, so the name must have been free.
   const guarded = ifNotExists || session.step.block !== undefined;
   const exists = guarded && session.catalog.owner(table.schema, definition.name ?? '');
-  const waits = only && session.catalog.partitionsOf(table).length > 0;
+  const partitions = session.catalog.partitionsOf(table);
+  const waits = only && partitions.length > 0;
   const index = exists
     ? buildIndex(session, table, definition, site)
     : addIndex(session, table, { ...definition, invalid: waits }, site);
-  const builds = !exists && !(only && (table.partitionBy !== undefined || !table.site));
+  const parentOnly = only && (table.partitionBy !== undefined || !table.site);
+  const builds = !exists && !parentOnly && !operation.perChunk && !isPrebuilt(partitions, index);
   session.record({ kind: 'createIndex', site, table, index, concurrently, ifNotExists, builds });
 }
 

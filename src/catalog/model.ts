@@ -145,6 +145,10 @@ export interface Table {
   /** By default the primary key. */
   readonly replicaIdentity?: 'full' | 'nothing' | { readonly index: Id };
   readonly published?: boolean;
+  /** Where it last lost a primary key. */
+  readonly keyDroppedAt?: Site;
+  /** When it was last analysed, on the scale of a site's `order`. */
+  readonly analyzedAt?: number;
 }
 
 export type UserType = { readonly id: Id; readonly schema: string; readonly name: string } & (

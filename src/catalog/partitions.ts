@@ -6,12 +6,13 @@ import {
   notNullColumn,
 } from '../sql/expression';
 import type { AlterationOf, Expression, OperationOf, PartitionBound } from '../sql/operations';
-import { changeColumn, columnNamed, provenConditions } from './columns';
+import { changeColumn } from './columns';
 import { extendForeignKey } from './constraints';
 import { keyNames } from './index-facts';
 import { addIndex, extendIndex } from './indexes';
 import type { Site, Table } from './model';
 import type { Session } from './session';
+import { columnNamed, mayHoldRows, provenConditions } from './table-facts';
 
 /** Makes the table a partition, with its part of each of the parent's indexes and foreign keys. */
 export function joinPartition(session: Session, parent: Table, table: Table, site: Site): void {
@@ -91,7 +92,7 @@ export function attachPartition(
   joinPartition(session, table, partition, site);
   session.update(partition, () => ({ defaultPartition: bound.kind === 'default' }));
   session.update(table, ({ filled }) => ({
-    filled: filled === true || session.mayHoldRows(partition),
+    filled: filled === true || mayHoldRows(partition, session.migration),
   }));
 }
 

@@ -21,6 +21,8 @@ export class Session {
   readonly newEnumValues: NewEnumValue[] = [];
   /** The columns that an UPDATE has written, each after its table's id. */
   readonly assigned = new Set<string>();
+  /** Likewise those that have lost NOT NULL. */
+  readonly madeNullable = new Set<string>();
   searchPath: readonly string[];
   /** Set by SET LOCAL, until the transaction ends. */
   localSearchPath: readonly string[] | undefined;
@@ -140,7 +142,7 @@ export class Session {
     if (found) return found;
     // ALTER TABLE also takes the sequence of a serial column, which isn't tracked.
     const kind = /_seq\d*$/.test(name.name) ? 'sequence' : 'table';
-    if (kind === 'table') this.catalog.facts = { ...this.catalog.facts, hasOlderSchema: true };
+    if (kind === 'table') this.catalog.learn({ hasOlderSchema: true });
     return this.save({ ...this.blankTable(name, kind), moreColumns: true });
   }
 
@@ -149,11 +151,6 @@ export class Session {
     const found = this.findTable(name);
     if (found || this.wasRemoved(name)) return found;
     return { ...this.blankTable(name, 'table'), moreColumns: true };
-  }
-
-  /** False for a table that this migration has created and not filled. */
-  mayHoldRows(table: Table): boolean {
-    return table.site?.step.migration !== this.migration || table.filled === true;
   }
 
   /** The table with its partitions and heirs at any depth, parents first. */

@@ -153,6 +153,8 @@ export type Operation =
       concurrently: boolean;
       ifNotExists: boolean;
       only: boolean;
+      /** TimescaleDB builds it one chunk at a time. */
+      perChunk: boolean;
     }
   | { kind: 'attachIndex'; parent: Name; child: Name }
   | { kind: 'dropIndex'; names: Name[]; concurrently: boolean; ifExists: boolean }

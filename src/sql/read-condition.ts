@@ -3,7 +3,7 @@ import { UNKNOWN } from '../source/sql-text';
 import { allowedValues, bareConstant, conjuncts, isOperator } from './expression';
 import { splitQualifiedName } from './lexer';
 import type { Condition, Expression } from './operations';
-import { findNodes, readExpression, toName, unwrap } from './read-nodes';
+import { findNodes, readExpression, readStrings, toName, unwrap } from './read-nodes';
 
 /** Puts the known values of a block's variables into an expression. */
 export type Substitute = (expression: Expression) => Expression;
@@ -11,6 +11,9 @@ export type Substitute = (expression: Expression) => Expression;
 function readExists(select: SelectStmt | undefined, substitute: Substitute): Condition {
   const [first, ...joined] = findNodes(select?.fromClause, 'RangeVar');
   if (!select || !first?.relname) return { kind: 'unknown' };
+  // An index is invalid only after a failure, which the history can't know of.
+  const columns = findNodes(select, 'ColumnRef').flatMap(({ fields }) => readStrings(fields));
+  if (columns.includes('indisvalid')) return { kind: 'unknown' };
   const where: Record<string, string[]> = {};
   const terms = select.whereClause ? conjuncts(substitute(readExpression(select.whereClause))) : [];
   let exact = joined.length === 0;

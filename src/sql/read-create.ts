@@ -15,6 +15,7 @@ import {
 } from './read-definitions';
 import {
   findNodes,
+  isOptionOn,
   nodesOf,
   readExpression,
   readOption,
@@ -81,6 +82,7 @@ export function readCreateIndex(index: IndexStmt): Operation {
     concurrently: index.concurrent ?? false,
     ifNotExists: index.if_not_exists ?? false,
     only: !index.relation?.inh,
+    perChunk: isOptionOn(index.options, 'transaction_per_chunk'),
     index: {
       name: index.idxname,
       method: index.accessMethod ?? 'btree',

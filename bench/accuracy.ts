@@ -1,0 +1,77 @@
+/** Compares the three schema rules' findings on a checkout with what PostgreSQL's catalog held. */
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { parseFlags } from '../src/cli/flags';
+import { lintPaths } from '../src/cli/lint';
+import { printable } from '../src/explain/printable';
+import { SETTING_FLAGS } from '../src/settings';
+
+interface Expected {
+  dir: string;
+  unindexedForeignKeys: { table: string; columns: string[] }[];
+  randomUuidPrimaryKeys: { table: string; column: string }[];
+  booleanIndexes: { table: string; columns: string[] }[];
+}
+
+/** A schema that is a placeholder with no value matches any schema. */
+function matches(found: string, expected: string): boolean {
+  const [, rest] = /^‹\w*›(\..*)/.exec(found) ?? [];
+  return rest === undefined ? found === expected : expected.replace(/^[^.(]*/, '') === rest;
+}
+
+function score(found: string[], expected: string[]) {
+  const missed = [...expected];
+  const wrong = found.filter((subject) => {
+    const at = missed.findIndex((candidate) => matches(subject, candidate));
+    if (at >= 0) missed.splice(at, 1);
+    return at < 0;
+  });
+  return { right: found.length - wrong.length, wrong, missed };
+}
+
+async function main(): Promise<number> {
+  const { values, positionals } = parseFlags(process.argv.slice(2), SETTING_FLAGS);
+  const [checkout, answers] = positionals.map((each) =>
+    path.resolve(process.env.INIT_CWD ?? '.', each),
+  );
+  if (!checkout || !answers) {
+    console.error('Usage: npm run accuracy -- <checkout> <expected.json> [settings]');
+    return 2;
+  }
+  const expected = JSON.parse(readFileSync(answers, 'utf8')) as Expected;
+  const migrations = [path.join(checkout, expected.dir)];
+  const { results } = await lintPaths([], { ...values, migrations });
+  const messages = results.flatMap((result) => result.messages);
+  const of = (rule: string) => messages.filter(({ ruleId }) => ruleId === `pg-migrations/${rule}`);
+  const subjects = (list: { table: string; columns: string[] }[]) =>
+    list.map(({ table, columns }) => `${table}(${columns.join(', ')})`);
+
+  const rules = {
+    'require-foreign-key-index': subjects(expected.unindexedForeignKeys),
+    'no-random-uuid-primary-key': expected.randomUuidPrimaryKeys.map(
+      ({ table, column }) => `${table}(${column})`,
+    ),
+    'no-boolean-index': subjects(expected.booleanIndexes),
+  };
+  let mistakes = 0;
+  for (const [rule, wanted] of Object.entries(rules)) {
+    const found = of(rule).map(({ message }) => /`(.*?\))`/.exec(message)?.[1] ?? message);
+    const { right, wrong, missed } = score(found, wanted);
+    console.log(`${rule}: ${right} right, ${wrong.length} false, ${missed.length} missed`);
+    for (const subject of wrong) console.log(`  false   ${printable(subject)}`);
+    for (const subject of missed) console.log(`  missed  ${printable(subject)}`);
+    mistakes += wrong.length + missed.length;
+  }
+  console.log(
+    `no-unreadable-ddl: ${of('no-unreadable-ddl').length} reports in ${results.length} files`,
+  );
+  return mistakes > 0 ? 1 : 0;
+}
+
+main().then(
+  (exitCode) => (process.exitCode = exitCode),
+  (error: unknown) => {
+    console.error(error instanceof Error ? error.message : error);
+    process.exitCode = 2;
+  },
+);

@@ -1,0 +1,61 @@
+import maxIndexesPerTable from './max-indexes-per-table';
+import noBlockingPartitionChange from './no-blocking-partition-change';
+import noBlockingSetNotNull from './no-blocking-set-not-null';
+import noBooleanIndex from './no-boolean-index';
+import noBreakingChange from './no-breaking-change';
+import noConcurrentInTransaction from './no-concurrent-in-transaction';
+import noInvalidIndex from './no-invalid-index';
+import noInvalidIndexRetry from './no-invalid-index-retry';
+import noLongLock from './no-long-lock';
+import noLowCardinalityIndex from './no-low-cardinality-index';
+import noNewEnumValueInTransaction from './no-new-enum-value-in-transaction';
+import noRandomUuidPrimaryKey from './no-random-uuid-primary-key';
+import noRedundantIndex from './no-redundant-index';
+import noTableRewrite from './no-table-rewrite';
+import noUnreadableDdl from './no-unreadable-ddl';
+import noUnusedIndex from './no-unused-index';
+import preferBrinIndex from './prefer-brin-index';
+import preferPartialIndex from './prefer-partial-index';
+import preferTimestamptz from './prefer-timestamptz';
+import requireAnalyzeAfterIndex from './require-analyze-after-index';
+import requireConcurrentIndex from './require-concurrent-index';
+import requireConcurrentIndexDrop from './require-concurrent-index-drop';
+import requireConcurrentReindex from './require-concurrent-reindex';
+import requireConstraintUsingIndex from './require-constraint-using-index';
+import requireForeignKeyIndex from './require-foreign-key-index';
+import requireLockTimeout from './require-lock-timeout';
+import requireNotValidConstraint from './require-not-valid-constraint';
+import requirePartitionKeyInUnique from './require-partition-key-in-unique';
+import requirePrimaryKey from './require-primary-key';
+
+export const rules = {
+  'max-indexes-per-table': maxIndexesPerTable,
+  'no-blocking-partition-change': noBlockingPartitionChange,
+  'no-blocking-set-not-null': noBlockingSetNotNull,
+  'no-boolean-index': noBooleanIndex,
+  'no-breaking-change': noBreakingChange,
+  'no-concurrent-in-transaction': noConcurrentInTransaction,
+  'no-invalid-index': noInvalidIndex,
+  'no-invalid-index-retry': noInvalidIndexRetry,
+  'no-long-lock': noLongLock,
+  'no-low-cardinality-index': noLowCardinalityIndex,
+  'no-new-enum-value-in-transaction': noNewEnumValueInTransaction,
+  'no-random-uuid-primary-key': noRandomUuidPrimaryKey,
+  'no-redundant-index': noRedundantIndex,
+  'no-table-rewrite': noTableRewrite,
+  'no-unreadable-ddl': noUnreadableDdl,
+  'no-unused-index': noUnusedIndex,
+  'prefer-brin-index': preferBrinIndex,
+  'prefer-partial-index': preferPartialIndex,
+  'prefer-timestamptz': preferTimestamptz,
+  'require-analyze-after-index': requireAnalyzeAfterIndex,
+  'require-concurrent-index': requireConcurrentIndex,
+  'require-concurrent-index-drop': requireConcurrentIndexDrop,
+  'require-concurrent-reindex': requireConcurrentReindex,
+  'require-constraint-using-index': requireConstraintUsingIndex,
+  'require-foreign-key-index': requireForeignKeyIndex,
+  'require-lock-timeout': requireLockTimeout,
+  'require-not-valid-constraint': requireNotValidConstraint,
+  'require-partition-key-in-unique': requirePartitionKeyInUnique,
+  'require-primary-key': requirePrimaryKey,
+};

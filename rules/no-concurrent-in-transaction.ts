@@ -1,0 +1,47 @@
+import { waysOutOfTransaction } from '../src/history/leaving-transactions';
+import { defineRule } from '../src/plugin/rule';
+
+const STATEMENTS = {
+  createIndex: 'CREATE INDEX CONCURRENTLY',
+  dropIndex: 'DROP INDEX CONCURRENTLY',
+  reindex: 'REINDEX CONCURRENTLY',
+  detachPartition: 'DETACH PARTITION CONCURRENTLY',
+};
+
+const CAUSES = {
+  runner: 'the runner wraps this migration in one',
+  begin: 'BEGIN has opened one',
+  callback: 'this callback runs in one',
+  batch: 'several statements that are sent at once make one',
+  block: 'a DO block always runs in one',
+};
+
+export default defineRule({
+  description: 'Disallow CONCURRENTLY where the statement runs in a transaction',
+  preset: 'recommended',
+  severity: 'error',
+  messages: {
+    inTransaction:
+      "{{statement}} can't run in a transaction, and {{cause}}. The migration will fail. Run it {{ways}}.",
+  },
+  check({ migration, changes, report }) {
+    for (const { kind, site, concurrently } of changes(
+      'createIndex',
+      'dropIndex',
+      'reindex',
+      'detachPartition',
+    )) {
+      const transaction = migration.transactions.get(site.step);
+      if (!concurrently || !transaction) continue;
+      report({
+        at: site,
+        messageId: 'inTransaction',
+        data: {
+          statement: STATEMENTS[kind],
+          cause: CAUSES[transaction.cause],
+          ways: waysOutOfTransaction(migration, site.step).join(', '),
+        },
+      });
+    }
+  },
+});

@@ -1,0 +1,57 @@
+import { refusalOf, tableName } from '../src/catalog';
+import { subject } from '../src/plugin/phrases';
+import { defineRule } from '../src/plugin/rule';
+
+const FAILS = 'Index `{{subject}}` will be refused:';
+
+export default defineRule({
+  description: 'Disallow indexes that the server will refuse',
+  preset: 'recommended',
+  severity: 'error',
+  messages: {
+    unique: `${FAILS} a {{method}} index can't be unique. Use a B-tree.`,
+    severalColumns: `${FAILS} a {{method}} index takes only one column. Use a B-tree, or index one column.`,
+    include: `${FAILS} a {{method}} index can't have INCLUDE columns in PostgreSQL {{version}}. Leave them out, or use a B-tree.`,
+    ordered: `${FAILS} a {{method}} index keeps no order. Leave out DESC and NULLS FIRST.`,
+    textWithoutClass:
+      `${FAILS} text has no default operator class for {{method}}. Give \`{{column}}\` the class ` +
+      '{{method}}_trgm_ops from pg_trgm for LIKE, or index to_tsvector() of it for full-text search.',
+    json: `${FAILS} \`{{column}}\` is json, which no index method supports. Make it jsonb, or index an expression.`,
+    changingFunction:
+      `${FAILS} it calls {{name}}(), and an index may use only immutable functions. ` +
+      'Compare with a constant instead.',
+    partitioned:
+      `${FAILS} a partitioned table can't be indexed concurrently. Create the index ON ONLY ` +
+      '`{{table}}`, build one on each partition, and join them with ALTER INDEX … ATTACH PARTITION.',
+    hypertable:
+      `${FAILS} a hypertable can't be indexed concurrently. ` +
+      'Use WITH (timescaledb.transaction_per_chunk) instead.',
+    partitionedDrop:
+      "Dropping index `{{subject}}` will be refused: a partitioned table's index can't be dropped " +
+      'concurrently. Use a plain DROP INDEX under a lock_timeout.',
+  },
+  check({ catalog, changes, settings, report }) {
+    const version = settings.server.postgresVersion;
+    for (const { kind, site, table, index, concurrently } of changes('createIndex', 'dropIndex')) {
+      if (!table || !index) continue;
+      const data = {
+        subject: subject(table, index),
+        table: tableName(table),
+        method: index.method,
+        version,
+      };
+      const refusal = kind === 'createIndex' && refusalOf(catalog, table, index, version);
+      if (refusal) {
+        report({ at: site, messageId: refusal.kind, data: { ...data, ...refusal } });
+      } else if (concurrently && table.partitionBy) {
+        report({
+          at: site,
+          messageId: kind === 'dropIndex' ? 'partitionedDrop' : 'partitioned',
+          data,
+        });
+      } else if (concurrently && table.dimensions && kind === 'createIndex') {
+        report({ at: site, messageId: 'hypertable', data });
+      }
+    }
+  },
+});

@@ -1,0 +1,87 @@
+import {
+  blame,
+  columnNamed,
+  functionsIn,
+  isBuiltIn,
+  keyNames,
+  primaryKeyOf,
+  type Column,
+} from '../src/catalog';
+import { subject } from '../src/plugin/phrases';
+import { defineRule } from '../src/plugin/rule';
+import { formatBytes, formatCount, formatNumber } from '../src/simulator';
+
+const COST =
+  'Its index takes {{size}} with leaves {{fill}}% full, and {{inserts}} inserts write {{pages}} of ' +
+  'its pages, against {{orderedSize}} and {{orderedPages}} with ordered UUIDs or {{bigintSize}} ' +
+  'and {{bigintPages}} with bigint ({{basis}}). Use a bigint identity column, or {{uuidv7}}.';
+
+const RANDOM = new Set(['gen_random_uuid', 'uuid_generate_v4', 'uuidv4']);
+/** A default that also reads one of these builds an ordered key, with a random tail. */
+const ORDERING = /^(now|nextval|\w*timestamp)$/;
+const FIRST_VERSION_WITH_UUIDV7 = 18;
+
+function randomGenerator(column: Column): string | undefined {
+  const called = column.default ? functionsIn(column.default) : [];
+  return called.some((name) => ORDERING.test(name))
+    ? undefined
+    : called.find((name) => RANDOM.has(name));
+}
+
+export default defineRule({
+  description: 'Disallow primary keys that are random UUIDs',
+  preset: 'recommended',
+  severity: 'warn',
+  strictOptions: { reportWithoutDefault: true },
+  messages: {
+    random: `Primary key \`{{subject}}\` defaults to {{generator}}(), so inserts land all over its index. ${COST}`,
+    noDefault: `Primary key \`{{subject}}\` is a UUID with no default, which the application most likely fills at random. ${COST}`,
+  },
+  options: {
+    reportWithoutDefault: {
+      type: 'boolean',
+      default: false as boolean,
+      description: 'Also report a UUID key that has no default.',
+    },
+  },
+  check({ tables, costs, settings, options, report }) {
+    for (const table of tables) {
+      const key = primaryKeyOf(table);
+      const column = key && columnNamed(table, keyNames(key)[0]);
+      if (!key || !column || costs.isSmall(table)) continue;
+      const isUuid = isBuiltIn(column.type, 'uuid');
+      const generator = randomGenerator(column);
+      const isBare =
+        isUuid && !column.default && !column.generation && column.site && !table.doubtful;
+      if (!generator && !(options.reportWithoutDefault && isBare)) continue;
+
+      const cost = costs.randomKeys(table, key, isUuid || !column.type ? 'uuid' : 'uuid-text');
+      report({
+        at: blame(
+          column.defaultSite ?? column.site ?? key.site,
+          key.site,
+          generator ? undefined : column.typeSite,
+        ),
+        messageId: generator ? 'random' : 'noDefault',
+        cost,
+        data: {
+          subject: subject(table, [column.name]),
+          generator: generator ?? '',
+          size: formatBytes(cost.indexBytes),
+          fill: Math.round(cost.leafFillPercent),
+          inserts: formatCount(cost.inserts),
+          pages: formatNumber(cost.pagesTouched),
+          orderedSize: formatBytes(cost.orderedUuid.indexBytes),
+          orderedPages: formatNumber(cost.orderedUuid.pagesTouched),
+          bigintSize: formatBytes(cost.bigint.indexBytes),
+          bigintPages: formatNumber(cost.bigint.pagesTouched),
+          basis: cost.basis,
+          uuidv7:
+            settings.server.postgresVersion >= FIRST_VERSION_WITH_UUIDV7
+              ? 'default to uuidv7()'
+              : 'UUIDv7 from the application or the pg_uuidv7 extension',
+        },
+      });
+    }
+  },
+});

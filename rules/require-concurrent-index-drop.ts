@@ -1,0 +1,47 @@
+import { tableName } from '../src/catalog';
+import { inOneTransaction } from '../src/history/locks';
+import { ASSUMED_WAIT_SECONDS, queueing, whereConcurrent } from '../src/plugin/phrases';
+import { defineRule } from '../src/plugin/rule';
+
+export default defineRule({
+  description: 'Require CONCURRENTLY when an index is dropped from an existing table',
+  preset: 'recommended',
+  severity: 'error',
+  messages: {
+    plain:
+      'Dropping index `{{index}}` takes an ACCESS EXCLUSIVE lock on {{table}}. That {{queueing}}. ' +
+      'Use DROP INDEX CONCURRENTLY{{where}}.',
+  },
+  check({ migration, changes, costs, isBusy, report }) {
+    for (const { site, name, table, concurrently, ifExists, gone } of changes('dropIndex')) {
+      // A partitioned table's index can't be dropped concurrently.
+      if (concurrently || gone || table?.partitionBy || !isBusy(table)) continue;
+      const clearsTheWay =
+        !table &&
+        ifExists &&
+        changes('createIndex', 'addKey').some(({ index }) => index.name === name);
+      const isLockedAnyway = changes('dropColumn', 'dropTable').some(
+        (other) =>
+          other.table.id === table?.id && inOneTransaction(migration, other.site.step, site.step),
+      );
+      if (clearsTheWay || isLockedAnyway) continue;
+      const cost = costs.lock(
+        table,
+        'ACCESS EXCLUSIVE',
+        () => ({ kind: 'catalog-only' }),
+        ASSUMED_WAIT_SECONDS,
+      );
+      report({
+        at: site,
+        messageId: 'plain',
+        cost,
+        data: {
+          index: name,
+          table: table ? `\`${tableName(table)}\`` : 'its table',
+          queueing: queueing(cost),
+          where: whereConcurrent(migration, site.step),
+        },
+      });
+    }
+  },
+});

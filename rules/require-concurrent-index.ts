@@ -1,0 +1,40 @@
+import { tableName } from '../src/catalog';
+import { blocking, whereConcurrent } from '../src/plugin/phrases';
+import { defineRule } from '../src/plugin/rule';
+
+const COST = 'Building index `{{index}}` holds a SHARE lock on `{{table}}`. That {{blocking}}.';
+
+export default defineRule({
+  description: 'Require CONCURRENTLY when an existing table is indexed',
+  preset: 'recommended',
+  severity: 'error',
+  messages: {
+    plain: `${COST} Use CREATE {{unique}}INDEX CONCURRENTLY{{where}}.`,
+    partitioned:
+      `${COST} As it is partitioned, create the index ON ONLY \`{{table}}\`, build one on each ` +
+      'partition without blocking, and join them with ALTER INDEX … ATTACH PARTITION.',
+    hypertable: `${COST} Add WITH (timescaledb.transaction_per_chunk){{where}}, which locks one chunk at a time.`,
+  },
+  check({ migration, changes, costs, isBusy, report }) {
+    for (const { site, table, index, concurrently, builds } of changes('createIndex')) {
+      // SHARE blocks only writes, and nobody writes to a materialized view.
+      if (concurrently || !builds || table.kind !== 'table' || !isBusy(table)) continue;
+      const cost = costs.lock(table, 'SHARE', (shape) => ({
+        kind: 'index-build',
+        index: shape.index(index),
+      }));
+      report({
+        at: site,
+        messageId: table.partitionBy ? 'partitioned' : table.dimensions ? 'hypertable' : 'plain',
+        cost,
+        data: {
+          index: index.name,
+          table: tableName(table),
+          blocking: blocking(cost),
+          unique: index.unique ? 'UNIQUE ' : '',
+          where: whereConcurrent(migration, site.step),
+        },
+      });
+    }
+  },
+});

@@ -1,0 +1,67 @@
+import { existedBefore, tableName } from '../src/catalog';
+import { isAtLeast, stepsWithoutLockTimeout, strongest } from '../src/history/locks';
+import { aLock, ASSUMED_WAIT_SECONDS, lockWait } from '../src/plugin/phrases';
+import { defineRule } from '../src/plugin/rule';
+
+export default defineRule({
+  description: 'Require a lock_timeout before a blocking lock on an existing table',
+  preset: 'recommended',
+  severity: 'warn',
+  migrationsOnly: true,
+  messages: {
+    missing:
+      'This waits for {{lock}} on {{table}} with no lock_timeout. Meanwhile it {{wait}}. Run ' +
+      "`SET {{local}}lock_timeout = '5s'`{{raw}} first.",
+  },
+  options: {
+    setByRunner: {
+      type: 'boolean',
+      default: false as boolean,
+      description: 'The runner, its role or the database sets lock_timeout already.',
+    },
+  },
+  check({ migration, changes, costs, isBusy, options, report }) {
+    if (options.setByRunner) return;
+    const onUnknownTable = new Set(
+      changes('dropIndex', 'reindex')
+        .filter(
+          (change) =>
+            !change.concurrently &&
+            (change.kind === 'reindex'
+              ? change.tables.length === 0
+              : !change.table && !change.ifExists),
+        )
+        .map(({ site }) => site.step),
+    );
+    for (const step of stepsWithoutLockTimeout(migration)) {
+      const lock = strongest(
+        step.locks.filter(
+          ({ table, mode }) =>
+            existedBefore(table, migration.file) &&
+            isAtLeast(mode, table.kind === 'table' ? 'SHARE' : 'ACCESS EXCLUSIVE') &&
+            isBusy(table),
+        ),
+      );
+      if (!lock && !(onUnknownTable.has(step) && isBusy(undefined))) continue;
+      const cost = costs.lock(
+        lock?.table,
+        lock?.mode ?? 'ACCESS EXCLUSIVE',
+        () => ({ kind: 'catalog-only' }),
+        ASSUMED_WAIT_SECONDS,
+      );
+      report({
+        at: step,
+        messageId: 'missing',
+        cost,
+        data: {
+          lock: aLock(cost.mode),
+          table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',
+          wait: lockWait(cost),
+          local: migration.wrapped ? 'LOCAL ' : '',
+          raw: migration.runner === 'knex' ? ' through `knex.raw`' : '',
+        },
+      });
+      return;
+    }
+  },
+});

@@ -1,0 +1,48 @@
+import { blame, keyColumn, tableName } from '../src/catalog';
+import { listed, subject } from '../src/plugin/phrases';
+import { defineRule } from '../src/plugin/rule';
+
+export default defineRule({
+  description: 'Require the partition columns in every unique key of a partitioned table',
+  preset: 'recommended',
+  severity: 'error',
+  messages: {
+    missing:
+      '{{kind}} `{{subject}}` lacks {{missing}}, by which `{{table}}` is partitioned. Each partition ' +
+      'checks only its own rows, so the migration will fail. Add {{missing}} to the key.',
+    expression:
+      '{{kind}} `{{subject}}` is on a table partitioned by an expression, which no unique key can ' +
+      'include, so the migration will fail. Partition `{{table}}` by a plain column.',
+  },
+  check({ migration, report }) {
+    // The server refuses on the spot, so what later migrations do can't help.
+    for (const table of migration.tables.values()) {
+      const { partitionBy = [], dimensions = [] } = table;
+      const needed = [
+        ...partitionBy.map((expression) => ({
+          column: keyColumn({ expression }),
+          site: undefined,
+        })),
+        ...dimensions,
+      ];
+      for (const index of needed.length > 0 ? table.indexes : []) {
+        const keys = index.keys.map(keyColumn);
+        const missing = needed.filter(
+          ({ column }) => column === undefined || !keys.includes(column),
+        );
+        if (!index.unique || missing.length === 0) continue;
+        const names = missing.flatMap(({ column }) => column ?? []);
+        report({
+          at: blame(index.site, ...missing.map(({ site }) => site)),
+          messageId: names.length < missing.length ? 'expression' : 'missing',
+          data: {
+            kind: index.constraint === 'primary' ? 'Primary key' : 'Unique key',
+            subject: subject(table, index),
+            table: tableName(table),
+            missing: listed(names),
+          },
+        });
+      }
+    }
+  },
+});

@@ -1,0 +1,30 @@
+import { primaryKeyOf, tableName } from '../src/catalog';
+import { defineRule } from '../src/plugin/rule';
+
+export default defineRule({
+  description: 'Require a primary key on every table',
+  preset: 'strict',
+  severity: 'warn',
+  migrationsOnly: true,
+  messages: {
+    missing:
+      'Table `{{table}}` has no primary key. Nothing tells its rows apart, and once it is published ' +
+      'for logical replication its updates and deletes fail. Add one{{including}}.',
+  },
+  check({ tables, report }) {
+    for (const table of tables) {
+      if (!table.site || table.doubtful || primaryKeyOf(table)) continue;
+      const isPartitioned = table.partitionBy ?? table.dimensions;
+      report({
+        at: table.keyDroppedAt ?? table.site,
+        messageId: 'missing',
+        data: {
+          table: tableName(table),
+          including: isPartitioned
+            ? ' that includes the partition columns'
+            : ', such as a bigint identity column',
+        },
+      });
+    }
+  },
+});

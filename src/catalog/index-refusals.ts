@@ -1,0 +1,61 @@
+/** What PostgreSQL's built-in index methods can't do. */
+import { functionsIn } from '../sql/expression';
+import { isVolatileBuiltIn } from '../sql/volatility';
+import type { Catalog } from './catalog';
+import { expressionsOf, keyColumn } from './index-facts';
+import type { Index, Table } from './model';
+import { columnNamed } from './table-facts';
+import { isBuiltIn } from './type-facts';
+
+export type Refusal =
+  | { kind: 'unique' | 'severalColumns' | 'include' | 'ordered' }
+  | { kind: 'textWithoutClass' | 'json'; column: string }
+  | { kind: 'changingFunction'; name: string };
+
+/** `includeFrom` is the first version that takes INCLUDE; `scalars` the extension with classes for text. */
+const METHODS = new Map<string, { severalColumns: boolean; includeFrom: number; scalars?: string }>(
+  [
+    ['btree', { severalColumns: true, includeFrom: 11 }],
+    ['hash', { severalColumns: false, includeFrom: Infinity }],
+    ['gin', { severalColumns: true, includeFrom: Infinity, scalars: 'btree_gin' }],
+    ['gist', { severalColumns: true, includeFrom: 12, scalars: 'btree_gist' }],
+    ['spgist', { severalColumns: false, includeFrom: 14 }],
+    ['brin', { severalColumns: true, includeFrom: Infinity }],
+  ],
+);
+
+const CLOCKS = new Set(['now', 'current_timestamp', 'current_date', 'localtimestamp']);
+
+/** Why the server would refuse to create the index, if it would. */
+export function refusalOf(
+  catalog: Catalog,
+  table: Table,
+  index: Index,
+  version: number,
+): Refusal | undefined {
+  const { method, keys, include, unique, constraint } = index;
+  const abilities = METHODS.get(method);
+  if (!abilities) return undefined;
+  if (method !== 'btree' && unique && !constraint) return { kind: 'unique' };
+  if (keys.length > 1 && !abilities.severalColumns) return { kind: 'severalColumns' };
+  if (include.length > 0 && version < abilities.includeFrom) return { kind: 'include' };
+  if (method !== 'btree' && keys.some((key) => key.descending || key.nullsFirst)) {
+    return { kind: 'ordered' };
+  }
+  const name = expressionsOf(index)
+    .flatMap(functionsIn)
+    .find((called) => CLOCKS.has(called) || isVolatileBuiltIn(called));
+  if (name !== undefined && !catalog.function(name)) return { kind: 'changingFunction', name };
+
+  const { extensions, hasOwnOperatorClasses } = catalog.facts;
+  for (const key of hasOwnOperatorClasses ? [] : keys) {
+    const column = columnNamed(table, keyColumn(key));
+    if (!column || key.operatorClass) continue;
+    if (isBuiltIn(column.type, 'json')) return { kind: 'json', column: column.name };
+    const lacksClass = abilities.scalars !== undefined && !extensions.includes(abilities.scalars);
+    if (lacksClass && isBuiltIn(column.type, 'text', 'varchar')) {
+      return { kind: 'textWithoutClass', column: column.name };
+    }
+  }
+  return undefined;
+}

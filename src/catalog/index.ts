@@ -1,0 +1,10 @@
+/** What a rule may ask of the catalog. */
+export { columnsIn, functionsIn } from '../sql/expression';
+export type { Catalog } from './catalog';
+export type { Change, ChangeOf, RewriteCause } from './changes';
+export { coveringIndex } from './index-cover';
+export * from './index-facts';
+export { refusalOf, type Refusal } from './index-refusals';
+export type * from './model';
+export * from './table-facts';
+export { baseType, isBuiltIn, typeText } from './type-facts';

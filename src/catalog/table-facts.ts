@@ -1,0 +1,76 @@
+/** Questions about one table. */
+import { allowedValues, conjuncts } from '../sql/expression';
+import type { Expression } from '../sql/operations';
+import { quoteIdentifier } from '../sql/quote';
+import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA, type Catalog } from './catalog';
+import type { Column, ForeignKey, Site, Table } from './model';
+import { baseType, isBuiltIn } from './type-facts';
+
+/** With the schema in front unless it is public. */
+export function tableName({ schema, name }: Pick<Table, 'schema' | 'name'>): string {
+  return schema === DEFAULT_SCHEMA ? name : `${schema}.${name}`;
+}
+
+/** The same, as SQL. */
+export function quotedName({ schema, name }: Table): string {
+  return (schema === DEFAULT_SCHEMA ? [name] : [schema, name]).map(quoteIdentifier).join('.');
+}
+
+export function columnNamed(table: Table, name: string | undefined): Column | undefined {
+  return table.columns.find((column) => column.name === name);
+}
+
+/** Whether it was there before the migration, so that running code may use it. */
+export function existedBefore(table: Table, migration: string): boolean {
+  const stored = table.kind === 'table' || table.kind === 'materializedView';
+  return stored && table.site?.step.migration !== migration;
+}
+
+export function mayHoldRows(table: Table, migration: string): boolean {
+  return (
+    existedBefore(table, migration) || (table.filled === true && table.schema !== TEMPORARY_SCHEMA)
+  );
+}
+
+/** The conditions that hold for every row, each a term of some validated check. */
+export function provenConditions({ checks }: Table): Expression[] {
+  return checks.flatMap(({ validated, expression }) => (validated ? conjuncts(expression) : []));
+}
+
+/** Whether the history has seen every index that could serve the foreign key. */
+export function knowsIndexesFor(catalog: Catalog, table: Table, { columns }: ForeignKey): boolean {
+  if (table.doubtful || columns.every((name) => catalog.facts.maybeIndexed.includes(name)))
+    return false;
+  // An older table can have no older index on a column that the history added.
+  return table.site !== undefined || columns.every((name) => columnNamed(table, name)?.site);
+}
+
+/** How many values the column's type or checks allow, where they set a limit. */
+export function allowedValueCount(
+  catalog: Catalog,
+  table: Table,
+  name: string,
+): number | undefined {
+  const column = columnNamed(table, name);
+  const type = column?.type && baseType(catalog, column.type);
+  if (type?.array) return undefined;
+  const definition = catalog.type(type?.id);
+  const counts = table.checks
+    .flatMap(({ expression }) => conjuncts(expression).map(allowedValues))
+    .flatMap((allowed) => (allowed?.column === name ? new Set(allowed.values).size : []));
+  if (definition?.kind === 'enum') counts.push(definition.values.length);
+  if (isBuiltIn(type, 'bool')) counts.push(2);
+  return counts.length > 0 ? Math.max(1, Math.min(...counts)) : undefined;
+}
+
+/**
+ * Where to report a mistake that took several statements to make: at the `main` one, unless another
+ * came in a later migration and so is what made it a mistake.
+ */
+export function blame(main: Site, ...others: (Site | undefined)[]): Site {
+  const last = others.reduce<Site>(
+    (latest, site) => (site && site.order > latest.order ? site : latest),
+    main,
+  );
+  return last.step.migration === main.step.migration ? main : last;
+}

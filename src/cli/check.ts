@@ -1,0 +1,71 @@
+import type { ESLint } from 'eslint';
+import { printable } from '../explain/printable';
+import { oneOf, parseFlags, UsageError } from './flags';
+import { asGithub, asSarif } from './formats';
+import { LINT_FLAGS, lintPaths } from './lint';
+import type { Outcome } from './outcome';
+import { SETTINGS_HELP } from './settings-help';
+
+const USAGE = `Usage: pg-migrations-lint check <paths…> [flags]
+
+Lints migrations against their whole history. Exits with 1 on errors, and 2 on misuse.
+
+  --preset recommended|strict            the rules to run (default: recommended)
+  --format stylish|json|sarif|github     how to print the findings (default: stylish)
+  --max-warnings N                       also exit with 1 on more than N warnings
+${SETTINGS_HELP}`;
+
+const FLAGS = {
+  format: { type: 'string' },
+  'max-warnings': { type: 'string' },
+  ...LINT_FLAGS,
+  help: { type: 'boolean' },
+} as const;
+
+const FORMATS = ['stylish', 'json', 'sarif', 'github'] as const;
+/** One change rarely brings more migrations than this. */
+const MANY_FILES = 10;
+
+function sinceHint(results: ESLint.LintResult[]): string {
+  const files = results.filter(({ messages }) => messages.length > 0).length;
+  if (files <= MANY_FILES) return '';
+  return (
+    `These findings are in ${files} migrations, most of which have probably shipped. To judge only ` +
+    'newer ones, add --since with the first migration to check, or with a git ref such as origin/main.\n'
+  );
+}
+
+export async function runCheck(args: string[]): Promise<Outcome> {
+  const { values, positionals } = parseFlags(args, FLAGS);
+  if (values.help) return { stdout: USAGE };
+  const format = oneOf('format', values.format ?? 'stylish', FORMATS);
+  const { 'max-warnings': limit = '-1' } = values;
+  if (!/^(\d+|-1)$/.test(limit)) {
+    throw new UsageError(`--max-warnings takes a whole number, not ${JSON.stringify(limit)}.`);
+  }
+
+  const { eslint, results, settings } = await lintPaths(positionals, values);
+  let stdout: string;
+  if (format === 'sarif' || format === 'github') {
+    stdout = (format === 'sarif' ? asSarif : asGithub)(results);
+  } else {
+    const shown =
+      format === 'json'
+        ? results
+        : results.map((each) => ({ ...each, filePath: printable(each.filePath) }));
+    stdout = await (await eslint.loadFormatter(format)).format(shown);
+    if (stdout) stdout += '\n';
+  }
+
+  const warnings = results.reduce((sum, { warningCount }) => sum + warningCount, 0);
+  const tooMany = limit !== '-1' && warnings > Number(limit);
+  const hint = settings.since === undefined ? sinceHint(results) : '';
+  const verdict = tooMany
+    ? `There are ${warnings} warnings, and --max-warnings allows ${limit}.\n`
+    : '';
+  return {
+    stdout: format === 'stylish' ? stdout + hint : stdout,
+    stderr: (format === 'stylish' ? '' : hint) + verdict,
+    exitCode: tooMany || results.some(({ errorCount }) => errorCount > 0) ? 1 : 0,
+  };
+}

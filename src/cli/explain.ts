@@ -1,0 +1,73 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import type { Cost } from '../costs';
+import { explainAsHtml, explainAsText, type Finding } from '../explain';
+import { printable } from '../explain/printable';
+import { isSql } from '../history/file-names';
+import { SCRIPT_LINE_END, SQL_LINE_END } from '../source/lines';
+import { parseFlags, UsageError } from './flags';
+import { levelOf, relativePath } from './formats';
+import { LINT_FLAGS, lintPaths } from './lint';
+import type { Outcome } from './outcome';
+import { SETTINGS_HELP } from './settings-help';
+
+const USAGE = `Usage: pg-migrations-lint explain <path>[:line] [--html out.html] [flags]
+
+Shows the working behind the cost of each finding, or of those on one line.
+
+  --html file                            write one self-contained page, with pictures
+  --preset recommended|strict            the rules to run (default: recommended)
+${SETTINGS_HELP}`;
+
+const FLAGS = { html: { type: 'string' }, ...LINT_FLAGS, help: { type: 'boolean' } } as const;
+
+/** A message ends with what to do. A full stop inside backticks is part of a name. */
+function lastSentence(message: string): string {
+  const masked = message.replace(/`[^`]*`/g, (code) => '_'.repeat(code.length));
+  return message.slice(masked.lastIndexOf('. ') + 1).trim();
+}
+
+export async function runExplain(args: string[]): Promise<Outcome> {
+  const { values, positionals } = parseFlags(args, FLAGS);
+  if (values.help) return { stdout: USAGE };
+  const [first = '', ...others] = positionals;
+  const [, file, wanted] =
+    (others.length === 0 && !existsSync(first) && /^(.+?):(\d+)(?::\d+)?$/.exec(first)) || [];
+
+  const costs = new Map<string, (Cost | undefined)[]>();
+  const keyOf = (...parts: unknown[]) => parts.join('\0');
+  const { results, settings } = await lintPaths(file ? [file] : positionals, values, (report) => {
+    const key = keyOf(report.file, report.ruleId, report.line, report.column + 1);
+    costs.set(key, [...(costs.get(key) ?? []), report.cost]);
+  });
+
+  const findings = results.flatMap(({ filePath, messages, source = '' }) => {
+    const lines = source.split(isSql(filePath) ? SQL_LINE_END : SCRIPT_LINE_END);
+    return messages.map(({ ruleId, severity, message, line, column, endLine = line }): Finding => {
+      const cost = costs.get(keyOf(filePath, ruleId, line, column))?.shift();
+      return {
+        file: relativePath(filePath),
+        line,
+        column,
+        endLine,
+        ruleId: ruleId ?? '',
+        severity: levelOf(severity),
+        message,
+        remedy: lastSentence(message),
+        sourceLines: lines.slice(line - 1, endLine),
+        scenario: cost?.scenario,
+        basis: cost?.basis,
+      };
+    });
+  });
+  const isWanted = ({ line, endLine }: Finding) =>
+    !wanted || (line <= Number(wanted) && Number(wanted) <= endLine);
+  const report = { findings: findings.filter(isWanted), snapshot: settings.snapshot };
+  if (values.html === undefined) return { stdout: explainAsText(report) };
+  try {
+    writeFileSync(values.html, explainAsHtml(report));
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw code ? new UsageError(`Can't write ${values.html} (${code}).`) : error;
+  }
+  return { stdout: `Wrote ${printable(values.html)}.\n` };
+}

@@ -1,0 +1,50 @@
+import { printable } from '../explain/printable';
+import { VERSION } from '../plugin/version';
+import { SettingsError } from '../settings/values';
+import { UsageError } from './flags';
+import type { Outcome } from './outcome';
+
+const USAGE = `Usage: pg-migrations-lint <command> [flags]
+
+  check <paths…>          lint migrations
+  schema <path>           print the schema that they lead to
+  explain <path>[:line]   show the working behind each finding's cost
+  simulate <model>        run one cost model: keys, selectivity, foreign-key, lock or writes
+  snapshot --url URL      save a live database's statistics
+
+Add --help to a command for its flags.
+`;
+
+/** Each is loaded only when it is run. */
+const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>([
+  ['check', async (args) => (await import('./check.js')).runCheck(args)],
+  ['schema', async (args) => (await import('./schema.js')).runSchema(args)],
+  ['explain', async (args) => (await import('./explain.js')).runExplain(args)],
+  ['simulate', async (args) => (await import('./simulate.js')).runSimulate(args)],
+  ['snapshot', async (args) => (await import('./snapshot.js')).runSnapshot(args)],
+]);
+
+export async function main([name, ...args]: string[]): Promise<Outcome> {
+  if (name === undefined) return { stdout: '', stderr: USAGE, exitCode: 2 };
+  if (['--help', '-h', 'help'].includes(name)) return { stdout: USAGE };
+  if (['--version', '-v'].includes(name)) return { stdout: `${VERSION}\n` };
+  try {
+    const command = COMMANDS.get(name);
+    if (!command) {
+      const valid = [...COMMANDS.keys()].join(', ');
+      throw new UsageError(`Unknown command ${JSON.stringify(name)}. Valid commands: ${valid}.`);
+    }
+    const outcome = await command(args.map((arg) => (arg === '-h' ? '--help' : arg)));
+    return typeof outcome === 'string' ? { stdout: outcome } : outcome;
+  } catch (error) {
+    const isExpected =
+      error instanceof UsageError || error instanceof SettingsError || 'syscall' in Object(error);
+    if (!isExpected) throw error;
+    // ESLint wraps what a rule throws in lines of its own.
+    const message = (error as Error).message.replace(
+      /^Error while loading rule '.*?': |\nOccurred while.*/gs,
+      '',
+    );
+    return { stdout: '', stderr: `pg-migrations-lint: ${printable(message)}\n`, exitCode: 2 };
+  }
+}

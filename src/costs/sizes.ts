@@ -1,0 +1,45 @@
+/** How large a table is: by the snapshot, by the settings, or by assumption. */
+import { tableName, type Catalog, type Table } from '../catalog';
+import type { Settings } from '../settings';
+import { formatCount } from '../simulator';
+import type { Snapshot, TableStatistics } from '../statistics/snapshot';
+
+export interface Size {
+  rows: number;
+  /** Says where the figure came from, for a message. */
+  basis: string;
+  small: boolean;
+  statistics?: TableStatistics;
+}
+
+const byName = new WeakMap<Snapshot, Map<string, TableStatistics>>();
+
+function statisticsFor(snapshot: Snapshot, name: string): TableStatistics | undefined {
+  let tables = byName.get(snapshot);
+  if (!tables) {
+    tables = new Map(snapshot.tables.map((table) => [tableName(table), table]));
+    byName.set(snapshot, tables);
+  }
+  return tables.get(name);
+}
+
+/** Undefined stands for a table that the history doesn't know. */
+export function sizeOf(table: Table | undefined, catalog: Catalog, settings: Settings): Size {
+  const { snapshot, rowsByTable, smallTableRows } = settings;
+  // The table may have been renamed between this statement and the snapshot.
+  const forms = table ? [table, catalog.table(table.id) ?? table] : [];
+  const statistics =
+    snapshot && forms.map((form) => statisticsFor(snapshot, tableName(form))).find(Boolean);
+  if (statistics) {
+    const { rows } = statistics;
+    const basis = `${formatCount(rows)} rows in the snapshot`;
+    return { rows, basis, small: rows < smallTableRows, statistics };
+  }
+  const given = forms
+    .flatMap(({ schema, name }) => [`${schema}.${name}`, name])
+    .map((name) => rowsByTable.get(name))
+    .find((rows) => rows !== undefined);
+  const rows = given ?? settings.assumedRows;
+  const small = given === undefined ? settings.assumeSmall : given < smallTableRows;
+  return { rows, basis: `${formatCount(rows)} rows assumed`, small };
+}

@@ -1,0 +1,119 @@
+import { readdirSync, readFileSync, statSync, type Stats } from 'node:fs';
+import type { Files } from '../js/host';
+import { decode, MAX_FILE_BYTES } from '../source/decode';
+
+interface Entry {
+  stats: Stats | undefined;
+  /** Read so soon after its last write that another could have got the same timestamp. */
+  racy: boolean;
+  text?: string;
+  names?: string[];
+}
+
+const CLOCK_TICK_MS = 20;
+/** Some file systems keep only whole seconds, or even pairs of them. */
+const COARSE_CLOCK_TICK_MS = 2000;
+
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+function load(path: string): Entry {
+  const stats = statOf(path);
+  const tick = stats && stats.ctimeMs % 1000 === 0 ? COARSE_CLOCK_TICK_MS : CLOCK_TICK_MS;
+  const entry: Entry = { stats, racy: stats !== undefined && Date.now() - stats.ctimeMs < tick };
+  try {
+    if (stats?.isDirectory()) entry.names = readdirSync(path);
+    else if (stats?.isFile() && stats.size <= MAX_FILE_BYTES)
+      entry.text = decode(readFileSync(path));
+  } catch {
+    // Unreadable, which to a caller is the same as missing.
+  }
+  return entry;
+}
+
+function isUntouched({ stats: before, racy }: Entry, now: Stats | undefined): boolean {
+  return (
+    !racy &&
+    before?.ctimeMs === now?.ctimeMs &&
+    before?.mtimeMs === now?.mtimeMs &&
+    before?.size === now?.size &&
+    before?.ino === now?.ino
+  );
+}
+
+/** The files that one history rests on, each read once, with the editor's buffer laid over them. */
+export class Disk implements Files {
+  readonly #entries = new Map<string, Entry>();
+  #buffer: { path: string; text: string } | undefined;
+  #changed = new Set<string>();
+  #looks: Set<string> | undefined;
+
+  get size(): number {
+    return this.#entries.size;
+  }
+
+  #entry(path: string): Entry {
+    let entry = this.#entries.get(path);
+    if (!entry) this.#entries.set(path, (entry = load(path)));
+    return entry;
+  }
+
+  read(path: string): string | undefined {
+    this.#looks?.add(path);
+    return path === this.#buffer?.path ? this.#buffer.text : this.#entry(path).text;
+  }
+
+  list(path: string): string[] | undefined {
+    this.#looks?.add(path);
+    return this.#entry(path).names;
+  }
+
+  /** Runs `work`, and adds each path that it looks at to `looks`. */
+  watching<Result>(looks: Set<string>, work: () => Result): Result {
+    const outer = this.#looks;
+    this.#looks = looks;
+    try {
+      return work();
+    } finally {
+      this.#looks = outer;
+    }
+  }
+
+  /** Lays `text` over the file until the next call. With `onDisk`, it is probably the file's text. */
+  setBuffer(path: string, text: string, onDisk: boolean): void {
+    const old = this.#buffer;
+    if (old?.path === path && old.text === text) return;
+    this.#buffer = onDisk && this.#entry(path).text === text ? undefined : { path, text };
+    for (const buffer of [old, this.#buffer]) if (buffer) this.#changed.add(buffer.path);
+  }
+
+  isUnsaved(path: string): boolean {
+    return this.#entry(path).stats === undefined;
+  }
+
+  /** Looks at the disk again, to find what has changed. */
+  refresh(): void {
+    for (const [path, entry] of this.#entries) {
+      if (isUntouched(entry, statOf(path))) continue;
+      const now = load(path);
+      if (now.text === entry.text && now.names?.join('/') === entry.names?.join('/')) {
+        this.#entries.set(path, now);
+      } else {
+        this.#entries.delete(path);
+        this.#changed.add(path);
+      }
+    }
+  }
+
+  /** The paths that read differently since the last call. */
+  takeChanges(): Set<string> {
+    const changed = this.#changed;
+    this.#changed = new Set();
+    return changed;
+  }
+}

@@ -1,0 +1,86 @@
+/** What a path says about a file: whether it is a migration, and of which history. */
+import path from 'node:path';
+
+/** Where migrations are usually kept. The presets cover these folders, at any depth. */
+export const USUAL_FOLDERS = [
+  'migrations',
+  'migration',
+  'migrate',
+  'Migrations',
+  'drizzle',
+  'db_migrations',
+  'db-migrations',
+];
+
+const SCRIPT = /(?<!\.d|\.test|\.spec)\.[cm]?[jt]s$/;
+const VERSIONED = /^(?:[a-z]{0,9}[-_]?)\d|^R__/i;
+const VERSION_FOLDER = /^v?\d/i;
+/** The name of a file whose folder is the migration. */
+const NAMED_BY_FOLDER = /^(migration|up|down)\.\w+$/i;
+const UNDOING = /(^|[.-])(down|undo|rollback|revert)\.sql$|^U\d[\d._]*__/i;
+const UNDOING_FOLDER = /^(down|undo|rollbacks?|revert|verify)$/i;
+const OTHER_DATABASE =
+  /^(sqlite3?|mysql(db)?|mariadb|mssql|sqlserver|oracle|h2|hsqldb|clickhouse|mongo(db)?|cassandra|db2)$/i;
+const FOR_OTHER_DATABASE = /\.(sqlite3?|mysql|mariadb|mssql)\.(up\.)?sql$/i;
+const EXPORTS_UP =
+  /\bexports\s*\.\s*up\b|\bexport\s+(?:async\s+)?(?:function|const|let)\s+up\b|\bMigrationInterface\b|\bup\s*[(:,][\s\S]*\b(?:knex|queryRunner|pgm|runSql)\b/;
+
+export const isSql = (file: string): boolean => /\.sql$/i.test(file);
+export const isScript = (file: string): boolean => SCRIPT.test(file);
+export const isVersioned = (name: string): boolean => VERSIONED.test(name);
+export const isVersionFolder = (name: string): boolean => VERSION_FOLDER.test(name);
+export const isNamedByFolder = (name: string): boolean => NAMED_BY_FOLDER.test(name);
+export const exportsUp = (text: string): boolean => EXPORTS_UP.test(text);
+
+function partsOf(file: string): string[] {
+  return file.split(/[\\/]/);
+}
+
+/** The name without its extension or `up`, which a script shares with the SQL that it reads. */
+export function stemOf(name: string): string {
+  return name.replace(/([._-]up)?\.\w+$/i, '');
+}
+
+/** The folders from the innermost usual one down to the file; none if it isn't in one. */
+function migrationFolders(file: string): string[] {
+  const folders = partsOf(file).slice(0, -1);
+  const at = folders.findLastIndex((folder) => USUAL_FOLDERS.includes(folder));
+  return at < 0 ? [] : folders.slice(at);
+}
+
+export function isInUsualFolder(file: string): boolean {
+  return migrationFolders(file).length > 0;
+}
+
+/** Whether it undoes a migration. `hasSibling` tells `x_down.sql` from a migration about shutting down. */
+export function isDownFile(file: string, hasSibling: (name: string) => boolean): boolean {
+  const [folder = '', name = ''] = ['', ...partsOf(file)].slice(-2);
+  if (!isSql(name)) return /^down\.\w+$/.test(name);
+  if (UNDOING.test(name) || UNDOING_FOLDER.test(folder)) return true;
+  const stem = /^(.*)_(down|undo|rollback)\.sql$/i.exec(name)?.[1];
+  return stem !== undefined && (hasSibling(`${stem}_up.sql`) || hasSibling(`${stem}.sql`));
+}
+
+/** Projects that support several databases keep a folder for each. */
+export function isForOtherDatabase(file: string): boolean {
+  const folders = partsOf(file).slice(0, -1);
+  const near = folders.slice(-(migrationFolders(file).length || 1) - 1);
+  return FOR_OTHER_DATABASE.test(file) || near.some((folder) => OTHER_DATABASE.test(folder));
+}
+
+/** The file's folder, or the one above where migrations or releases have folders of their own. */
+export function historyFolderOf(file: string): string {
+  const folder = path.dirname(file);
+  const [usual, ...below] = migrationFolders(file);
+  const depth = below.length - 1 - below.findLastIndex((name) => !isVersionFolder(name));
+  if (usual && depth > 0) return path.resolve(folder, '../'.repeat(depth));
+  const own =
+    isNamedByFolder(path.basename(file)) &&
+    (usual ? below.length > 0 : isVersioned(path.basename(folder)));
+  return own ? path.dirname(folder) : folder;
+}
+
+/** Whether a script is a migration, or at least lives among them, rather than application code. */
+export function looksLikeMigration(file: string, text: string): boolean {
+  return isInUsualFolder(file) || VERSION_FOLDER.test(path.basename(file)) || exportsUp(text);
+}

@@ -1,0 +1,72 @@
+import { existsSync } from 'node:fs';
+import path from 'node:path';
+import { mayHoldSql } from '../js/may-hold-sql';
+import { SettingsError, type Settings } from '../settings';
+import { historyFolderOf, isDownFile, isScript, isSql } from './file-names';
+import { History, type Linted } from './history';
+import { expandPatterns } from './listing';
+
+/** A monorepo has a few histories, and an editor visits one at a time. */
+const MAX_HISTORIES = 16;
+
+const histories = new Map<string, History>();
+
+function cached(key: string, settings: Settings, create: () => History): History {
+  let history = histories.get(key);
+  histories.delete(key);
+  if (history?.settings !== settings) history = create();
+  histories.set(key, history);
+  for (const oldest of histories.keys())
+    if (histories.size > MAX_HISTORIES) histories.delete(oldest);
+  return history;
+}
+
+export function historyOfFolder(folder: string, settings: Settings): History {
+  return cached(folder, settings, () => new History(() => [folder], false, settings));
+}
+
+/** The one that the `migrations` setting names; without the setting it is empty. */
+export function namedHistory(settings: Settings): History {
+  const { migrations, cwd } = settings;
+  return cached(JSON.stringify([cwd, migrations]), settings, () => {
+    const history = new History(() => expandPatterns(migrations, cwd), true, settings);
+    if (migrations.length === 0 || history.sources.some((source) => existsSync(source)))
+      return history;
+    throw new SettingsError(
+      `The pg-migrations setting "migrations" matches nothing in ${cwd}: ${migrations.join(', ')}.`,
+    );
+  });
+}
+
+/** The history above, if one of its scripts sends this file, as db-migrate does from `sqls`. */
+function sendingHistory(file: string, text: string, above: History): History | undefined {
+  above.refresh(file);
+  if (!above.entries.some(({ name }) => isScript(name))) return undefined;
+  above.replay({ file, text, isMigration: true, alone: false });
+  return above.isSentByScript(file) ? above : undefined;
+}
+
+function ownHistory({ file, text }: Linted, settings: Settings): History {
+  const folder = historyFolderOf(file);
+  const mayBeSent = isSql(file) && /^(sqls?|scripts|queries|up)$/.test(path.basename(folder));
+  const sender =
+    mayBeSent && sendingHistory(file, text, historyOfFolder(path.dirname(folder), settings));
+  if (sender) return sender;
+  const history = historyOfFolder(folder, settings);
+  history.refresh(file);
+  history.replay({ file, text, isMigration: true });
+  return history;
+}
+
+/** The file's history, replayed with its text. Undefined where there is nothing to lint. */
+export function historyWith(linted: Linted, settings: Settings): History | undefined {
+  const { file, text } = linted;
+  if (isDownFile(file, (name) => existsSync(path.join(path.dirname(file), name)))) return undefined;
+  const named = namedHistory(settings);
+  if (!linted.isMigration && !named.covers(file) && !mayHoldSql(text, settings)) return undefined;
+  named.refresh(file);
+  const isNamed = named.covers(file);
+  if (linted.isMigration && !isNamed) return ownHistory(linted, settings);
+  named.replay({ file, text, isMigration: isNamed });
+  return named;
+}

@@ -1,0 +1,44 @@
+import type { Change } from '../catalog/changes';
+import type { Id, Step, Table } from '../catalog/model';
+import type { ScriptRunner } from '../js/host';
+
+export type SqlRunner =
+  | 'dbmate'
+  | 'diesel'
+  | 'drizzle'
+  | 'flyway'
+  | 'golang-migrate'
+  | 'goose'
+  | 'node-pg-migrate'
+  | 'prisma'
+  | 'sql-migrate'
+  | 'sqlx'
+  | 'supabase'
+  | 'sql';
+
+/** `application` is code that holds SQL but is no migration. */
+export type Runner = ScriptRunner | SqlRunner | 'application';
+
+/** Statements share one of these when they run in one transaction. */
+export interface Transaction {
+  /** `batch` is several statements sent at once, and `callback` is `knex.transaction(…)`. */
+  readonly cause: 'runner' | 'begin' | 'callback' | 'batch' | 'block';
+}
+
+/** A migration as it ran. */
+export interface Migration {
+  readonly file: string;
+  readonly runner: Runner;
+  /** The runner wraps it in a transaction. */
+  readonly wrapped: boolean;
+  /** The runner sends the whole file in one piece. */
+  readonly sentAtOnce: boolean;
+  /** The database has a lock_timeout of its own when it starts. */
+  readonly lockTimeout: boolean;
+  readonly steps: readonly Step[];
+  readonly changes: readonly Change[];
+  /** The tables that it changed, as it left them. */
+  readonly tables: ReadonlyMap<Id, Table>;
+  /** A statement that runs by itself has no entry. */
+  readonly transactions: ReadonlyMap<Step, Transaction>;
+}

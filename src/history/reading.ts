@@ -1,0 +1,153 @@
+/** Reads a file into a tape, which can be played on the catalog again without parsing anything. */
+import { applyBatch } from '../catalog/apply';
+import { hasColumn, hasTable } from '../catalog/conditions';
+import type { Batch } from '../catalog/model';
+import type { Session } from '../catalog/session';
+import { findSql, runScript, type Database, type Files } from '../js';
+import type { Settings } from '../settings';
+import { looksLikeUtf16, MAX_FILE_BYTES, SAVED_AS_UTF16, TOO_LARGE } from '../source/decode';
+import type { Span, SqlText } from '../source/sql-text';
+import type { Name, Statement } from '../sql/operations';
+import { toName } from '../sql/read-nodes';
+import { readSql } from '../sql/read-sql';
+import { isSql } from './file-names';
+import type { Runner } from './migration';
+import { conventionFor, upPart } from './sql-runners';
+
+type Recording =
+  | { statements: Statement[]; batch: Omit<Batch, 'statements'> }
+  | { table: Name; column?: string; answer: boolean | undefined };
+
+export interface Reading {
+  tape: Recording[];
+  runner: Runner;
+  wrapped: boolean;
+  sentAtOnce: boolean;
+  /** The .sql files in the history that a script sends. */
+  includes: Set<string>;
+}
+
+export interface ReadingContext {
+  files: Files;
+  settings: Settings;
+  /** Whether the file gets linted with the history, so that a report can be made in it. */
+  isLinted(file: string): boolean;
+}
+
+const WRAPPING_RUNNERS = new Set<Runner>(['knex', 'typeorm', 'db-migrate', 'node-pg-migrate']);
+/** Application code is full of queries and fragments, which say nothing about the schema. */
+const DEFINITION =
+  /(^|;)\s*(--.*\s*)*(create|alter|drop|reindex|vacuum|cluster|analyze|do|begin|commit|set\s+(local\s+)?lock_timeout|select\s+create_hypertable)\b/i;
+
+function ask(session: Session, table: Name, column: string | undefined) {
+  return column === undefined ? hasTable(session, table) : hasColumn(session, table, column);
+}
+
+/** Returns false as soon as a question gets another answer than when the tape was made. */
+export function play({ tape }: Reading, session: Session): boolean {
+  for (const entry of tape) {
+    if ('statements' in entry) applyBatch(session, entry.statements, entry.batch);
+    else if (ask(session, entry.table, entry.column) !== entry.answer) return false;
+  }
+  return true;
+}
+
+/** Writes the tape, and plays it as it goes, because a script may ask what it has just done. */
+class Recorder implements Database {
+  readonly tape: Recording[] = [];
+  readonly includes = new Set<string>();
+
+  constructor(
+    readonly session: Session,
+    readonly context: ReadingContext,
+  ) {}
+
+  send(statements: Statement[], batch: Omit<Batch, 'statements'> = { generated: false }): void {
+    this.tape.push({ statements, batch });
+    applyBatch(this.session, statements, batch);
+  }
+
+  execute(sql: SqlText): void {
+    const segments = sql.segments.filter(({ source: { file } }) => {
+      if (file === sql.span.file) return true;
+      return this.context.isLinted(file) && this.includes.add(file);
+    });
+    const { generated = false, transactionId } = sql;
+    const statements = readSql({ ...sql, segments }, this.context.settings.placeholders);
+    this.send(statements, { generated, transactionId });
+  }
+
+  #ask(table: Name, column?: string): boolean | undefined {
+    const answer = ask(this.session, table, column);
+    this.tape.push({ table, column, answer });
+    return answer;
+  }
+
+  hasTable(name: string, schema?: string): boolean | undefined {
+    return this.#ask({ schema, name });
+  }
+
+  hasColumn(name: string, column: string, schema?: string): boolean | undefined {
+    return this.#ask({ schema, name }, column);
+  }
+
+  unreadable(span: Span, reason: string, names: string[]): void {
+    const tables = names.map((name) => toName(name.split('.')));
+    const origin = { ...span, verbatim: false };
+    this.send([{ origin, operations: [{ kind: 'unreadable', reason, tables }] }]);
+  }
+}
+
+type Facts = Pick<Reading, 'runner' | 'wrapped' | 'sentAtOnce'>;
+
+function readSqlFile(file: string, text: string, recorder: Recorder): Facts {
+  const { files, settings } = recorder.context;
+  const span = { file, start: 0, end: text.length };
+  const segments = [{ start: 0, end: text.length, source: span, verbatim: true }];
+  const statements = readSql({ text: upPart(text), span, segments }, settings.placeholders);
+  const { runner, wraps, optsOut, ...convention } = conventionFor(file, text, statements, files);
+  // Where sending it at once is all the wrapping there is, the setting speaks of that.
+  const sentAtOnce = convention.sentAtOnce === true && (wraps || settings.transaction !== false);
+  if (sentAtOnce) recorder.send(statements);
+  else for (const statement of statements) recorder.send([statement]);
+  return { runner, sentAtOnce, wrapped: !optsOut && (settings.transaction ?? wraps) };
+}
+
+function readScript(file: string, text: string, recorder: Recorder): Facts {
+  const { files, settings } = recorder.context;
+  const { runner = 'script', transaction } = runScript(file, text, recorder, files, settings);
+  const wrapped = transaction ?? settings.transaction ?? WRAPPING_RUNNERS.has(runner);
+  return { runner, wrapped, sentAtOnce: false };
+}
+
+function readApplicationCode(file: string, text: string, recorder: Recorder): Facts {
+  const { files, settings } = recorder.context;
+  for (const sql of findSql(file, text, files, settings)) {
+    if (DEFINITION.test(sql.text)) recorder.execute(sql);
+  }
+  return { runner: 'application', wrapped: settings.transaction ?? false, sentAtOnce: false };
+}
+
+function refusal(text: string | undefined): string | undefined {
+  if (text === undefined) return "the file can't be opened";
+  if (text.length > MAX_FILE_BYTES) return TOO_LARGE;
+  return looksLikeUtf16(text) ? SAVED_AS_UTF16 : undefined;
+}
+
+/** Reads the file and applies it to the session. */
+export function read(
+  file: string,
+  isMigration: boolean,
+  session: Session,
+  context: ReadingContext,
+): Reading {
+  const recorder = new Recorder(session, context);
+  const text = context.files.read(file);
+  const reason = refusal(text);
+  let facts: Facts = { runner: 'sql', wrapped: false, sentAtOnce: false };
+  if (text === undefined || reason)
+    recorder.unreadable({ file, start: 0, end: 0 }, reason ?? '', []);
+  else if (isSql(file)) facts = readSqlFile(file, text, recorder);
+  else facts = (isMigration ? readScript : readApplicationCode)(file, text, recorder);
+  return { ...facts, tape: recorder.tape, includes: recorder.includes };
+}

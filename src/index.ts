@@ -1,0 +1,30 @@
+import type { Language } from '@eslint/core';
+import type { Linter, Rule } from 'eslint';
+import { rules } from '../rules';
+import { USUAL_FOLDERS } from './history/file-names';
+import { configFor, PLUGIN_NAME, type Preset } from './plugin/presets';
+import { PACKAGE_NAME, VERSION } from './plugin/version';
+import { sqlLanguage } from './sql/language';
+
+interface Plugin {
+  meta: { name: string; version: string; namespace: string };
+  languages: { sql: Language };
+  rules: Record<keyof typeof rules, Rule.RuleModule>;
+  configs: Record<Preset, Linter.Config[]>;
+  /** A preset for migrations that aren't in a usual folder. Takes folders or globs of them. */
+  forFolders(folders: readonly string[], preset?: Preset): Linter.Config[];
+}
+
+const plugin: Plugin = {
+  meta: { name: PACKAGE_NAME, version: VERSION, namespace: PLUGIN_NAME },
+  languages: { sql: sqlLanguage },
+  rules,
+  configs: { recommended: [], strict: [] },
+  forFolders: (folders, preset = 'recommended') => configFor(plugin, preset, folders),
+};
+
+const usualFolders = [`**/{${USUAL_FOLDERS.join()}}`];
+plugin.configs.recommended = plugin.forFolders(usualFolders);
+plugin.configs.strict = plugin.forFolders(usualFolders, 'strict');
+
+export = plugin;

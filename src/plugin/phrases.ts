@@ -1,0 +1,89 @@
+/** Wording that several rules share. */
+import { keyNames, tableName, type Index, type Step, type Table } from '../catalog';
+import type { Cost } from '../costs';
+import { waysOutOfTransaction } from '../history/leaving-transactions';
+import type { Migration } from '../history/migration';
+import {
+  formatBytes,
+  formatCount,
+  formatDuration,
+  type LockMode,
+  type LockResult,
+  type WritesResult,
+} from '../simulator';
+
+/** How a schema rule names what it reports: `table(column, column)`. */
+export function subject(table: Table, of: Index | readonly string[]): string {
+  return `${tableName(table)}(${('method' in of ? keyNames(of) : of).join(', ')})`;
+}
+
+/** "`a`, `b` and `c`", cut short where there are many. */
+export function listed(names: readonly string[]): string {
+  const shown = names.slice(0, 4).map((name) => `\`${name}\``);
+  const last = names.length > shown.length ? `${names.length - shown.length} more` : shown.pop();
+  return [shown.join(', '), last].filter(Boolean).join(' and ');
+}
+
+export function aLock(mode: LockMode): string {
+  return `${/^[AE]/.test(mode) ? 'an' : 'a'} ${mode} lock`;
+}
+
+function blocked({ blocksReads }: LockResult): string {
+  return blocksReads ? 'reads and writes' : 'writes';
+}
+
+/** "blocks writes for an estimated 1–8 s (1M rows assumed)" */
+export function blocking(cost: LockResult & Cost): string {
+  return `blocks ${blocked(cost)} for an estimated ${formatDuration(cost.seconds)} (${cost.basis})`;
+}
+
+/** How long some other query is taken to keep a statement waiting for its lock. */
+export const ASSUMED_WAIT_SECONDS = 30;
+
+function queue(cost: LockResult): string {
+  const queued = formatCount(cost.queuedReads.low + cost.queuedWrites.low);
+  const { readsPerSecond, writesPerSecond } = cost.traffic;
+  const rate = writesPerSecond + (cost.blocksReads ? readsPerSecond : 0);
+  return `behind a ${cost.waitSeconds} s transaction, ${queued} queries queue up (${rate} a second assumed)`;
+}
+
+/** For a statement that waits for its lock, with everything else waiting behind it. */
+export function lockWait(cost: LockResult): string {
+  return `blocks ${blocked(cost)}: ${queue(cost)}`;
+}
+
+/** For a lock that is brief once it is granted. */
+export function queueing(cost: LockResult): string {
+  const held = `blocks ${blocked(cost)} for an estimated ${formatDuration(cost.seconds)}`;
+  return `${held}, and also while it waits: ${queue(cost)}`;
+}
+
+/** "takes 21 MB and adds 14 MB of WAL to 10k inserts (1M rows assumed)" */
+export function upkeep(cost: WritesResult & Cost): string {
+  return (
+    `takes ${formatBytes(cost.indexBytes)} and adds ${formatBytes(cost.indexWalBytes)} of WAL to ` +
+    `${formatCount(cost.inserts)} inserts after a checkpoint (${cost.basis})`
+  );
+}
+
+/** For advice that Knex's builder has no method for. */
+export function throughRaw({ runner }: Migration, { batch }: Step): string {
+  return batch.generated && runner === 'knex' ? ' through `knex.raw`' : '';
+}
+
+/** What follows "Use … CONCURRENTLY", so that the statement can run where it stands. */
+export function whereConcurrent(migration: Migration, step: Step): string {
+  const ways = waysOutOfTransaction(migration, step).map((way) => `, ${way}`);
+  return throughRaw(migration, step) + ways.join('');
+}
+
+/** Where the second half of a two-step change goes, so that the first half's lock is gone by then. */
+export function laterTransaction({ runner }: Migration): string {
+  // These run all pending migrations in one transaction.
+  const batches =
+    runner === 'knex' ||
+    runner === 'typeorm' ||
+    runner === 'node-pg-migrate' ||
+    runner === 'drizzle';
+  return batches ? 'in a later deploy' : 'in a later migration';
+}

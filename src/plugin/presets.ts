@@ -1,0 +1,67 @@
+import type { ESLint, Linter } from 'eslint';
+import { rules } from '../../rules';
+import { encodingCheck } from './encoding-check';
+import { typescriptParser } from './light-parser';
+
+export const PLUGIN_NAME = 'pg-migrations';
+export const PRESETS = ['recommended', 'strict'] as const;
+export type Preset = (typeof PRESETS)[number];
+
+const TYPESCRIPT = 'ts,cts,mts';
+const SCRIPTS = `js,cjs,mjs,${TYPESCRIPT}`;
+
+export function rulesOf(preset: Preset, code: 'migrations' | 'application'): Linter.RulesRecord {
+  const entries: Linter.RulesRecord = {};
+  for (const [name, { meta }] of Object.entries(rules)) {
+    const { severity, strictOptions, migrationsOnly, preset: first } = meta.docs;
+    if ((first === 'strict' && preset !== 'strict') || (migrationsOnly && code === 'application'))
+      continue;
+    const options = preset === 'strict' && strictOptions;
+    entries[`${PLUGIN_NAME}/${name}`] = options ? [severity, options] : severity;
+  }
+  return entries;
+}
+
+/** The config objects that put a preset on the migrations in some folders, given as globs. */
+export function configFor(
+  plugin: ESLint.Plugin,
+  preset: Preset,
+  folders: readonly string[],
+): Linter.Config[] {
+  const name = `${PLUGIN_NAME}/${preset}`;
+  const files = (extensions: string) =>
+    folders.map(
+      (folder) => `${folder.replaceAll('\\', '/').replace(/^\.\/|\/$/g, '')}/**/*.${extensions}`,
+    );
+  const migrationRules = rulesOf(preset, 'migrations');
+  const isStrict = preset === 'strict';
+  const application: Linter.Config[] = [
+    {
+      name: `${name}/application`,
+      files: [`**/*.{${SCRIPTS}}`],
+      rules: rulesOf(preset, 'application'),
+    },
+  ];
+  return [
+    // For every file, so that the user's own config objects can name the rules.
+    { name: `${name}/plugin`, plugins: { [PLUGIN_NAME]: plugin } },
+    ...(isStrict ? application : []),
+    {
+      name: `${name}/sql`,
+      files: files('sql'),
+      language: `${PLUGIN_NAME}/sql`,
+      rules: migrationRules,
+    },
+    {
+      name: `${name}/scripts`,
+      files: files(`{${SCRIPTS}}`),
+      processor: encodingCheck,
+      rules: migrationRules,
+    },
+    {
+      name: `${name}/typescript`,
+      files: isStrict ? [`**/*.{${TYPESCRIPT}}`] : files(`{${TYPESCRIPT}}`),
+      languageOptions: { parser: typescriptParser },
+    },
+  ];
+}

@@ -1,0 +1,23 @@
+import { statSync } from 'node:fs';
+import { resolveSettings, type Settings } from '../settings';
+
+const MAX_ENTRIES = 16;
+
+const cache = new Map<string, { settings: Settings; stamp: string }>();
+
+function stampOf({ statistics }: Settings): string {
+  const stats =
+    statistics === undefined ? undefined : statSync(statistics, { throwIfNoEntry: false });
+  return `${stats?.ctimeMs} ${stats?.size} ${stats?.ino}`;
+}
+
+/** The same object for as long as the settings and the snapshot stay the same. Histories rest on that. */
+export function settingsFor(written: unknown, cwd: string): Settings {
+  const key = cwd + JSON.stringify(written);
+  const cached = cache.get(key);
+  if (cached && cached.stamp === stampOf(cached.settings)) return cached.settings;
+  if (cache.size >= MAX_ENTRIES) cache.clear();
+  const settings = resolveSettings(written, cwd);
+  cache.set(key, { settings, stamp: stampOf(settings) });
+  return settings;
+}
