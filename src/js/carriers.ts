@@ -1,11 +1,11 @@
 import type { Node } from 'oxc-parser';
 import { forkValue } from './branches';
 import type { Machine } from './machine';
-import { getMember } from './members';
+import { getMember, spread } from './members';
 import { isStatement, quoteIdentifier, quoteLiteral } from './sql-shape';
 import { UNKNOWN } from '../source/sql-text';
-import { isStr, marksOf, plain, Text, type Str } from './text';
-import { knownString, Obj, toPlain, Unknown, unknown, type Value } from './values';
+import { isStr, join, marksOf, plain, Text, type Str } from './text';
+import { knownString, Obj, toPlain, toStr, Unknown, unknown, type Value } from './values';
 
 /** A callee as written, such as `this.db.query`. What isn't a plain name is left empty. */
 export function dottedName(node: Node): string {
@@ -105,6 +105,12 @@ export function sqlFragment(m: Machine, name: string, args: Value[]): Value {
     case 'raw':
     case 'unsafe':
       return isStr(first) ? declareSql(m, first) : unknown;
+    case 'join': {
+      const parts = spread(m, first).map((part) => toStr(part, m));
+      const joined = join(parts, toStr(args[1] ?? ', ', m));
+      // Plain values among them are parameters, as in the list of an IN.
+      return parts.every((part) => marksOf(part).length > 0) ? joined : unknown;
+    }
     case 'lit':
     case 'literal':
     case 'literalValue':

@@ -5,6 +5,7 @@ import type { Journal } from './journal';
 import { figure, LimitError, LIMITS } from './limits';
 import { Outbox } from './outbox';
 import type { Binding } from './scope';
+import { writeTarget } from './sql-shape';
 import { marksOf, plain, segmentsOf, type Str, type Text } from './text';
 import type { Closure, Value } from './values';
 
@@ -26,6 +27,8 @@ export const NO_DATABASE: Database = {
   unreadable: () => undefined,
 };
 
+const MAX_ALIKE_WRITES = 10;
+
 /** The state of one evaluation. */
 export class Machine {
   readonly outbox: Outbox;
@@ -46,6 +49,7 @@ export class Machine {
   regExpWork = 0;
   transactions = 0;
   steps = 0;
+  private readonly writes = new Map<string, number>();
 
   constructor(
     readonly file: string,
@@ -109,11 +113,24 @@ export class Machine {
     binding.value = value;
   }
 
+  /**
+   * Counts a write of rows, and tells whether its call has made so many like it that more would
+   * add nothing for a rule. `target` names the kind of statement and its table.
+   */
+  isRepetitive(site: Site, target: string): boolean {
+    const key = `${site?.start} ${site?.end} ${target}`;
+    const count = (this.writes.get(key) ?? 0) + 1;
+    this.writes.set(key, count);
+    return count > MAX_ALIKE_WRITES;
+  }
+
   /** Sends SQL that the script wrote. */
   send(sql: Str, transactionId?: number): void {
     for (const mark of marksOf(sql)) mark.sent = true;
     const text = plain(sql);
     if (text.trim() === '') return;
+    const target = writeTarget(text);
+    if (target !== undefined && this.isRepetitive(this.site, target)) return;
     const segments = segmentsOf(sql);
     this.spend(segments.length);
     this.outbox.execute({

@@ -132,7 +132,15 @@ export function restOf(target: Value): Unknown | undefined {
 }
 
 export function copyProperties(m: Machine, target: Obj, source: Value): void {
-  for (const [key, value] of entriesOf(m, source)) target.props.set(key, value);
+  const { props } = target;
+  if (source instanceof Obj) {
+    m.spend(source.props.size >> 2);
+    source.props.forEach((value, key) =>
+      props.set(key, value instanceof Getter ? value.read(source) : value),
+    );
+  } else {
+    for (const [key, value] of entriesOf(m, source)) props.set(key, value);
+  }
   target.rest ??= restOf(source);
 }
 

@@ -16,6 +16,10 @@ export function* ancestors(file: string): Generator<string> {
   }
 }
 
+/** `path.join` without its normalizing, which is slow for what each migration asks of each parent. */
+export const inFolder = (folder: string, name: string): string =>
+  folder.endsWith(path.sep) ? folder + name : folder + path.sep + name;
+
 export function firstFile(files: Files, candidates: string[]): FoundFile | undefined {
   for (const file of candidates) {
     const text = files.read(file);
@@ -104,7 +108,7 @@ function nearest(files: Files, importer: string, names: string[]): FoundFile | u
   const folders = [...ancestors(importer)];
   return firstFile(
     files,
-    folders.flatMap((folder) => names.map((name) => path.join(folder, name))),
+    folders.flatMap((folder) => names.map((name) => inFolder(folder, name))),
   );
 }
 

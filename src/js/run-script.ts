@@ -53,11 +53,19 @@ function findMigration(m: Machine, exports: Value): Migration | undefined {
   return undefined;
 }
 
+const mainExport = (m: Machine, exports: Value): Value =>
+  exports instanceof Obj && exports.props.has('default')
+    ? getMember(m, exports, 'default')
+    : exports;
+
 /** Calls a function as its runner would, and lets everything it started finish. */
 function perform(m: Machine, up: Value, self: Value, runner: Runner): void {
   if (up instanceof Closure && !up.scope.source.main) m.site = up.createdAt;
   try {
-    awaitValue(m, call(m, up, runner.args, self));
+    // Some runners offer a hook outside the transaction, where concurrent indexes get built.
+    const hook =
+      self instanceof Obj && self.props.has('beforeUp') && getMember(m, self, 'beforeUp');
+    for (const step of hook ? [hook, up] : [up]) awaitValue(m, call(m, step, runner.args, self));
     runTasks(m);
     sendRemaining(m);
   } finally {
@@ -89,10 +97,7 @@ function runMigration(m: Machine, { object, up, isInstance }: Migration, facts: 
 /** A file without `up`: its default function, what its top level sent, and its SQL constants. */
 function runPlainScript(m: Machine, module: Module): void {
   const exports = module.exports();
-  const main =
-    exports instanceof Obj && exports.props.has('default')
-      ? getMember(m, exports, 'default')
-      : exports;
+  const main = mainExport(m, exports);
   const undoing = [
     ...entriesOf(m, exports),
     ...entriesOf(m, main),
@@ -139,10 +144,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts): void {
   const migration = findMigration(m, exports);
   if (migration) return runMigration(m, migration, facts);
 
-  const main =
-    exports instanceof Obj && exports.props.has('default')
-      ? getMember(m, exports, 'default')
-      : exports;
+  const main = mainExport(m, exports);
   if (main instanceof Unknown && numbered) {
     return runMigration(m, { object: new Obj(), up: main, isInstance: false }, facts);
   }

@@ -11,6 +11,16 @@ const TABLE = new RegExp(
   'gi',
 );
 
+const WRITE = /^\s*(?:insert\s+into|update|delete\s+from)\s+[^\s(]+/i;
+
+/** The verb and table of SQL that is nothing but INSERT, UPDATE or DELETE. */
+export function writeTarget(sql: string): string | undefined {
+  const target = WRITE.exec(sql)?.[0];
+  return target === undefined || changesSchema(sql) || /;\s*(?:select|call)\b/i.test(sql)
+    ? undefined
+    : target;
+}
+
 function opening(sql: string): string {
   let offset = 0;
   for (SKIPPED.lastIndex = 0; SKIPPED.test(sql);) offset = SKIPPED.lastIndex;

@@ -18,9 +18,9 @@ import {
   type Value,
 } from './values';
 
-/** Functions that take a connection only to read or write rows: an ORM's, and those named so. */
+/** Functions that take a connection only to read, or to write rows: an ORM's, and those named so. */
 const DATA_FUNCTION =
-  /^(?:\$?query|\$relatedQuery|knex|bindKnex|bindTransaction|transacting|(?:seed|insert|upsert|backfill|populate|fetch|find|select|count|get|log)(?:[A-Z_]\w*)?)$/;
+  /^(?:\$?query|\$relatedQuery|knex|bindKnex|bindTransaction|transacting|\w*Inspector|(?:seed|insert|upsert|backfill|populate|fetch|find|select|count|get|log)(?:[A-Z_]\w*)?)$/;
 const NEVER_CALLS_BACK = /^(?:catch|fail|tapCatch)$/;
 const LOGGING = /(?:^|\.)(?:log|debug|info|warn|error|trace)$/;
 const SCHEMA_METHOD = /\bschema\.(?:create|alter|drop|rename|table)\w*$/;

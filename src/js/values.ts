@@ -45,7 +45,7 @@ export const objectsSoFar = (): number => objectCount;
 export class Obj {
   /** Tells an object that a branch has made from one that was there before it. */
   readonly serial = objectCount++;
-  readonly props: Map<string, Value | Getter>;
+  private own?: Map<string, Value | Getter>;
   proto?: Obj;
   /** Where in the migration it is written out, if it is. */
   literal?: { start: number; end: number };
@@ -53,7 +53,12 @@ export class Obj {
   rest?: Unknown;
 
   constructor(entries?: Iterable<readonly [string, Value | Getter]>) {
-    this.props = new Map(entries);
+    if (entries) this.own = new Map(entries);
+  }
+
+  /** Made at first use: most objects are functions, which never get a property. */
+  get props(): Map<string, Value | Getter> {
+    return (this.own ??= new Map());
   }
 }
 

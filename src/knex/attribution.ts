@@ -52,7 +52,7 @@ export function attribute(
   const causes = new Map<string, Span[]>();
   for (const { span, alone } of chains) {
     for (const { key } of alone.flatMap(clausesOf)) {
-      causes.set(key, [...(causes.get(key) ?? []), span]);
+      causes.set(key, (causes.get(key) ?? []).concat(span));
     }
   }
   return statements.map((sql) => {

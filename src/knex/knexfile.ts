@@ -1,11 +1,10 @@
-import path from 'node:path';
 import { call } from '../js/functions';
 import type { Files } from '../js/host';
 import { Machine, NO_DATABASE } from '../js/machine';
 import { entriesOf, getMember } from '../js/members';
 import { importModule } from '../js/modules';
 import { awaitValue } from '../js/promises';
-import { ancestors, firstFile, type FoundFile } from '../js/resolve';
+import { ancestors, firstFile, inFolder, type FoundFile } from '../js/resolve';
 import { isFunction, knownString, Native, Obj, type Value } from '../js/values';
 import { UNKNOWN } from '../source/sql-text';
 import type { IdentifierMapper } from './compiler';
@@ -25,9 +24,9 @@ function findKnexfile(files: Files, migration: string): FoundFile | undefined {
   for (const folder of ancestors(migration)) {
     const found = firstFile(
       files,
-      NAMES.map((name) => path.join(folder, name)),
+      NAMES.map((name) => inFolder(folder, name)),
     );
-    if (found || files.read(path.join(folder, 'package.json')) !== undefined) return found;
+    if (found || files.read(inFolder(folder, 'package.json')) !== undefined) return found;
   }
   return undefined;
 }

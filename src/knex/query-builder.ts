@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { call } from '../js/functions';
 import type { Machine, Site } from '../js/machine';
 import { promiseMethod, toPromise } from '../js/promises';
-import { isFunction, Native, Unknown, unknown, type Value } from '../js/values';
+import { isFunction, Native, toPlain, Unknown, unknown, type Value } from '../js/values';
 import { UNKNOWN, type Span } from '../source/sql-text';
 import { Replayable, toArgument } from './arguments';
 import { invoke, linkOf, methodSet, refusal, withKnex, type Link } from './compiler';
@@ -28,10 +28,8 @@ export const isQueryMethod = (name: string): boolean =>
   CLAUSES.has(name) ||
   /^(?:and|or)?(?:where|having)/i.test(name);
 
-/** Seed data past these adds nothing that a rule could use, and is slow to compile. */
-const MAX_STATEMENTS_PER_CALL = 10;
+/** Rows past these add nothing that a rule could use, and are slow to compile. */
 const MAX_ROWS_PER_INSERT = 1000;
-const sentFrom = new WeakMap<Machine, Map<Site, number>>();
 
 interface Call {
   method: string;
@@ -158,12 +156,9 @@ export class QueryBuilder extends Replayable {
   override start(m: Machine): Value {
     if (!this.isStatement()) return unknown;
     this.started = true;
-    const counts = sentFrom.get(m) ?? new Map<Site, number>();
-    const count = counts.get(this.site) ?? 0;
-    sentFrom.set(m, counts.set(this.site, count + 1));
-    if (count >= MAX_STATEMENTS_PER_CALL || !this.calls.some(({ method }) => TABLES.has(method))) {
-      return unknown;
-    }
+    const tables = this.calls.filter(({ method }) => TABLES.has(method));
+    const target = tables.map(({ args }) => toPlain(args[0], m)).join();
+    if (tables.length === 0 || m.isRepetitive(this.site, target)) return unknown;
     const text = this.compile(m) ?? this.outline().compile(m);
     if (text) m.sendGenerated(text, this.span ?? m.span, this.link.transactionId);
     return unknown;

@@ -80,8 +80,9 @@ describe('work on rows that are not known is no reason for a report', () => {
     });
   });
 
-  it('nor is a connection handed to a model', () => {
-    const body = "const { User } = require('models'); await User.query(knex).patch({ a: 1 });";
+  it('nor is a connection handed to a model or an inspector', () => {
+    const body =
+      "const { User } = require('models'); await User.query(knex).patch({ a: 1 }); schemaInspector(knex);";
     expect(readUp(body).reports).toEqual([]);
   });
 });

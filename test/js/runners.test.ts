@@ -153,6 +153,7 @@ describe('other scripts', () => {
     "import { sql } from 'slonik'; export const up = ({ context }) => context.connection.query(sql.unsafe`drop table a`);",
     "import { pool } from 'database'; await pool.query('drop table a');",
     "import { Migration } from '@mikro-orm/migrations'; export class M1 extends Migration { up() { this.addSql('drop table a'); } }",
+    'export default { beforeUp: (pool) => pool.query(sql`drop table ${sql.join([sql`a`], sql`, `)}`), up() {} };',
     'const change = sql`drop table a`; const rollback = sql`drop table b`;',
   ])('%s', (source) => {
     expect(readScript(source)).toMatchObject({

@@ -28,11 +28,17 @@ describe('data statements', () => {
     expect(readUp(body)).toMatchObject({ sql: [expected], reports: [] });
   });
 
+  it('are all kept when one call writes to many tables', () => {
+    const body =
+      'for (let i = 0; i < 30; i++) { await knex(`t${i}`).del(); await knex.raw(`delete from t${i}`); }';
+    expect(readUp(body).sql).toHaveLength(60);
+  });
+
   it('stop being compiled when one call has seeded enough rows', () => {
     const { sql, reports } = readUp(`
-      for (let i = 0; i < 5000; i++) await knex('t').insert({ i });
+      for (let i = 0; i < 5000; i++) { await knex('t').insert({ i }); await knex.raw('delete from t where i = ' + i); }
       await knex.schema.dropTable('u');`);
-    expect(sql.length).toBeLessThan(20);
+    expect(sql.length).toBeLessThan(30);
     expect([sql.at(-1), reports]).toEqual(['drop table "u"', []]);
   });
 });

@@ -17,7 +17,8 @@ const TYPES = new Map([
 
 function typeOf(m: Machine, spec: Value): string {
   const written = toPlain(spec instanceof Obj ? getMember(m, spec, 'type') : spec, m);
-  if (flag(m, spec, 'autoIncrement')) return written === 'bigint' ? 'BIGSERIAL' : 'SERIAL';
+  if (flag(m, spec, 'primaryKey') && flag(m, spec, 'autoIncrement'))
+    return written === 'bigint' ? 'BIGSERIAL' : 'SERIAL';
   const length = option(m, spec, 'length');
   const type = TYPES.get(written) ?? written;
   const zone = flag(m, spec, 'timezone') ? ' WITH TIME ZONE' : '';

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { UNKNOWN } from '../../source/sql-text';
 import type { Machine } from '../machine';
 import { restOf, spread } from '../members';
@@ -30,11 +29,14 @@ class Table {
   constructor(
     private readonly m: Machine,
     given: Value,
-    schema = given instanceof Obj && !given.rest ? text(m, given, 'schema') : undefined,
+    /** From its options, as opposed to its name; its foreign keys take it for their parents'. */
+    readonly declaredSchema = given instanceof Obj && !given.rest
+      ? text(m, given, 'schema')
+      : undefined,
   ) {
     const parts = nameOf(m, given).split('.');
     this.name = parts.at(-1) ?? '';
-    this.schema = parts.at(-2) ?? schema;
+    this.schema = parts.at(-2) ?? declaredSchema;
   }
 
   /** A name in the table's schema, by default its own. */
@@ -53,7 +55,10 @@ class Table {
     if (typeof own === 'string' && own) return own;
     const detail = text(m, given, 'where') ?? text(m, given, 'expression') ?? [];
     const key = [this.name, columns.map((column) => nameOf(m, column)).sort(), detail].flat();
-    return `${prefix}_${createHash('sha1').update(key.join('_')).digest('hex')}`.slice(0, 30);
+    // Loaded here, since few histories get this far.
+    const hash = process.getBuiltinModule('node:crypto').createHash('sha1');
+    const escaped = encodeURIComponent(Buffer.from(key.join('_')).toString());
+    return `${prefix}_${hash.update(escaped).digest('hex')}`.slice(0, 30);
   }
 
   enumType(column: Value): string | undefined {
@@ -99,13 +104,13 @@ const columnsOf = (m: Machine, options: Value, key = 'columnNames'): string =>
   `(${quotedList(m, list(m, options, key))})`;
 
 const constraint =
-  (prefix: string, body: (m: Machine, options: Value) => unknown[]): Describe =>
+  (prefix: string, body: (m: Machine, options: Value, table: Table) => unknown[]): Describe =>
   (m, table, options) =>
     clause(
       m,
       options,
       `CONSTRAINT ${quoteIdentifier(table.objectName(prefix, options))}`,
-      ...body(m, options),
+      ...body(m, options, table),
     );
 
 function suffix(m: Machine, options: Value, key: string, words: string): string | undefined {
@@ -113,9 +118,13 @@ function suffix(m: Machine, options: Value, key: string, words: string): string 
   return value && `${words} ${value}`;
 }
 
-const foreignKey = constraint('FK', (m, key) => [
+const foreignKey = constraint('FK', (m, key, { declaredSchema }) => [
   `FOREIGN KEY ${columnsOf(m, key)} REFERENCES`,
-  new Table(m, option(m, key, 'referencedTableName'), text(m, key, 'referencedSchema')).path(),
+  new Table(
+    m,
+    option(m, key, 'referencedTableName'),
+    text(m, key, 'referencedSchema') ?? declaredSchema,
+  ).path(),
   columnsOf(m, key, 'referencedColumnNames'),
   suffix(m, key, 'onDelete', 'ON DELETE'),
   suffix(m, key, 'onUpdate', 'ON UPDATE'),
