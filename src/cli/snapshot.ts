@@ -7,7 +7,7 @@ import { parseFlags, UsageError } from './flags';
 
 const DEFAULT_FILE = 'pg-statistics.json';
 
-export const SNAPSHOT_USAGE = `Usage: pg-migrations-lint snapshot --url URL [--out file]
+const SNAPSHOT_USAGE = `Usage: pg-migrations-lint snapshot --url URL [--out file]
 
 Saves a live database's sizes and statistics, read in a read-only transaction, for the
 \`statistics\` setting. The file holds no row values and no credentials.

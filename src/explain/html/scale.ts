@@ -9,6 +9,9 @@ export interface Scale {
 
 const MAX_TICKS = 6;
 
+/** A small share makes a long label. */
+const MAX_SHARE_TICKS = 4;
+
 /** With the size of the unit that a value is printed in, so that ticks come out round. */
 const UNITS: Record<
   Axis['unit'],
@@ -33,7 +36,7 @@ export function scaleFor(
   const high = positive.length > 0 ? Math.max(...positive) : 1;
   const low = Math.min(high / 10, ...positive);
   const ticks = logarithmic
-    ? powersOfTen(low, high)
+    ? powersOfTen(low, high, unit === 'share' ? MAX_SHARE_TICKS : MAX_TICKS)
     : multiples(high, sizeAt(high), unit === 'count' ? 1 : 0);
   return {
     position: (value) =>
@@ -42,10 +45,10 @@ export function scaleFor(
   };
 }
 
-function powersOfTen(low: number, high: number): number[] {
+function powersOfTen(low: number, high: number, maxTicks: number): number[] {
   const first = Math.ceil(Math.log10(low) - 1e-9);
   const last = Math.floor(Math.log10(high) + 1e-9);
-  const stride = Math.ceil((last - first + 1) / MAX_TICKS);
+  const stride = Math.ceil((last - first + 1) / maxTicks);
   const length = Math.floor((last - first) / stride) + 1;
   return Array.from({ length }, (_, tick) => 10 ** (last - tick * stride));
 }
