@@ -8,6 +8,7 @@ export default defineRule({
   description: 'Disallow attaching and detaching partitions in a way that blocks',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     attach:
       'Attaching `{{partition}}` scans it under an ACCESS EXCLUSIVE lock, as no check proves that ' +
@@ -25,7 +26,8 @@ export default defineRule({
       report({ at: site, messageId: 'attach', cost, data });
     }
     if (settings.server.postgresVersion < FIRST_VERSION_WITH_CONCURRENT_DETACH) return;
-    for (const { site, table, partition, concurrently, hasDefault } of changes('detachPartition')) {
+    for (const change of changes('detachPartition')) {
+      const { site, table, partition, concurrently, hasDefault } = change;
       // The server refuses CONCURRENTLY where there is a default partition.
       if (concurrently || hasDefault || !isBusy(table)) continue;
       const cost = costs.lock(
@@ -38,6 +40,7 @@ export default defineRule({
         at: site,
         messageId: 'detach',
         cost,
+        suggest: [{ kind: 'concurrently', change }],
         data: {
           partition: tableName(partition),
           table: tableName(table),

@@ -8,6 +8,7 @@ export default defineRule({
   description: 'Disallow full indexes on boolean columns',
   preset: 'recommended',
   severity: 'warn',
+  suggests: true,
   messages: {
     boolean:
       'Boolean index `{{subject}}` is mostly dead weight. It takes {{size}} and a write for every ' +
@@ -25,6 +26,10 @@ export default defineRule({
           at: blame(index.site, ...columns.map((name) => columnNamed(table, name)?.typeSite)),
           messageId: 'boolean',
           cost,
+          suggest: [
+            { kind: 'makePartial', table, index, keep: 'true' },
+            { kind: 'makePartial', table, index, keep: 'false' },
+          ],
           data: {
             subject: subject(table, index),
             index: index.name,

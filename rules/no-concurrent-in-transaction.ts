@@ -20,6 +20,7 @@ export default defineRule({
   description: 'Disallow CONCURRENTLY where the statement runs in a transaction',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     inTransaction:
       "{{statement}} can't run in a transaction, and {{cause}}. The migration will fail. Run it {{ways}}.",
@@ -36,6 +37,7 @@ export default defineRule({
       report({
         at: site,
         messageId: 'inTransaction',
+        suggest: [{ kind: 'leaveTransaction', step: site.step }],
         data: {
           statement: STATEMENTS[kind],
           cause: CAUSES[transaction.cause],

@@ -5,15 +5,15 @@ export default defineRule({
   description: 'Disallow a concurrent build whose retry would keep an invalid index',
   preset: 'recommended',
   severity: 'warn',
+  suggests: true,
   messages: {
     keepsInvalid:
       'If this build fails it leaves `{{index}}` invalid, and IF NOT EXISTS makes the retry keep it. ' +
       'The migration then passes, with an index that no query can use. {{remedy}}.',
   },
   check({ migration, changes, report }) {
-    for (const { site, table, index, concurrently, ifNotExists, builds } of changes(
-      'createIndex',
-    )) {
+    for (const change of changes('createIndex')) {
+      const { site, table, index, concurrently, ifNotExists, builds } = change;
       if (!concurrently || !ifNotExists || !builds || !mayHoldRows(table, migration.file)) continue;
       const isMended = changes('dropIndex', 'reindex').some(
         (other) =>
@@ -25,7 +25,12 @@ export default defineRule({
       const remedy = migration.sentAtOnce
         ? 'Leave out IF NOT EXISTS, so that the retry fails until the invalid index is dropped'
         : 'Run DROP INDEX CONCURRENTLY IF EXISTS before it';
-      report({ at: site, messageId: 'keepsInvalid', data: { index: index.name, remedy } });
+      report({
+        at: site,
+        messageId: 'keepsInvalid',
+        suggest: [{ kind: 'dropBeforeRetry', change }],
+        data: { index: index.name, remedy },
+      });
     }
   },
 });

@@ -8,6 +8,7 @@ export default defineRule({
   description: 'Disallow indexes that the server will refuse',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     unique: `${FAILS} a {{method}} index can't be unique. Use a B-tree.`,
     severalColumns: `${FAILS} a {{method}} index takes only one column. Use a B-tree, or index one column.`,
@@ -42,7 +43,15 @@ export default defineRule({
       };
       const refusal = kind === 'createIndex' && refusalOf(catalog, table, index, version);
       if (refusal) {
-        report({ at: site, messageId: refusal.kind, data: { ...data, ...refusal } });
+        const suitsBtree = ['unique', 'severalColumns', 'include', 'ordered'].includes(
+          refusal.kind,
+        );
+        report({
+          at: site,
+          messageId: refusal.kind,
+          suggest: suitsBtree ? [{ kind: 'changeMethod', table, index, method: 'btree' }] : [],
+          data: { ...data, ...refusal },
+        });
       } else if (concurrently && table.partitionBy) {
         report({
           at: site,

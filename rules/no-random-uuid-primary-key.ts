@@ -33,6 +33,7 @@ export default defineRule({
   preset: 'recommended',
   severity: 'warn',
   strictOptions: { reportWithoutDefault: true },
+  suggests: true,
   messages: {
     random: `Primary key \`{{subject}}\` defaults to {{generator}}(), so inserts land all over its index. ${COST}`,
     noDefault: `Primary key \`{{subject}}\` is a UUID with no default, which the application most likely fills at random. ${COST}`,
@@ -45,6 +46,7 @@ export default defineRule({
     },
   },
   check({ tables, costs, settings, options, report }) {
+    const hasUuidv7 = settings.server.postgresVersion >= FIRST_VERSION_WITH_UUIDV7;
     for (const table of tables) {
       const key = primaryKeyOf(table);
       const column = key && columnNamed(table, keyNames(key)[0]);
@@ -64,6 +66,7 @@ export default defineRule({
         ),
         messageId: generator ? 'random' : 'noDefault',
         cost,
+        suggest: generator && hasUuidv7 ? [{ kind: 'uuidv7', table, column }] : [],
         data: {
           subject: subject(table, [column.name]),
           generator: generator ?? '',
@@ -76,10 +79,9 @@ export default defineRule({
           bigintSize: formatBytes(cost.bigint.indexBytes),
           bigintPages: formatNumber(cost.bigint.pagesTouched),
           basis: cost.basis,
-          uuidv7:
-            settings.server.postgresVersion >= FIRST_VERSION_WITH_UUIDV7
-              ? 'default to uuidv7()'
-              : 'UUIDv7 from the application or the pg_uuidv7 extension',
+          uuidv7: hasUuidv7
+            ? 'default to uuidv7()'
+            : 'UUIDv7 from the application or the pg_uuidv7 extension',
         },
       });
     }

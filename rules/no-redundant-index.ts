@@ -17,6 +17,7 @@ export default defineRule({
   description: 'Disallow an index that another one makes unnecessary',
   preset: 'recommended',
   severity: 'warn',
+  suggests: true,
   messages: {
     copy: `Index \`{{subject}}\` repeats {{kind}} \`{{cover}}\`. ${COST}`,
     prefix: `Index \`{{subject}}\` is a prefix of {{kind}} \`{{cover}}\` on ({{coverKeys}}), which serves the same searches. ${COST}`,
@@ -34,6 +35,7 @@ export default defineRule({
           at: blame(index.site, cover.site),
           messageId: cover.keys.length > index.keys.length ? 'prefix' : 'copy',
           cost,
+          suggest: [{ kind: 'removeIndex', table, index }],
           data: {
             subject: subject(table, index),
             index: index.name,

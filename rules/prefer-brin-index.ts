@@ -14,6 +14,7 @@ export default defineRule({
   preset: 'recommended',
   severity: 'warn',
   migrationsOnly: true,
+  suggests: true,
   messages: {
     ordered:
       'Index `{{subject}}` is on a column that follows the order of the heap (correlation ' +
@@ -55,6 +56,7 @@ export default defineRule({
           at: index.site,
           messageId: 'ordered',
           cost,
+          suggest: [{ kind: 'changeMethod', table, index, method: 'brin' }],
           data: {
             subject: subject(table, index),
             index: index.name,

@@ -26,6 +26,7 @@ export default defineRule({
   preset: 'recommended',
   severity: 'warn',
   migrationsOnly: true,
+  suggests: true,
   messages: {
     mostlyNull:
       'Index `{{subject}}` is {{share}} nulls. It takes {{size}}, and would take {{partialSize}} ' +
@@ -50,6 +51,7 @@ export default defineRule({
           at: index.site,
           messageId: 'mostlyNull',
           cost,
+          suggest: [{ kind: 'makePartial', table, index, keep: 'notNull' }],
           data: {
             subject: subject(table, index),
             index: index.name,

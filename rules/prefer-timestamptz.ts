@@ -7,6 +7,7 @@ export default defineRule({
   preset: 'recommended',
   severity: 'warn',
   strictOptions: { allColumns: true },
+  suggests: true,
   messages: {
     hypertable:
       "Column `{{subject}}` is a hypertable's time column, and has no time zone. Writers in " +
@@ -26,15 +27,15 @@ export default defineRule({
   check({ tables, options, report }) {
     for (const table of tables) {
       const [time] = table.dimensions ?? [];
-      for (const { name, type, typeSite, site } of time || options.allColumns
-        ? table.columns
-        : []) {
+      for (const column of time || options.allColumns ? table.columns : []) {
+        const { name, type, typeSite, site } = column;
         const written = typeSite ?? site;
         const isTime = name === time?.column;
         if (type?.name !== 'timestamp' || !written || !(isTime || options.allColumns)) continue;
         report({
           at: isTime ? blame(written, time.site) : written,
           messageId: isTime ? 'hypertable' : 'column',
+          suggest: [{ kind: 'timestamptz', table, column }],
           data: { subject: subject(table, [name]) },
         });
       }

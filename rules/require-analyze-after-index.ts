@@ -8,6 +8,7 @@ export default defineRule({
   severity: 'warn',
   strictOptions: { allIndexes: true },
   migrationsOnly: true,
+  suggests: true,
   messages: {
     expression:
       'Expression index `{{subject}}` has no statistics until the table is analysed, and building ' +
@@ -40,6 +41,7 @@ export default defineRule({
       report({
         at: site,
         messageId: onExpression ? 'expression' : 'changed',
+        suggest: [{ kind: 'analyze', table, after: site }],
         data: {
           subject: subject(table, index),
           verb: isDrop ? 'dropped' : 'added',

@@ -7,13 +7,15 @@ export default defineRule({
   description: 'Require CONCURRENTLY when an index is dropped from an existing table',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     plain:
       'Dropping index `{{index}}` takes an ACCESS EXCLUSIVE lock on {{table}}. That {{queueing}}. ' +
       'Use DROP INDEX CONCURRENTLY{{where}}.',
   },
   check({ migration, changes, costs, isBusy, report }) {
-    for (const { site, name, table, concurrently, ifExists, gone } of changes('dropIndex')) {
+    for (const change of changes('dropIndex')) {
+      const { site, name, table, concurrently, ifExists, gone } = change;
       // A partitioned table's index can't be dropped concurrently.
       if (concurrently || gone || table?.partitionBy || !isBusy(table)) continue;
       const clearsTheWay =
@@ -35,6 +37,7 @@ export default defineRule({
         at: site,
         messageId: 'plain',
         cost,
+        suggest: [{ kind: 'concurrently', change }],
         data: {
           index: name,
           table: table ? `\`${tableName(table)}\`` : 'its table',

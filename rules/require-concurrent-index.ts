@@ -8,6 +8,7 @@ export default defineRule({
   description: 'Require CONCURRENTLY when an existing table is indexed',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     plain: `${COST} Use CREATE {{unique}}INDEX CONCURRENTLY{{where}}.`,
     partitioned:
@@ -16,7 +17,8 @@ export default defineRule({
     hypertable: `${COST} Add WITH (timescaledb.transaction_per_chunk){{where}}, which locks one chunk at a time.`,
   },
   check({ migration, changes, costs, isBusy, report }) {
-    for (const { site, table, index, concurrently, builds } of changes('createIndex')) {
+    for (const change of changes('createIndex')) {
+      const { site, table, index, concurrently, builds } = change;
       // SHARE blocks only writes, and nobody writes to a materialized view.
       if (concurrently || !builds || table.kind !== 'table' || !isBusy(table)) continue;
       const cost = costs.lock(table, 'SHARE', (shape) => ({
@@ -27,6 +29,7 @@ export default defineRule({
         at: site,
         messageId: table.partitionBy ? 'partitioned' : table.dimensions ? 'hypertable' : 'plain',
         cost,
+        suggest: table.partitionBy || table.dimensions ? [] : [{ kind: 'concurrently', change }],
         data: {
           index: index.name,
           table: tableName(table),

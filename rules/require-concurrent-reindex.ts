@@ -12,6 +12,7 @@ export default defineRule({
   description: 'Require CONCURRENTLY on REINDEX',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     blocking:
       'REINDEX takes a SHARE lock on {{target}} and ACCESS EXCLUSIVE on {{indexes}}, which every ' +
@@ -42,6 +43,7 @@ export default defineRule({
         at: site,
         messageId: index?.constraint === 'exclusion' ? 'exclusion' : 'blocking',
         cost,
+        suggest: index?.constraint === 'exclusion' ? [] : [{ kind: 'concurrently', change }],
         data: {
           target: target(change),
           index: index?.name ?? '',

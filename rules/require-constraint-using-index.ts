@@ -9,12 +9,14 @@ export default defineRule({
   description: 'Require USING INDEX for unique and primary keys added to an existing table',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     plain: `${COST} Run CREATE UNIQUE INDEX CONCURRENTLY first{{where}}, then add the constraint USING INDEX.`,
     partitioned: `${COST} Give each partition the constraint first, USING INDEX that was built concurrently.`,
   },
   check({ migration, changes, costs, isBusy, report }) {
-    for (const { site, table, index, builds } of changes('addKey')) {
+    for (const change of changes('addKey')) {
+      const { site, table, index, builds } = change;
       // Neither an exclusion constraint nor a hypertable can adopt an index.
       if (!builds || index.constraint === 'exclusion' || table.dimensions || !isBusy(table))
         continue;
@@ -26,6 +28,7 @@ export default defineRule({
         at: site,
         messageId: table.partitionBy ? 'partitioned' : 'plain',
         cost,
+        suggest: table.partitionBy ? [] : [{ kind: 'usingIndex', change }],
         data: {
           kind: index.constraint === 'primary' ? 'primary key' : 'unique constraint',
           name: index.name,

@@ -11,6 +11,7 @@ export default defineRule({
   description: 'Require an index on the columns of each foreign key',
   preset: 'recommended',
   severity: 'warn',
+  suggests: true,
   messages: {
     missing: `Foreign key \`{{subject}}\`{{which}} has no index. ${COST} Index {{columns}}{{how}}.`,
     dropped: `Foreign key \`{{subject}}\`{{which}} loses its last index here. ${COST} Index {{columns}}{{how}}.`,
@@ -42,6 +43,7 @@ export default defineRule({
           at,
           messageId: key.uncoveredAt ? 'dropped' : 'missing',
           cost,
+          suggest: [{ kind: 'addIndex', table, key }],
           data: {
             subject: subject(table, key.columns),
             which: hasTwin ? ` (${key.name})` : '',

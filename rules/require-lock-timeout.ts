@@ -8,6 +8,7 @@ export default defineRule({
   preset: 'recommended',
   severity: 'warn',
   migrationsOnly: true,
+  suggests: true,
   messages: {
     missing:
       'This waits for {{lock}} on {{table}} with no lock_timeout. Meanwhile it {{wait}}. Run ' +
@@ -53,6 +54,7 @@ export default defineRule({
         at: step,
         messageId: 'missing',
         cost,
+        suggest: [{ kind: 'lockTimeout', before: step }],
         data: {
           lock: aLock(cost.mode),
           table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',

@@ -11,6 +11,7 @@ export default defineRule({
   description: 'Require NOT VALID on foreign keys and checks added to an existing table',
   preset: 'recommended',
   severity: 'error',
+  suggests: true,
   messages: {
     add: `${COST} Add it NOT VALID{{raw}}, and VALIDATE CONSTRAINT {{later}}.`,
     partitioned:
@@ -47,6 +48,7 @@ export default defineRule({
         at: site,
         messageId: kind === 'validate' ? 'validate' : refusesNotValid ? 'partitioned' : 'add',
         cost,
+        suggest: kind === 'validate' || refusesNotValid ? [] : [{ kind: 'notValid', change }],
         data: {
           kind: referenced ? 'foreign key' : 'check',
           name:

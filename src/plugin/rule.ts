@@ -12,6 +12,8 @@ import { printable } from '../explain/printable';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
 import type { Span } from '../source/sql-text';
+import { suggestionFor } from '../suggest';
+import type { Edit } from '../suggest/edit';
 import { analysisFor, type Analysis } from './analysis';
 
 /** A setting of the CLI's own: a function that gets the cost behind each report. */
@@ -29,6 +31,7 @@ export interface Finding<MessageId> {
   messageId: MessageId;
   data?: Record<string, string | number>;
   cost?: Cost;
+  suggest?: Edit[];
 }
 
 /** What a rule knows of the file as a whole. */
@@ -68,6 +71,7 @@ export type PluginRule = Rule.RuleModule & { meta: { docs: RuleDocs } };
 
 interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
   messages: Record<MessageId, string>;
+  suggests?: boolean;
   /** Each option's JSON schema and default. */
   options?: {
     [Name in keyof Options]: { default: Options[Name]; description: string } & Record<
@@ -81,14 +85,25 @@ interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
 
 function reporter<MessageId extends string>(context: Rule.RuleContext, analysis: Analysis) {
   const made = new Set<string>();
-  return ({ at: { origin }, messageId, data = {}, cost }: Finding<MessageId>) => {
+  return (
+    { at: { origin }, messageId, data = {}, cost, suggest = [] }: Finding<MessageId>,
+    migration?: Migration,
+  ) => {
     // A loop may send the same statement many times.
     const key = origin.file === analysis.file && JSON.stringify([origin.start, messageId, data]);
     if (!key || made.has(key)) return;
     made.add(key);
     const loc = analysis.locate(origin);
     const texts = Object.entries(data).map(([name, value]) => [name, printable(String(value))]);
-    context.report({ loc, messageId, data: Object.fromEntries(texts) as Record<string, string> });
+    const suggestions = suggest.flatMap(
+      (edit) => (migration && suggestionFor(edit, migration, analysis)) ?? [],
+    );
+    context.report({
+      loc,
+      messageId,
+      data: Object.fromEntries(texts) as Record<string, string>,
+      suggest: suggestions,
+    });
     const listener = context.settings[COST_LISTENER] as CostListener | undefined;
     listener?.({ file: analysis.file, ruleId: context.id, ...loc.start, cost });
   };
@@ -97,7 +112,7 @@ function reporter<MessageId extends string>(context: Rule.RuleContext, analysis:
 export function defineRule<MessageId extends string, Options = object>(
   definition: RuleDefinition<Options, MessageId>,
 ): PluginRule {
-  const { messages, options: described = {}, check, checkFile, ...docs } = definition;
+  const { messages, options: described = {}, check, checkFile, suggests, ...docs } = definition;
   const entries = Object.entries<{ default: unknown }>(described);
   const defaults = Object.fromEntries(entries.map(([name, option]) => [name, option.default]));
 
@@ -115,7 +130,7 @@ export function defineRule<MessageId extends string, Options = object>(
         costs,
         settings,
         options,
-        report,
+        report: (finding) => report(finding, migration),
         changes: <Kind extends Change['kind']>(...kinds: Kind[]) =>
           migration.changes.filter((change): change is ChangeOf<Kind> =>
             kinds.includes(change.kind as Kind),
@@ -129,6 +144,7 @@ export function defineRule<MessageId extends string, Options = object>(
     meta: {
       type: docs.severity === 'error' ? 'problem' : 'suggestion',
       docs,
+      hasSuggestions: suggests,
       messages,
       schema:
         entries.length > 0
