@@ -115,7 +115,7 @@ describe('a lock', () => {
 
   it('queues queries while it waits, until lock_timeout', () => {
     expect(simulateLock(samples.queue).queuedReads.high).toBe(15_010);
-    expect(simulateLockAlternative(samples.queue).first.queuedReads.high).toBe(1010);
+    expect(simulateLockAlternative(samples.queue).first.queuedReads.high).toBe(2510);
   });
 
   it('takes longer but blocks nothing when taken concurrently', () => {

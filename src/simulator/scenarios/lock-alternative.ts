@@ -14,7 +14,7 @@ export interface LockAlternative {
 }
 
 export const BATCH_ROWS = 10_000;
-export const LOCK_TIMEOUT_SECONDS = 2;
+export const LOCK_TIMEOUT_SECONDS = 5;
 
 const USUAL_ALTERNATIVE: Record<LockWork['kind'], Kind> = {
   'index-build': 'concurrently',
