@@ -21,14 +21,16 @@ const SPARE_STEPS = 2000;
 const isNode = (value: unknown): value is Node =>
   typeof value === 'object' && value !== null && 'type' in value;
 
-const childrenOf = (node: Node): Node[] => (Object.values(node).flat() as unknown[]).filter(isNode);
-
 /** Visits in source order without recursion; `visit` gives the state for a node's children. */
 function walk<State>(root: Node, initial: State, visit: (node: Node, state: State) => State): void {
   const stack: [Node, State][] = [[root, initial]];
+  const schedule = (child: unknown, state: State): void => {
+    if (isNode(child)) stack.push([child, state]);
+    else if (Array.isArray(child)) for (const item of child.toReversed()) schedule(item, state);
+  };
   for (let next = stack.pop(); next; next = stack.pop()) {
-    const state = visit(...next);
-    for (const child of childrenOf(next[0]).reverse()) stack.push([child, state]);
+    const [node, outer] = next;
+    schedule(Object.values(node), visit(node, outer));
   }
 }
 

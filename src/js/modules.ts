@@ -6,7 +6,7 @@ import { packageValue, requireFrom } from './library/packages';
 import { LimitError, LIMITS } from './limits';
 import { Thrown, type Machine } from './machine';
 import { getMember, setMember } from './members';
-import { parseScript, type ParsedScript } from './parse';
+import { faultOf, parseScript, type ParsedScript } from './parse';
 import { namesIn } from './patterns';
 import { isPath, resolveImport, type FoundFile } from './resolve';
 import { Scope, valueOf } from './scope';
@@ -203,7 +203,7 @@ function evaluateImport(m: Machine, found: FoundFile): Value {
   }
   const parsed = parseImport(found);
   const [error] = parsed.errors;
-  if (error) return failure(m, file, `has a syntax error (${error.message})`);
+  if (error) return failure(m, file, faultOf(error));
 
   // Importing happens at first use, which may be inside a branch; the module is no part of that.
   const { journal, site, declaredSql, tasks, forks, possibleExits } = m;

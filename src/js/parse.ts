@@ -5,6 +5,8 @@ import { tooDeepAt } from './nesting';
 
 export interface ScriptError {
   message: string;
+  /** Set when the file passes a limit, and so wasn't parsed at all. */
+  refused?: boolean;
   start: number;
   end: number;
 }
@@ -38,16 +40,23 @@ function parse(file: string, text: string, sourceType: 'unambiguous' | 'commonjs
 }
 
 function refuse(file: string, message: string, start: number): ParsedScript {
-  return { ...parse(file, '', 'unambiguous'), errors: [{ message, start, end: start + 1 }] };
+  return {
+    ...parse(file, '', 'unambiguous'),
+    errors: [{ message, refused: true, start, end: start + 1 }],
+  };
 }
+
+/** What is wrong with a file, as a predicate: "has a syntax error (…)". */
+export const faultOf = ({ message, refused }: ScriptError): string =>
+  refused ? message : `has a syntax error (${message})`;
 
 /** Parses JavaScript or TypeScript, by the file's extension, to ESTree. */
 export function parseScript(file: string, text: string): ParsedScript {
   if (text.length > LIMITS.sourceLength) {
-    return refuse(file, `The file has over ${figure(LIMITS.sourceLength)} characters`, 0);
+    return refuse(file, `has over ${figure(LIMITS.sourceLength)} characters`, 0);
   }
   const tooDeep = tooDeepAt(text);
-  if (tooDeep !== undefined) return refuse(file, 'The code is nested too deeply', tooDeep);
+  if (tooDeep !== undefined) return refuse(file, 'is nested too deeply', tooDeep);
   const parsed = parse(file, text, 'unambiguous');
   if (parsed.errors.length === 0) return parsed;
   // CommonJS also allows `return` at the top level.

@@ -9,19 +9,30 @@ import { mayHoldSql } from './may-hold-sql';
 import { entriesOf, getMember, spread } from './members';
 import { openModule, type Module } from './modules';
 import type { Effect } from './outbox';
-import { parseScript } from './parse';
+import { faultOf, parseScript } from './parse';
 import { awaitValue, runTasks } from './promises';
 import { chooseRunner } from './runners/choose';
 import { plainClient } from './runners/other-tools';
 import type { Runner } from './runners/runner';
 import { valueOf } from './scope';
+import { changesSchema, tablesIn } from './sql-shape';
 import { isStr, marksOf } from './text';
 import { Closure, isFunction, Obj, Unknown, type Value } from './values';
 
-const NOT_A_MIGRATION = /^knexfile\b|\.(?:test|spec|d|config)\.\w+$/;
+const NOT_A_MIGRATION = /^knexfile\b|^\D.*\.config\.\w+$|\.(?:test|spec|d)\.\w+$/;
 /** Migrations start with a number or a version, helpers don't. */
 const NUMBERED = /^(?:[a-z]{0,9}[-_]?)\d/i;
 const UNDOING = /down|rollback|revert|undo/i;
+
+const TABLE_ARGUMENT = /\.(?:create|alter|rename)?[tT]able\(\s*['"`]([\w.]+)['"`]/g;
+
+/** The tables that a file may be about, for when it can't be evaluated to its end. */
+function tablesMentioned(text: string): string[] {
+  const named = [...text.matchAll(TABLE_ARGUMENT)].flatMap(([, name]) => name ?? []);
+  return [
+    ...new Set([...named, ...(changesSchema(text.replace(/['`]/g, ';')) ? tablesIn(text) : [])]),
+  ];
+}
 
 interface Migration {
   object: Obj;
@@ -134,7 +145,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts): void {
   if (error) {
     if (!numbered && !/\bup\b/.test(text)) return;
     facts.runner = 'script';
-    return m.outbox.unreadable(m.spanOf(error), `it has a syntax error (${error.message})`);
+    return m.outbox.unreadable(m.spanOf(error), `it ${faultOf(error)}`, tablesMentioned(text));
   }
 
   const module = openModule(m, { file, text }, parsed);
@@ -172,8 +183,7 @@ export function runScript(
   options: ScriptOptions,
 ): ScriptFacts {
   const facts: ScriptFacts = {};
-  if (NOT_A_MIGRATION.test(path.basename(file)) && !/^\d+\D*\.config\./.test(path.basename(file)))
-    return facts;
+  if (NOT_A_MIGRATION.test(path.basename(file))) return facts;
   const m = new Machine(file, text, database, files, options);
   try {
     evaluateFile(m, facts);
@@ -184,7 +194,7 @@ export function runScript(
       error instanceof Thrown
         ? 'it throws an error here, so the rest never runs'
         : reasonFor(error);
-    database.unreadable(m.span, reason, []);
+    database.unreadable(m.span, reason, tablesMentioned(text));
   }
   return facts;
 }

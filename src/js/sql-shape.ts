@@ -27,8 +27,13 @@ function opening(sql: string): string {
   return sql.slice(offset, offset + 40);
 }
 
+/** As in `(select …) as total` and `(select …)::int`. */
+const isSubquery = (sql: string): boolean =>
+  /^\s*\(/.test(sql) && !/[);]$/.test(sql.trimEnd().slice(-1));
+
 /** Tells a statement from an expression or a clause. */
-export const isStatement = (sql: string): boolean => STATEMENT.test(opening(sql));
+export const isStatement = (sql: string): boolean =>
+  STATEMENT.test(opening(sql)) && !isSubquery(sql);
 
 export const isDataStatement = (sql: string): boolean => DATA_STATEMENT.test(opening(sql));
 

@@ -47,6 +47,7 @@ describe('findSql', () => {
     "client.query('query { users }');",
     "router.query('select a plan');",
     "knex.raw('now()');",
+    "knex.raw('(select count(*) from t) as total');",
     'css`select { color: red }`;',
     'pool.query(`select',
   ])('finds nothing in %s', (source) => expect(find(source)).toEqual([]));

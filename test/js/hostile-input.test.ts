@@ -29,6 +29,12 @@ describe('passing a limit is reported, and what came before is kept', () => {
   });
 });
 
+it('a syntax error is reported with the tables that the file names', () => {
+  const { reports } = readUp(`await knex.raw('create index on a (x)');
+    await knex.schema.alterTable('b', (t) => t.index(; }`);
+  expect(reports).toMatchObject([{ at: ';', tables: ['b', 'a'] }]);
+});
+
 describe('nesting that would overflow the native parser is refused', () => {
   it.each([
     ['(', ')'],
@@ -62,7 +68,9 @@ describe('nesting that would overflow the native parser is refused', () => {
   ])('%j', (open, close) => {
     const source = `${open.repeat(100_000)}a${close.repeat(100_000)}`;
     for (const name of ['001_change.js', '001_change.ts']) {
-      expect(readScript(source, { name }).reports).toMatchObject([{ reason: /syntax error/ }]);
+      expect(readScript(source, { name }).reports).toMatchObject([
+        { reason: 'it is nested too deeply' },
+      ]);
     }
   });
 
@@ -154,8 +162,8 @@ describe('random code never throws, and is located inside its file', () => {
 
   it('when it is well-formed', () => {
     fc.assert(fc.property(program, names, check), {
-      seed: Number(process.env.SEED ?? 4),
-      numRuns: Number(process.env.RUNS ?? 1000),
+      seed: 4,
+      numRuns: 1000,
     });
   });
 

@@ -22,7 +22,7 @@ export function literalOf(value: Value): string {
 }
 
 /** Fills the `?` and `:name` placeholders that db-migrate and Sequelize replace before sending. */
-export function replacePlaceholders(m: Machine, sql: Str, values: Value): Str {
+function replacePlaceholders(m: Machine, sql: Str, values: Value): Str {
   let position = 0;
   const positional = Array.isArray(values) || (isUnknown(values) && isDataStatement(plain(sql)));
   const placeholder = positional ? /'[^']*'|(\?)/g : /'[^']*'|::|:([a-z_]\w*)/gi;
