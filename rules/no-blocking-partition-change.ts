@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { ASSUMED_WAIT_SECONDS, blocking, queueing, whereConcurrent } from '../src/plugin/phrases';
+import { blocking, queueing, whereConcurrent } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
 const FIRST_VERSION_WITH_CONCURRENT_DETACH = 14;
@@ -30,12 +30,7 @@ export default defineRule({
       const { site, table, partition, concurrently, hasDefault } = change;
       // The server refuses CONCURRENTLY where there is a default partition.
       if (concurrently || hasDefault || !isBusy(table)) continue;
-      const cost = costs.lock(
-        table,
-        'ACCESS EXCLUSIVE',
-        () => ({ kind: 'catalog-only' }),
-        ASSUMED_WAIT_SECONDS,
-      );
+      const cost = costs.lockWait(table, 'ACCESS EXCLUSIVE', 'concurrently');
       report({
         at: site,
         messageId: 'detach',

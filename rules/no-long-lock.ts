@@ -5,7 +5,7 @@ import {
   isAtLeast,
   strongest,
 } from '../src/history/locks';
-import { aLock, ASSUMED_WAIT_SECONDS, blocking, listed, queueing } from '../src/plugin/phrases';
+import { aLock, blocking, listed, queueing } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
 export default defineRule({
@@ -67,12 +67,7 @@ export default defineRule({
       const locks = pile.filter((lock) => isInUse(lock) && !dropped.has(lock.table.id));
       const excess = locks[options.maxTables];
       if (!excess) continue;
-      const cost = costs.lock(
-        excess.table,
-        excess.mode,
-        () => ({ kind: 'catalog-only' }),
-        ASSUMED_WAIT_SECONDS,
-      );
+      const cost = costs.lockWait(excess.table, excess.mode, 'lock-timeout');
       const tables = listed(locks.map(({ table }) => tableName(table)));
       report({
         at: excess.step,

@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
 import { inOneTransaction } from '../src/history/locks';
-import { ASSUMED_WAIT_SECONDS, queueing, whereConcurrent } from '../src/plugin/phrases';
+import { queueing, whereConcurrent } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
 export default defineRule({
@@ -27,12 +27,7 @@ export default defineRule({
           other.table.id === table?.id && inOneTransaction(migration, other.site.step, site.step),
       );
       if (clearsTheWay || isLockedAnyway) continue;
-      const cost = costs.lock(
-        table,
-        'ACCESS EXCLUSIVE',
-        () => ({ kind: 'catalog-only' }),
-        ASSUMED_WAIT_SECONDS,
-      );
+      const cost = costs.lockWait(table, 'ACCESS EXCLUSIVE', 'concurrently');
       report({
         at: site,
         messageId: 'plain',

@@ -1,8 +1,10 @@
 import { tableName } from '../src/catalog';
-import { blocking, whereConcurrent } from '../src/plugin/phrases';
+import { heldOn } from '../src/history/locks';
+import { alreadyHeld, blocking, whereConcurrent } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
-const COST = 'Building index `{{index}}` holds a SHARE lock on `{{table}}`. That {{blocking}}.';
+const COST =
+  'Building index `{{index}}` holds a SHARE lock on `{{table}}`{{held}}. That {{blocking}}.';
 
 export default defineRule({
   description: 'Require CONCURRENTLY when an existing table is indexed',
@@ -21,7 +23,7 @@ export default defineRule({
       const { site, table, index, concurrently, builds } = change;
       // SHARE blocks only writes, and nobody writes to a materialized view.
       if (concurrently || !builds || table.kind !== 'table' || !isBusy(table)) continue;
-      const cost = costs.lock(table, 'SHARE', (shape) => ({
+      const cost = costs.lock(table, heldOn(migration, table, site.step) ?? 'SHARE', (shape) => ({
         kind: 'index-build',
         index: shape.index(index),
       }));
@@ -33,6 +35,7 @@ export default defineRule({
         data: {
           index: index.name,
           table: tableName(table),
+          held: alreadyHeld('SHARE', cost.mode),
           blocking: blocking(cost),
           unique: index.unique ? 'UNIQUE ' : '',
           where: whereConcurrent(migration, site.step),

@@ -1,6 +1,6 @@
 import { existedBefore, tableName } from '../src/catalog';
 import { isAtLeast, stepsWithoutLockTimeout, strongest } from '../src/history/locks';
-import { aLock, ASSUMED_WAIT_SECONDS, lockWait } from '../src/plugin/phrases';
+import { aLock, lockWait } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
 export default defineRule({
@@ -44,12 +44,7 @@ export default defineRule({
         ),
       );
       if (!lock && !(onUnknownTable.has(step) && isBusy(undefined))) continue;
-      const cost = costs.lock(
-        lock?.table,
-        lock?.mode ?? 'ACCESS EXCLUSIVE',
-        () => ({ kind: 'catalog-only' }),
-        ASSUMED_WAIT_SECONDS,
-      );
+      const cost = costs.lockWait(lock?.table, lock?.mode ?? 'ACCESS EXCLUSIVE', 'lock-timeout');
       report({
         at: step,
         messageId: 'missing',

@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
-import { inOneTransaction, lockOn } from '../src/history/locks';
-import { aLock, blocking, laterTransaction, throughRaw } from '../src/plugin/phrases';
+import { heldOn, inOneTransaction, lockOn } from '../src/history/locks';
+import { aLock, alreadyHeld, blocking, laterTransaction, throughRaw } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
 const COST =
@@ -32,7 +32,7 @@ export default defineRule({
 
       const referenced = kind === 'addCheck' ? undefined : change.referenced;
       const mode = lockOn(table, added.step) ?? 'ACCESS EXCLUSIVE';
-      const cost = costs.lock(table, mode, () =>
+      const cost = costs.lock(table, heldOn(migration, table, site.step) ?? mode, () =>
         referenced
           ? { kind: 'foreign-key-validation', referenced: costs.shape(referenced).heap }
           : { kind: 'validation-scan' },
@@ -56,7 +56,10 @@ export default defineRule({
               ? change.name
               : (kind === 'addCheck' ? change.check : change.key).name,
           table: tableName(table),
-          lock: aLock(mode) + (other ? ` ${alsoOn} \`${tableName(other)}\`` : ''),
+          lock:
+            aLock(mode) +
+            (other ? ` ${alsoOn} \`${tableName(other)}\`` : '') +
+            alreadyHeld(mode, cost.mode),
           blocking: blocking(cost),
           raw: throughRaw(migration, site.step),
           later: laterTransaction(migration),

@@ -164,7 +164,9 @@ export function alterTable(session: Session, operation: OperationOf<'alterTable'
   if (!session.findTable(name) && session.findIndex(name)) return;
   const table = ifExists ? session.tableIfExists(name) : session.table(name);
   if (!table) return;
-  if (!session.catalog.table(table.id)) session.save({ ...table, perhapsAbsent: true });
+  // IF EXISTS may well find nothing. The statement is judged, but leaves no trace in the catalog.
+  const before = session.catalog.table(table.id) ? undefined : session.catalog.checkpoint();
+  if (before) session.save(table);
   for (const alteration of alterations) session.lock(table, lockFor(alteration));
   let queue: Queued[] = alterations;
   for (const pass of PASSES) {
@@ -172,4 +174,5 @@ export function alterTable(session: Session, operation: OperationOf<'alterTable'
     const later = due.flatMap((each) => alter(session, session.current(table), each, only) ?? []);
     if (later.length > 0) queue = [...later, ...queue];
   }
+  if (before) session.catalog.rewind({ ...before, counter: session.catalog.next() });
 }

@@ -96,6 +96,20 @@ export function setType(session: Session, table: Table, alteration: AlterationOf
   const cause = typeChangeRewrite(session, name, old?.type, type, using);
   if (cause) session.record({ kind: 'rewrite', site, table, cause });
   checkEnumUse(session, table, using, site);
+  // The foreign keys on either side of the column are dropped and added again.
+  for (const key of table.foreignKeys) {
+    if (key.columns.includes(name))
+      session.lock(session.catalog.table(key.references), 'ACCESS EXCLUSIVE', false);
+  }
+  for (const other of session.catalog.tablesReferencing(table)) {
+    if (
+      other.foreignKeys.some(
+        (key) => key.references === table.id && key.referencedColumns.includes(name),
+      )
+    ) {
+      session.lock(other, 'ACCESS EXCLUSIVE', false);
+    }
+  }
   // Builders restate the type whenever they alter anything about a column.
   const typeSite = old?.type?.name === type.name ? old.typeSite : site;
   changeColumn(session, session.family(table), name, { type, collation, typeSite });

@@ -8,7 +8,7 @@ import { columnNamed } from './table-facts';
 
 export function hasTable(session: Session, name: Name): boolean | undefined {
   const table = session.findTable({ ...name, name: clipName(name.name) });
-  if (table) return table.perhapsAbsent ? undefined : true;
+  if (table) return true;
   return session.catalog.facts.hasOlderSchema && !session.wasRemoved(name) ? undefined : false;
 }
 

@@ -17,7 +17,7 @@ function makeRoom(session: Session, name: Name, ifNotExists: boolean): boolean {
   const old = session.catalog.owner(session.schemaFor(name), name.name);
   if (old?.name !== name.name) return !(old && ifNotExists);
   // A DO block may catch the error. Elsewhere the statement worked, so the name was free.
-  if ((ifNotExists || session.step.block) && !old.perhapsAbsent) return false;
+  if (ifNotExists || session.step.block) return false;
   removeTable(session, old);
   return true;
 }

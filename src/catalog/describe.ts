@@ -54,9 +54,7 @@ function describeTable(catalog: Catalog, table: Table) {
 export type TableDescription = ReturnType<typeof describeTable>;
 
 export function describeSchema(catalog: Catalog): { tables: TableDescription[] } {
-  const tables = catalog
-    .tables()
-    .filter(({ kind, perhapsAbsent }) => kind === 'table' && !perhapsAbsent);
+  const tables = catalog.tables().filter(({ kind }) => kind === 'table');
   return {
     tables: tables
       .map((table) => describeTable(catalog, table))

@@ -1,17 +1,36 @@
-import type { IndexDefinition, Name, OperationOf } from '../sql/operations';
+import type { IndexDefinition, IndexElement, Name, OperationOf } from '../sql/operations';
 import { checkEnumUse } from './enum-values';
-import { isIndexed, keyNames, predicateText, primaryKeyOf, replicaIndexOf } from './index-facts';
+import {
+  isIndexed,
+  keyColumn,
+  keyNames,
+  predicateText,
+  primaryKeyOf,
+  replicaIndexOf,
+} from './index-facts';
 import type { Index, Site, Table } from './model';
 import { chooseIndexName, indexColumnNames } from './names';
 import type { Session } from './session';
+import { columnNamed } from './table-facts';
+import { isBuiltIn } from './type-facts';
 
 type NewIndex = IndexDefinition & Partial<Omit<Index, keyof IndexDefinition>>;
+
+/** A column cast to its own type is just that column. */
+function withoutIdleCast(table: Table, key: IndexElement): IndexElement {
+  if (key.expression.kind !== 'cast') return key;
+  const { type, args } = key.expression;
+  const column = columnNamed(table, keyColumn({ expression: args[0] }));
+  const isIdle = !type.array && type.modifiers.length === 0 && isBuiltIn(column?.type, type.name);
+  return isIdle ? { ...key, expression: args[0] } : key;
+}
 
 function buildIndex({ catalog }: Session, table: Table, definition: NewIndex, site: Site): Index {
   const columnNames = definition.columnNames ?? indexColumnNames(definition);
   const name =
     definition.name ?? chooseIndexName(catalog, table, columnNames, definition.constraint);
-  return { ...definition, id: catalog.next(), name, columnNames, site };
+  const keys = definition.keys.map((key) => withoutIdleCast(table, key));
+  return { ...definition, id: catalog.next(), name, keys, columnNames, site };
 }
 
 /** Adds the index, and unless it is `invalid` gives each partition its part of it. */

@@ -129,8 +129,7 @@ export interface Table {
   readonly moreColumns?: boolean;
   /** Something that couldn't be read may have changed it. */
   readonly doubtful?: boolean;
-  /** Met only behind IF EXISTS. */
-  readonly perhapsAbsent?: boolean;
+
   /** The migration that created it also loaded rows into it. */
   readonly filled?: boolean;
   readonly unlogged?: boolean;

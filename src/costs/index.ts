@@ -14,6 +14,8 @@ export interface Cost {
 
 /** The share of rows taken to hold the rare value that an index on few values is meant to find. */
 const RARE_SHARE = 0.01;
+/** How long some other transaction is taken to keep a statement waiting for its lock. */
+const WAIT_SECONDS = 30;
 
 /** Puts the catalog's tables to the simulator. Each answer is also a `Cost`. */
 export class Costs {
@@ -106,7 +108,6 @@ export class Costs {
     table: Table | undefined,
     mode: simulator.LockMode,
     work: (shape: TableShape) => simulator.LockWork,
-    waitSeconds?: number,
   ) {
     const shape = this.shape(table);
     return this.#run(shape, simulator.simulateLock, {
@@ -114,7 +115,23 @@ export class Costs {
       table: shape.heap,
       mode,
       work: work(shape),
-      waitSeconds,
+    });
+  }
+
+  /** A lock that is brief once granted, but has to wait for an earlier transaction. */
+  lockWait(
+    table: Table | undefined,
+    mode: simulator.LockMode,
+    alternative: 'concurrently' | 'lock-timeout',
+  ) {
+    const shape = this.shape(table);
+    return this.#run(shape, simulator.simulateLock, {
+      kind: 'lock',
+      table: shape.heap,
+      mode,
+      work: { kind: 'catalog-only' },
+      waitSeconds: WAIT_SECONDS,
+      alternative,
     });
   }
 }

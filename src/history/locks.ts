@@ -23,6 +23,30 @@ export function inOneTransaction({ transactions }: Migration, a: Step, b: Step):
   return a === b || (transactions.has(a) && transactions.get(a) === transactions.get(b));
 }
 
+const heldModes = new WeakMap<Migration, Map<Lock, LockMode>>();
+
+/** The strongest lock on a table while a statement runs, counting what its transaction took before. */
+export function heldOn(migration: Migration, table: Table, step: Step): LockMode | undefined {
+  let modes = heldModes.get(migration);
+  if (!modes) {
+    heldModes.set(migration, (modes = new Map<Lock, LockMode>()));
+    const held = new Map<Transaction | Step, Map<Id, LockMode>>();
+    for (const each of migration.steps) {
+      const owner = migration.transactions.get(each) ?? each;
+      const byTable = held.get(owner) ?? new Map<Id, LockMode>();
+      held.set(owner, byTable);
+      for (const lock of each.locks) {
+        const before = byTable.get(lock.table.id);
+        const mode = before && isAtLeast(before, lock.mode) ? before : lock.mode;
+        byTable.set(lock.table.id, mode);
+        modes.set(lock, mode);
+      }
+    }
+  }
+  const last = step.locks.findLast((lock) => lock.table.id === table.id);
+  return last && modes.get(last);
+}
+
 /** The locks that earlier statements of its transaction still hold when a statement starts. */
 export function heldBefore(migration: Migration, step: Step): Lock[] {
   return migration.steps

@@ -28,6 +28,11 @@ export function aLock(mode: LockMode): string {
   return `${/^[AE]/.test(mode) ? 'an' : 'a'} ${mode} lock`;
 }
 
+/** Says why a statement blocks more than its own lock would. */
+export function alreadyHeld(own: LockMode, held: LockMode): string {
+  return own === held ? '' : `, while the transaction still holds ${held}`;
+}
+
 function blocked({ blocksReads }: LockResult): string {
   return blocksReads ? 'reads and writes' : 'writes';
 }
@@ -36,9 +41,6 @@ function blocked({ blocksReads }: LockResult): string {
 export function blocking(cost: LockResult & Cost): string {
   return `blocks ${blocked(cost)} for an estimated ${formatDuration(cost.seconds)} (${cost.basis})`;
 }
-
-/** How long some other query is taken to keep a statement waiting for its lock. */
-export const ASSUMED_WAIT_SECONDS = 30;
 
 function queue(cost: LockResult): string {
   const queued = formatCount(cost.queuedReads.low + cost.queuedWrites.low);

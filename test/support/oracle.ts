@@ -60,7 +60,8 @@ const list = (fields: string, from: string, order: string) =>
 
 const SCHEMA = `SELECT ${named('t.oid')} AS name,
   ${list(
-    `'name', attname, 'notNull', attnotnull, 'hasDefault', atthasdef OR attidentity <> '',
+    `'name', attname, 'notNull', attnotnull, 'hasDefault', attidentity <> '' OR EXISTS (SELECT FROM pg_attrdef
+       WHERE adrelid = attrelid AND adnum = attnum AND pg_get_expr(adbin, adrelid) !~ '^NULL::'),
      'type', (SELECT coalesce(e.typname || '[]', y.typname) FROM pg_type y
               LEFT JOIN pg_type e ON e.typarray = y.oid WHERE y.oid = atttypid)`,
     'pg_attribute WHERE attrelid = t.oid AND attnum > 0 AND NOT attisdropped',
