@@ -161,6 +161,7 @@ function compute(m: Machine, node: Node, scope: Scope): Value {
       return scope.frame.home?.proto ?? unknown;
     case 'AwaitExpression': {
       const value = evaluate(m, node.argument, scope);
+      m.awaits++;
       return m.at(siteOf(m, node.argument, scope), () => awaitValue(m, value));
     }
     case 'YieldExpression': {

@@ -48,6 +48,7 @@ export class Machine {
   possibleExits = 0;
   regExpWork = 0;
   transactions = 0;
+  awaits = 0;
   steps = 0;
   private readonly writes = new Map<string, number>();
 

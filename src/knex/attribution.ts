@@ -7,6 +7,8 @@ const HEAD = new RegExp(
 const COLUMN = new RegExp(`^(?:add column )?${NAME}`);
 const PUNCTUATION = /"[^"]*"|'[^']*'|[(),[\]]/g;
 
+const createsTable = (sql: string): boolean => sql.startsWith('create table ');
+
 interface Clause {
   start: number;
   end: number;
@@ -49,6 +51,12 @@ export function attribute(
   statements: string[],
   chains: { span: Span; alone: string[] }[],
 ): Segment[][] {
+  const [only] = chains;
+  if (only && chains.length === 1 && !statements.some(createsTable)) {
+    return statements.map((sql) => [
+      { start: 0, end: sql.length, source: only.span, verbatim: false },
+    ]);
+  }
   const causes = new Map<string, Span[]>();
   for (const { span, alone } of chains) {
     for (const { key } of alone.flatMap(clausesOf)) {
@@ -66,8 +74,6 @@ export function attribute(
       first &&
       segments.length === clauses.length &&
       segments.every(({ source }) => source === first.source);
-    return oneCause && !sql.startsWith('create table ')
-      ? [{ ...first, start: 0, end: sql.length }]
-      : segments;
+    return oneCause && !createsTable(sql) ? [{ ...first, start: 0, end: sql.length }] : segments;
   });
 }

@@ -3,7 +3,7 @@ import { call } from '../js/functions';
 import type { Machine, Site } from '../js/machine';
 import type { Effect } from '../js/outbox';
 import { Text } from '../js/text';
-import { isFunction, toPlain, Unknown, type Host, type Value } from '../js/values';
+import { Closure, isFunction, toPlain, Unknown, type Host, type Value } from '../js/values';
 import { UNKNOWN, type Segment } from '../source/sql-text';
 import { toArgument } from './arguments';
 import { attribute } from './attribution';
@@ -90,6 +90,7 @@ function collect(m: Machine, step: Step, context: Context, table: string): Chain
   if (!isView && !WITH_TABLE.has(step.method)) return undefined;
   const builder = new TableBuilder(table, isView, context.connection);
   const callback = step.args[step.method === 'createTableLike' ? 2 : 1];
+  if (callback instanceof Closure && callback.node.async) builder.lastAwait = m.awaits;
   const effects: Effect[] = [];
   m.outbox.holding(effects, () => callback && call(m, callback, [builder], builder));
   for (const effect of effects) {

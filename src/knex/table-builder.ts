@@ -50,6 +50,7 @@ export class Chain extends Host {
 
   add(m: Machine, method: string, args: Value[]): this {
     const { table } = this;
+    if (m.awaits > table.lastAwait) return this;
     if (m.span.start === this.span.start) this.span = m.span;
     const head = (this.head ??= { method, args });
     m.outbox.add({
@@ -103,6 +104,8 @@ export class Chain extends Host {
 /** What the callback of `createTable`, `alterTable` or `createView` gets. It only takes notes. */
 export class TableBuilder extends Host {
   readonly chains: Chain[] = [];
+  /** Knex doesn't wait for an async callback, so what that does after an `await` has no effect. */
+  lastAwait = Infinity;
 
   constructor(
     /** As the server stores it, with its schema if one is given. */

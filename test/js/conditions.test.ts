@@ -22,6 +22,7 @@ describe('a condition that is not known', () => {
       `const more = async () => { if (await knex('rows').first()) await more(); }; await more(); ${A}`,
       ['a'],
     ],
+    [`await require('p-map')(['a', 'b'], (t) => flag && knex.raw('drop table ' + t));`, ['a', 'b']],
     [`try { ${A} } catch { ${B} }`, ['a']],
     [`await knex.raw('drop table a').catch(() => knex.raw('drop table b'));`, ['a']],
   ])('lets the one possible change happen: %s', (body, tables) => {

@@ -37,6 +37,7 @@ describe('a migration gives the statements that the real Knex sends', () => {
        return column;
      };
      await knex.schema.createTable('t', (t) => { reference(t, 'a', 'p').index(); reference(t, 'b', 'q', false); });`,
+    `await knex.schema.alterTable('t', async (t) => { t.text('a'); await null; t.index('a'); });`,
     `await knex.schema.createTableLike('copy', 't').createTableLike('wider', 't', (t) => t.text('x'));`,
     `await knex.schema.createSchemaIfNotExists('app').createExtensionIfNotExists('citext').dropSchema('old', true);`,
     `await knex.schema.createMaterializedView('v', (view) => {

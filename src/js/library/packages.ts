@@ -5,7 +5,7 @@ import { call } from '../functions';
 import type { Machine } from '../machine';
 import { getMember, spread } from '../members';
 import { importModule } from '../modules';
-import { Deferred } from '../promises';
+import { Deferred, mapInTurn } from '../promises';
 import { isPath } from '../resolve';
 import { dbMigratePackage } from '../runners/db-migrate';
 import { typeormPackage } from '../runners/typeorm';
@@ -85,6 +85,7 @@ const PACKAGES = new Map<string, () => Value>(
     bluebird: promiseConstructor,
     async: asyncPackage,
     tslib,
+    'p-map': () => new Native(([list, callback], m) => mapInTurn(m, list, callback)),
     'pg-format': pgFormat,
     knex: () => withFunctions(new Native(connect), { knex: connect, default: connect }),
     typeorm: typeormPackage,
