@@ -5,7 +5,7 @@ import type { Journal } from './journal';
 import { figure, LimitError, LIMITS } from './limits';
 import { Outbox } from './outbox';
 import type { Binding } from './scope';
-import { writeTarget } from './sql-shape';
+import { rowTarget } from './sql-shape';
 import { marksOf, plain, segmentsOf, type Str, type Text } from './text';
 import type { Closure, Value } from './values';
 
@@ -115,7 +115,7 @@ export class Machine {
   }
 
   /**
-   * Counts a write of rows, and tells whether its call has made so many like it that more would
+   * Counts a statement on rows, and tells whether its call has made so many like it that more would
    * add nothing for a rule. `target` names the kind of statement and its table.
    */
   isRepetitive(site: Site, target: string): boolean {
@@ -130,7 +130,7 @@ export class Machine {
     for (const mark of marksOf(sql)) mark.sent = true;
     const text = plain(sql);
     if (text.trim() === '') return;
-    const target = writeTarget(text);
+    const target = rowTarget(text);
     if (target !== undefined && this.isRepetitive(this.site, target)) return;
     const segments = segmentsOf(sql);
     this.spend(segments.length);

@@ -11,11 +11,12 @@ const TABLE = new RegExp(
   'gi',
 );
 
-const WRITE = /^\s*(?:insert\s+into|update|delete\s+from)\s+[^\s(]+/i;
+const ROW_STATEMENT =
+  /^\s*(?:insert\s+into|update|delete\s+from|select\s[^(;]{1,200}?\sfrom)\s+[^\s(]+/i;
 
-/** The verb and table of SQL that is nothing but INSERT, UPDATE or DELETE. */
-export function writeTarget(sql: string): string | undefined {
-  const target = WRITE.exec(sql)?.[0];
+/** The verb and table of SQL that is nothing but INSERT, UPDATE, DELETE or a plain SELECT. */
+export function rowTarget(sql: string): string | undefined {
+  const target = ROW_STATEMENT.exec(sql)?.[0];
   return target === undefined || changesSchema(sql) || /;\s*(?:select|call)\b/i.test(sql)
     ? undefined
     : target;

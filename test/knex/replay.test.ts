@@ -36,9 +36,9 @@ describe('data statements', () => {
 
   it('stop being compiled when one call has seeded enough rows', () => {
     const { sql, reports } = readUp(`
-      for (let i = 0; i < 5000; i++) { await knex('t').insert({ i }); await knex.raw('delete from t where i = ' + i); }
+      for (let i = 0; i < 5000; i++) { await knex('t').insert({ i }); await knex.raw('select a from t where i = ' + i); await knex.raw('delete from t where i = ' + i); }
       await knex.schema.dropTable('u');`);
-    expect(sql.length).toBeLessThan(30);
+    expect(sql.length).toBeLessThan(40);
     expect([sql.at(-1), reports]).toEqual(['drop table "u"', []]);
   });
 });
