@@ -37,7 +37,9 @@ export interface ReadingContext {
 const WRAPPING_RUNNERS = new Set<Runner>(['knex', 'typeorm', 'db-migrate', 'node-pg-migrate']);
 /** Application code is full of queries and fragments, which say nothing about the schema. */
 const DEFINITION =
-  /(^|;)\s*(--.*\s*)*(create|alter|drop|reindex|vacuum|cluster|analyze|do|begin|commit|set\s+(local\s+)?lock_timeout|select\s+create_hypertable)\b/i;
+  /(^|[;\n]|\*\/)[ \t]*(create|alter|drop|reindex|vacuum|cluster|analyze|do|begin|commit|set\s+(local\s+)?lock_timeout|select\s+create_hypertable)\b/i;
+
+const QUOTED_WORD = /(?<=['"`]|\b(?:on|table)\s)[\w.]{1,127}/gi;
 
 function ask(session: Session, table: Name, column: string | undefined) {
   return column === undefined ? hasTable(session, table) : hasColumn(session, table, column);
@@ -92,7 +94,10 @@ class Recorder implements Database {
   }
 
   unreadable(span: Span, reason: string, names: string[]): void {
-    const tables = names.map((name) => toName(name.split('.')));
+    // A script that can't be read at all may have changed any table that it mentions.
+    const isLost = names.length === 0 && this.tape.length === 0;
+    const mentioned = isLost ? this.context.files.read(span.file)?.match(QUOTED_WORD) : undefined;
+    const tables = [...new Set(mentioned ?? names)].map((name) => toName(name.split('.')));
     const origin = { ...span, verbatim: false };
     this.send([{ origin, operations: [{ kind: 'unreadable', reason, tables }] }]);
   }

@@ -125,6 +125,10 @@ class SqlSourceCode extends TextSourceCodeBase {
   readonly parserServices = {};
   readonly scopeManager = { scopes: [], globalScope: null };
 
+  getScope(): object {
+    return {};
+  }
+
   getAllComments(): never[] {
     return [];
   }

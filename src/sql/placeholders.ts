@@ -1,10 +1,15 @@
-import { tokensOf } from './lexer';
+import { UNKNOWN } from '../source/sql-text';
+import { tokensOf, tokenValue } from './lexer';
 import type { Locate } from './statement-text';
 
 /** Go, Jinja and Flyway placeholders. The shapes exclude array literals and dollar-quoted JSON. */
 const TEMPLATE =
   /\{\{-?\s*[.$A-Za-z_][^{}\n]*\}\}|\{%[^%\n]*%\}|(?<!\$\w{0,63})\$\{[A-Za-z_][\w.:-]*\}/g;
 const TEMPLATE_CONTROL = /^\{%|^\{\{-?\s*(if|else|end|range|with|define)\b/;
+const UNKNOWN_SCHEMA = new RegExp(
+  String.raw`(?<!\w)${UNKNOWN}(?:(?="?\.["\w])|(?<=search_path[\w\s=,'"$]{1,80}))`,
+  'gi',
+);
 const PSQL_VARIABLE = /:(?:'(\w+)'|"(\w+)"|([A-Za-z_]\w*))/y;
 
 /** Marks the stand-in for a placeholder with no value. PostgreSQL takes it as part of a name. */
@@ -60,6 +65,29 @@ export function fillTemplate(sql: Filled, values: PlaceholderValues): Filled {
     return { start: index, end: index + written.length, text };
   });
   return replace(sql, replacements);
+}
+
+/** A schema that is only known at run time counts as a placeholder, so its tables can be followed. */
+export function fillUnknownSchemas(sql: Filled, values: PlaceholderValues): Filled {
+  if (!sql.text.includes(UNKNOWN)) return sql;
+  const text = valueOf('schema', values);
+  const replacements = Array.from(sql.text.matchAll(UNKNOWN_SCHEMA), ({ index }) => ({
+    start: index,
+    end: index + UNKNOWN.length,
+    text,
+  }));
+  return replace(sql, replacements);
+}
+
+/** SYSTEM_USER has been reserved only since version 16, and older histories use it as a name. */
+export function quoteNewKeywords(sql: Filled): Filled {
+  const words = [...tokensOf(sql.text)].filter(
+    (token) => token.kind === 'word' && tokenValue(sql.text, token) === 'system_user',
+  );
+  return replace(
+    sql,
+    words.map(({ start, end }) => ({ start, end, text: '"system_user"' })),
+  );
 }
 
 /** Does for `:name`, `:'name'` and `:"name"` what psql does. */

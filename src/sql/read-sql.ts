@@ -4,6 +4,8 @@ import type { Operation, Statement } from './operations';
 import {
   fillPsqlVariables,
   fillTemplate,
+  fillUnknownSchemas,
+  quoteNewKeywords,
   type Filled,
   type PlaceholderValues,
 } from './placeholders';
@@ -50,7 +52,8 @@ class Reader {
     this.#variables = { ...placeholders };
   }
 
-  read(sql: Filled): Statement[] {
+  read(written: Filled): Statement[] {
+    const sql = fillUnknownSchemas(written, this.#variables);
     return splitSql(sql.text).pieces.flatMap((piece) => {
       const source = new StatementText(sql.text.slice(piece.start, piece.end), (start, end) =>
         sql.locate(piece.start + start, piece.start + end),
@@ -90,7 +93,7 @@ class Reader {
   #statement(source: StatementText): Statement {
     const parsed = parseStatement(source.text);
     if ('error' in parsed) {
-      const filled = fillPsqlVariables(source, this.#variables);
+      const filled = quoteNewKeywords(fillPsqlVariables(source, this.#variables));
       if (filled.text === source.text || 'error' in parseStatement(filled.text)) {
         return failure(parsed, source);
       }

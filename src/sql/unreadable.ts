@@ -5,7 +5,7 @@ import { toName } from './read-nodes';
 
 /** Statements that define no table, key or index, whatever their unknown parts hold. */
 const DEFINES_NO_TABLE =
-  /^(insert|update|delete|select|with|merge|values|copy|comment|grant|revoke|analyze|notify|refresh|set\s+(?!search_path)|(create|alter|drop)\s+(or\s+replace\s+)?(constraint\s+)?(view|function|procedure|trigger|policy|sequence|role|user|database|extension|publication|default))\b/i;
+  /^(insert|update|delete|select|with|merge|values|copy|truncate|comment|grant|revoke|analyze|notify|refresh|set\s+(?!search_path)|(create|alter|drop)\s+(or\s+replace\s+)?(constraint\s+)?(view|function|procedure|trigger|policy|sequence|role|user|database|extension|publication|default)|create\s+schema|alter\s+table\s+\S+\s+((en|dis)able\s+(trigger|row)|owner\s+to))\b/i;
 
 const BEFORE_TABLE_NAME = new Set(['if', 'not', 'exists', 'only', 'concurrently']);
 

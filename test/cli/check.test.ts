@@ -1,0 +1,199 @@
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, readFileSync, symlinkSync, truncateSync } from 'node:fs';
+import path from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { main } from '../../src/cli/main';
+import { history, knexUp, project, write, type Files } from '../support/project';
+
+const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, up int REFERENCES t);';
+const REINDEX = "SET lock_timeout = '1s';\nREINDEX TABLE t;";
+
+function inProject(files: Files) {
+  const root = project(files);
+  const before = process.cwd();
+  process.chdir(root);
+  onTestFinished(() => process.chdir(before));
+  return root;
+}
+
+async function run(command: string, ...more: string[]) {
+  return { stderr: '', exitCode: 0, ...(await main([...command.split(' '), ...more])) };
+}
+
+async function found(...args: string[]) {
+  const { stdout } = await run('check --format json', ...args);
+  return JSON.parse(stdout).flatMap(({ filePath, messages }) =>
+    messages.map(
+      ({ ruleId, message }) =>
+        `${path.basename(filePath)} ${ruleId?.replace('pg-migrations/', '') ?? message}`,
+    ),
+  );
+}
+
+describe('exit codes', () => {
+  test.each([
+    ['check migrations/001.sql', 0],
+    ['check migrations/001.sql --max-warnings 1', 0],
+    ['check migrations/001.sql --max-warnings 0', 1],
+    ['check .', 1],
+    ['check migrations\\002.sql', 1],
+    ['check migrations --rows t=10', 0],
+  ])('%s exits with %i', async (command, exitCode) => {
+    inProject(history(TABLE, REINDEX));
+    expect(await run(command)).toMatchObject({ exitCode });
+  });
+
+  test.each([
+    ['check', /Name a folder/],
+    ['check missing', /No such file or folder: missing/],
+    ['check migrations src', /No migrations in src/],
+    ['check README.md', /No migrations in README/],
+    ['check . --formt json', /--formt\. Valid flags: --format/],
+    ['check . --format xml', /stylish, json, sarif, github/],
+    ['check . --max-warnings some', /whole number/],
+    ['check . --postgres-version 9', /--postgres-version takes/],
+    ['check . --since nowhere', /"nowhere" is neither/],
+    ['check . --since 0123abcd', /fetch the ref/],
+    ['chek .', /Valid commands: check/],
+    ['schema src', /No migrations/],
+  ])('%s is misuse', async (command, message) => {
+    inProject({ ...history(TABLE), 'src/a.js': 'export {};', 'README.md': '' });
+    expect(await run(command)).toEqual({
+      stdout: '',
+      stderr: expect.stringMatching(message),
+      exitCode: 2,
+    });
+  });
+});
+
+test('one file is judged by its whole history', async () => {
+  inProject(history(TABLE, 'CREATE INDEX ON t (up)'));
+  expect(await found('migrations/001.sql')).toEqual([]);
+});
+
+test('a folder of any name, TypeScript and UTF-16 need no config', async () => {
+  const script = `// eslint-disable-next-line @typescript-eslint/no-explicit-any\nexport const up = (knex: any) => knex.raw('${TABLE}');`;
+  inProject({ 'db/1.ts': Buffer.from(`\uFEFF${script}`, 'utf16le') });
+  expect(await found('db')).toEqual(['1.ts require-foreign-key-index']);
+});
+
+test('a directive in a script is honoured', async () => {
+  inProject(
+    history(
+      knexUp(
+        `// eslint-disable-next-line pg-migrations/require-foreign-key-index\nawait knex.raw('${TABLE}');`,
+      ),
+    ),
+  );
+  expect(await found('.')).toEqual([]);
+});
+
+test('links are followed, and a file that cannot be read is named', async () => {
+  inProject({ 'shared/base.sql': TABLE, 'migrations/3.sql': '' });
+  symlinkSync('../shared/base.sql', 'migrations/1.sql');
+  symlinkSync('gone.sql', 'migrations/2.sql');
+  symlinkSync('.', 'migrations/loop');
+  truncateSync('migrations/3.sql', 65 * 2 ** 20);
+  expect(await found('migrations')).toEqual([
+    '1.sql require-foreign-key-index',
+    expect.stringMatching(/^2\.sql .*ENOENT/),
+    expect.stringMatching(/^3\.sql .*larger than 64 MB/),
+  ]);
+});
+
+test('many old migrations bring up --since', async () => {
+  inProject(history(...Array<string>(12).fill(REINDEX)));
+  expect((await run('check .')).stdout).toContain('add --since');
+  expect((await run('check . --since 012')).stdout).not.toContain('--since');
+});
+
+test('a git ref leaves the migrations that the branch added or changed', async () => {
+  const root = inProject(history(REINDEX, REINDEX));
+  const git = (...args: string[]) =>
+    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
+      stdio: 'pipe',
+    });
+  git('init', '-b', 'main');
+  git('add', '.');
+  git('commit', '-m', 'shipped');
+  git('switch', '-c', 'work');
+  write(root, { 'migrations/000.sql': REINDEX, 'migrations/002.sql': `${REINDEX}\n` });
+  git('add', '.');
+  git('commit', '-m', 'new');
+  write(root, { 'migrations/003.sql': REINDEX });
+  expect(await found('.', '--since', 'main')).toEqual(
+    ['000', '002', '003'].map((name) => `${name}.sql require-concurrent-reindex`),
+  );
+});
+
+describe('formats', () => {
+  const files = { 'migrations/1 é,%.sql': `SET lock_timeout = '1s';\nREINDEX TABLE "100%";` };
+
+  test('github escapes what its commands treat specially', async () => {
+    inProject(files);
+    expect((await run('check . --format github')).stdout).toMatch(
+      /^::error file=migrations\/1 é%2C%25\.sql,line=2,endLine=2,col=1,endColumn=21,title=pg-migrations\/require-concurrent-reindex::REINDEX .*`100%25`.*\n$/,
+    );
+  });
+
+  test('sarif has the rule, the level and the place', async () => {
+    inProject(files);
+    const [{ tool, results }] = JSON.parse((await run('check . --format sarif')).stdout).runs;
+    const physicalLocation = {
+      artifactLocation: { uri: 'migrations/1%20%C3%A9%2C%25.sql' },
+      region: { startLine: 2, startColumn: 1, endLine: 2, endColumn: 21 },
+    };
+    expect(results).toMatchObject([{ level: 'error', locations: [{ physicalLocation }] }]);
+    expect(tool.driver.rules.map(({ id }) => id)).toContain(results[0].ruleId);
+  });
+});
+
+describe('schema', () => {
+  test('prints the tables, and says what it could not read', async () => {
+    inProject(history(TABLE, 'ALTER TABLE t ADD nonsense of some kind'));
+    const { stdout, stderr } = await run('schema .');
+    expect(stdout).toMatch(
+      /^t \[partly unknown\]\n[^]*primary key t_pkey \(id\)\n.*foreign key t_up_fkey \(up\) references t \(id\)/,
+    );
+    expect(stderr).toMatch(/migrations\/002\.sql.*syntax error/);
+  });
+
+  test('as JSON, from several folders', async () => {
+    inProject({ 'a/migrations/1.sql': TABLE, 'b/migrations/2.sql': 'CREATE INDEX ON t (up)' });
+    expect(await run('schema .')).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining('several histories'),
+    });
+    expect(JSON.parse((await run('schema */migrations --json')).stdout)).toMatchObject({
+      tables: [
+        {
+          name: 't',
+          columns: [{ name: 'id', type: 'integer' }, { name: 'up' }],
+          primaryKey: ['id'],
+          foreignKeys: [{ columns: ['up'], referencedTable: 't', indexed: true }],
+          indexes: [{ name: 't_pkey' }, { name: 't_up_idx', columns: ['up'] }],
+        },
+      ],
+    });
+  });
+});
+
+describe('explain', () => {
+  test('shows the working for one line', async () => {
+    inProject(history(`${TABLE}\nCREATE TABLE u (id uuid PRIMARY KEY DEFAULT gen_random_uuid())`));
+    const { stdout } = await run('explain migrations/001.sql:2');
+    expect(stdout).toMatch(/u\(id\)[^]*38 MB[^]*1B/);
+    expect(stdout).not.toContain('t(up)');
+  });
+
+  test('writes a page, or says why it cannot', async () => {
+    inProject(history(TABLE));
+    await run('explain . --html out.html');
+    expect(readFileSync('out.html', 'utf8')).toContain('t(up)');
+    mkdirSync('folder');
+    expect(await run('explain . --html folder')).toMatchObject({
+      exitCode: 2,
+      stderr: expect.stringContaining("Can't write folder"),
+    });
+  });
+});

@@ -1,0 +1,45 @@
+import { knexUp } from '../support/project';
+import { casesFor } from '../support/rule-cases';
+
+const { reports, passes } = casesFor('no-concurrent-in-transaction');
+const BUILD = 'CREATE INDEX CONCURRENTLY ON t (a)';
+const OPT_OUT = 'exports.config = { transaction: false };';
+
+for (const statement of [
+  BUILD,
+  'DROP INDEX CONCURRENTLY i',
+  'REINDEX TABLE CONCURRENTLY t',
+  'ALTER TABLE t DETACH PARTITION p CONCURRENTLY',
+]) {
+  reports(`${statement} after BEGIN`, `BEGIN; ${statement}; COMMIT`, 'outside BEGIN and COMMIT');
+}
+reports('a DO block', `DO $$ BEGIN ${BUILD}; END $$`, 'outside the DO block', { text: BUILD });
+reports(
+  "Knex's transaction",
+  knexUp(`await knex.raw('${BUILD}');`),
+  'config = { transaction: false }',
+);
+reports(
+  'one raw of several statements',
+  knexUp(`await knex.raw("SET lock_timeout = '1s'; ${BUILD}");`, OPT_OUT),
+  'only statement in its string',
+);
+reports(
+  'a transaction callback',
+  knexUp(`await knex.transaction((trx) => trx.raw('${BUILD}'));`, OPT_OUT),
+  'callback',
+);
+reports('plain SQL that the setting says is wrapped', BUILD, 'the runner wraps', {
+  settings: { transaction: true },
+});
+
+passes('plain SQL', `SET lock_timeout = '1s'; ${BUILD}`);
+passes('after COMMIT', `BEGIN; SELECT 1; COMMIT; ${BUILD}`);
+passes("Knex's opt-out", knexUp(`await knex.raw('${BUILD}');`, OPT_OUT));
+passes(
+  "a COMMIT that ends Knex's transaction",
+  knexUp(`await knex.raw('COMMIT'); await knex.raw('${BUILD}');`),
+);
+passes('Knex that the setting says is not wrapped', knexUp(`await knex.raw('${BUILD}');`), {
+  settings: { transaction: false },
+});

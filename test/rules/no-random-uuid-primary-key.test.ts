@@ -1,0 +1,91 @@
+import { expect, test } from 'vitest';
+import { knexUp } from '../support/project';
+import { casesFor } from '../support/rule-cases';
+
+const { reports, passes, run } = casesFor('no-random-uuid-primary-key');
+const keyed = (type: string) => `CREATE TABLE t (id ${type} PRIMARY KEY)`;
+
+for (const generator of [
+  'gen_random_uuid',
+  'uuid_generate_v4',
+  'uuidv4',
+  'extensions.uuid_generate_v4',
+]) {
+  reports(
+    generator,
+    keyed(`uuid DEFAULT ${generator}()`),
+    /^Primary key `t\(id\)`.* 38 MB.* 30 MB.* 21 MB/,
+  );
+}
+reports(
+  'a UUID kept as text, at its larger size',
+  keyed('text DEFAULT gen_random_uuid()::text'),
+  /takes 7\d MB/,
+);
+reports(
+  'knex.fn.uuid()',
+  knexUp(
+    `await knex.schema.createTable('t', (t) => { t.uuid('id').primary().defaultTo(knex.fn.uuid()); });`,
+  ),
+  '`t(id)`',
+  {
+    text: "t.uuid('id').primary().defaultTo(knex.fn.uuid())",
+  },
+);
+reports(
+  'the column, where the key is a table constraint',
+  'CREATE TABLE s.t (id uuid DEFAULT gen_random_uuid(), n int, PRIMARY KEY (id, n))',
+  '`s.t(id)`',
+  {
+    text: 'id uuid DEFAULT gen_random_uuid()',
+  },
+);
+reports(
+  'a default that comes later',
+  [keyed('uuid'), 'ALTER TABLE t ALTER id SET DEFAULT gen_random_uuid()'],
+  '`t(id)`',
+  {
+    text: 'ALTER id SET DEFAULT gen_random_uuid()',
+  },
+);
+reports(
+  'a key that comes later',
+  ['CREATE TABLE t (id uuid DEFAULT gen_random_uuid())', 'ALTER TABLE t ADD PRIMARY KEY (id)'],
+  '`t(id)`',
+  {
+    text: 'ADD PRIMARY KEY (id)',
+  },
+);
+reports(
+  'uuidv7() as the remedy from version 18',
+  keyed('uuid DEFAULT uuidv4()'),
+  'default to uuidv7()',
+  { settings: { postgresVersion: 18 } },
+);
+reports('no default, in strict', keyed('uuid'), 'most likely fills at random', {
+  options: { reportWithoutDefault: true },
+});
+
+passes('no default', keyed('uuid'));
+passes('a time-ordered generator', keyed('uuid DEFAULT uuidv7()'));
+passes('a key that starts with the time', keyed(`text DEFAULT (now()::text || gen_random_uuid())`));
+passes(
+  'a UUID that is not the key',
+  'CREATE TABLE t (id bigint PRIMARY KEY, token uuid UNIQUE DEFAULT gen_random_uuid())',
+);
+passes(
+  'a UUID in second place',
+  'CREATE TABLE t (n int, id uuid DEFAULT gen_random_uuid(), PRIMARY KEY (n, id))',
+);
+passes('a default that is replaced', [
+  keyed('uuid DEFAULT gen_random_uuid()'),
+  'ALTER TABLE t ALTER id SET DEFAULT uuidv7()',
+]);
+passes('a small table', keyed('uuid DEFAULT gen_random_uuid()'), { settings: { rows: { t: 50 } } });
+
+test('the cost follows the number of rows', async () => {
+  const [finding] = await run(keyed('uuid DEFAULT gen_random_uuid()'), {
+    settings: { rows: '100M' },
+  });
+  expect(finding?.message).toMatch(/takes 3\.\d GB.*100M rows assumed/);
+});
