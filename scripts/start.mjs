@@ -6,7 +6,7 @@ const args = process.argv.slice(2);
 const isExample = args.length === 0;
 const { status } = spawnSync(
   process.execPath,
-  [path.resolve('dist/src/cli/bin.js'), 'check', ...(isExample ? ['fixtures/example'] : args)],
+  [path.resolve('dist/cli.js'), 'check', ...(isExample ? ['fixtures/example'] : args)],
   { stdio: 'inherit', cwd: isExample ? undefined : process.env.INIT_CWD },
 );
 process.exitCode = isExample && status === 1 ? 0 : (status ?? 1);

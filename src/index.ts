@@ -2,14 +2,17 @@ import type { Language } from '@eslint/core';
 import type { Linter, Rule } from 'eslint';
 import { rules } from '../rules';
 import { USUAL_FOLDERS } from './history/file-names';
-import { configFor, PLUGIN_NAME, type Preset } from './plugin/presets';
+import { configFor, PLUGIN_NAME } from './plugin/presets';
 import { PACKAGE_NAME, VERSION } from './plugin/version';
+import type { PluginSettings } from './settings/plugin-settings';
 import { sqlLanguage } from './sql/language';
+
+type Preset = 'recommended' | 'strict';
 
 interface Plugin {
   meta: { name: string; version: string; namespace: string };
   languages: { sql: Language };
-  rules: Record<keyof typeof rules, Rule.RuleModule>;
+  rules: Record<string, Rule.RuleModule>;
   configs: Record<Preset, Linter.Config[]>;
   /** A preset for migrations that aren't in a usual folder. Takes folders or globs of them. */
   forFolders(folders: readonly string[], preset?: Preset): Linter.Config[];
@@ -26,5 +29,10 @@ const plugin: Plugin = {
 const usualFolders = [`**/{${USUAL_FOLDERS.join()}}`];
 plugin.configs.recommended = plugin.forFolders(usualFolders);
 plugin.configs.strict = plugin.forFolders(usualFolders, 'strict');
+
+// eslint-disable-next-line @typescript-eslint/no-namespace -- how `export =` carries a type
+declare namespace plugin {
+  export type Settings = PluginSettings;
+}
 
 export = plugin;

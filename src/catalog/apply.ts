@@ -218,7 +218,7 @@ export function applyBatch(
   statements: Statement[],
   batch: Omit<Batch, 'statements'>,
 ): void {
-  run(session, statements, { ...batch, statements: statements.length });
+  run(session, statements, { statements: statements.length, ...batch });
 }
 
 /** Drops the temporary tables, and returns the others that the session changed. */

@@ -39,8 +39,8 @@ function addKey(session: Session, table: Table, key: Definition<KeyKind>, arriva
     updateIndex(session, table, index, index);
   } else {
     const invalid = arrival.only && partitions.length > 0;
-    const definition = { ...key.index, name: key.name ?? usingIndex };
-    index = addIndex(session, table, { ...definition, constraint, deferrable, invalid }, site);
+    const name = key.name ?? usingIndex;
+    index = addIndex(session, table, { name, constraint, deferrable, invalid, ...key.index }, site);
   }
   if (!arrival.withTable) {
     const builds =

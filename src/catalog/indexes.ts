@@ -30,7 +30,25 @@ function buildIndex({ catalog }: Session, table: Table, definition: NewIndex, si
   const name =
     definition.name ?? chooseIndexName(catalog, table, columnNames, definition.constraint);
   const keys = definition.keys.map((key) => withoutIdleCast(table, key));
-  return { ...definition, id: catalog.next(), name, keys, columnNames, site };
+  const { method, unique, nullsNotDistinct, include, predicate } = definition;
+  const { constraint, deferrable, invalid, parent, implied } = definition;
+  return {
+    id: catalog.next(),
+    name,
+    site,
+    method,
+    unique,
+    nullsNotDistinct,
+    keys,
+    include,
+    predicate,
+    columnNames,
+    constraint,
+    deferrable,
+    invalid,
+    parent,
+    implied,
+  };
 }
 
 /** Adds the index, and unless it is `invalid` gives each partition its part of it. */
@@ -137,7 +155,7 @@ export function createIndex(session: Session, operation: OperationOf<'createInde
   const waits = only && partitions.length > 0;
   const index = exists
     ? buildIndex(session, table, definition, site)
-    : addIndex(session, table, { ...definition, invalid: waits }, site);
+    : addIndex(session, table, { invalid: waits, ...definition }, site);
   const parentOnly = only && (table.partitionBy !== undefined || !table.site);
   const builds = !exists && !parentOnly && !operation.perChunk && !isPrebuilt(partitions, index);
   session.record({ kind: 'createIndex', site, table, index, concurrently, ifNotExists, builds });

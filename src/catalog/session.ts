@@ -121,7 +121,7 @@ export class Session {
     return this.catalog.wasRemoved(this.schemaFor(name), name.name);
   }
 
-  /** A new record, not yet saved. */
+  /** A new record, not yet saved. It has every field, as copying is slow where that adds one. */
   blankTable(name: Name, kind: RelationKind, site?: Site): Table {
     return {
       id: this.catalog.next(),
@@ -133,6 +133,20 @@ export class Session {
       indexes: [],
       foreignKeys: [],
       checks: [],
+      moreColumns: false,
+      doubtful: false,
+      filled: false,
+      unlogged: false,
+      partitionBy: undefined,
+      partitionOf: undefined,
+      defaultPartition: false,
+      inherits: undefined,
+      reads: undefined,
+      dimensions: undefined,
+      replicaIdentity: undefined,
+      published: undefined,
+      keyDroppedAt: undefined,
+      analyzedAt: undefined,
     };
   }
 

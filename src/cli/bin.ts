@@ -1,5 +1,10 @@
 #!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
 import { main } from './main';
+
+// Optimising the SQL parser's WASM takes longer than it saves, and the process can't end meanwhile.
+setFlagsFromString('--no-wasm-dynamic-tiering');
+setFlagsFromString('--no-wasm-tier-up');
 
 // The reader of a pipe, such as `head`, may leave before the output ends.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {

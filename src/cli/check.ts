@@ -1,7 +1,6 @@
 import type { ESLint } from 'eslint';
-import { printable } from '../explain/printable';
 import { oneOf, parseFlags, UsageError } from './flags';
-import { asGithub, asSarif } from './formats';
+import { FORMATTERS } from './formats';
 import { LINT_FLAGS, lintPaths } from './lint';
 import type { Outcome } from './outcome';
 import { SETTINGS_HELP } from './settings-help';
@@ -44,22 +43,12 @@ export async function runCheck(args: string[]): Promise<Outcome> {
     throw new UsageError(`--max-warnings takes a whole number, not ${JSON.stringify(limit)}.`);
   }
 
-  const { eslint, results, settings } = await lintPaths(positionals, values);
-  let stdout: string;
-  if (format === 'sarif' || format === 'github') {
-    stdout = (format === 'sarif' ? asSarif : asGithub)(results);
-  } else {
-    const shown =
-      format === 'json'
-        ? results
-        : results.map((each) => ({ ...each, filePath: printable(each.filePath) }));
-    stdout = await (await eslint.loadFormatter(format)).format(shown);
-    if (stdout) stdout += '\n';
-  }
+  const { results } = await lintPaths(positionals, values, format === 'json');
+  const stdout = FORMATTERS[format](results);
 
   const warnings = results.reduce((sum, { warningCount }) => sum + warningCount, 0);
   const tooMany = limit !== '-1' && warnings > Number(limit);
-  const hint = settings.since === undefined ? sinceHint(results) : '';
+  const hint = !('since' in values) ? sinceHint(results) : '';
   const verdict = tooMany
     ? `There are ${warnings} warnings, and --max-warnings allows ${limit}.\n`
     : '';

@@ -1,12 +1,14 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import type { Cost } from '../costs';
 import { explainAsHtml, explainAsText, type Finding } from '../explain';
 import { printable } from '../explain/printable';
 import { isSql } from '../history/file-names';
+import type { Preset } from '../plugin/presets';
+import type { Settings } from '../settings';
 import { SCRIPT_LINE_END, SQL_LINE_END } from '../source/lines';
 import { parseFlags, UsageError } from './flags';
 import { levelOf, relativePath } from './formats';
 import { LINT_FLAGS, lintPaths } from './lint';
+import { problemsIn } from './lint-directly';
 import type { Outcome } from './outcome';
 import { SETTINGS_HELP } from './settings-help';
 
@@ -26,6 +28,17 @@ function lastSentence(message: string): string {
   return message.slice(masked.lastIndexOf('. ') + 1).trim();
 }
 
+/** A result in ESLint's format has no place for costs, so the rules are asked again. */
+function costsIn(file: string, text: string, settings: Settings, preset: Preset) {
+  const found = text ? problemsIn(file, text, settings, preset) : [];
+  return new Map(
+    found.map(({ message: { line, column, message }, problem }) => [
+      `${line}:${column} ${message}`,
+      problem.cost,
+    ]),
+  );
+}
+
 export async function runExplain(args: string[]): Promise<Outcome> {
   const { values, positionals } = parseFlags(args, FLAGS);
   if (values.help) return { stdout: USAGE };
@@ -33,17 +46,12 @@ export async function runExplain(args: string[]): Promise<Outcome> {
   const [, file, wanted] =
     (others.length === 0 && !existsSync(first) && /^(.+?):(\d+)(?::\d+)?$/.exec(first)) || [];
 
-  const costs = new Map<string, (Cost | undefined)[]>();
-  const keyOf = (...parts: unknown[]) => parts.join('\0');
-  const { results, settings } = await lintPaths(file ? [file] : positionals, values, (report) => {
-    const key = keyOf(report.file, report.ruleId, report.line, report.column + 1);
-    costs.set(key, [...(costs.get(key) ?? []), report.cost]);
-  });
-
+  const { results, settings, preset } = await lintPaths(file ? [file] : positionals, values);
   const findings = results.flatMap(({ filePath, messages, source = '' }) => {
     const lines = source.split(isSql(filePath) ? SQL_LINE_END : SCRIPT_LINE_END);
+    const costOf = costsIn(filePath, source, settings, preset);
     return messages.map(({ ruleId, severity, message, line, column, endLine = line }): Finding => {
-      const cost = costs.get(keyOf(filePath, ruleId, line, column))?.shift();
+      const cost = costOf.get(`${line}:${column} ${message}`);
       return {
         file: relativePath(filePath),
         line,

@@ -1,8 +1,9 @@
-/** The formats for CI that ESLint doesn't bring. */
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { styleText } from 'node:util';
 import type { ESLint } from 'eslint';
 import { rules } from '../../rules';
+import { printable } from '../explain/printable';
 import { PLUGIN_NAME } from '../plugin/presets';
 import { PACKAGE_NAME, VERSION } from '../plugin/version';
 
@@ -22,7 +23,7 @@ function uriOf(file: string): string {
     : relative.split('/').map(encodeURIComponent).join('/');
 }
 
-export function asSarif(results: ESLint.LintResult[]): string {
+function asSarif(results: ESLint.LintResult[]): string {
   const driver = {
     name: PACKAGE_NAME,
     version: VERSION,
@@ -56,7 +57,7 @@ export function asSarif(results: ESLint.LintResult[]): string {
 }
 
 /** GitHub Actions' workflow commands, which put each finding on its line in a pull request. */
-export function asGithub(results: ESLint.LintResult[]): string {
+function asGithub(results: ESLint.LintResult[]): string {
   const escaped = (text: string, special: RegExp) => text.replace(special, encodeURIComponent);
   return results
     .flatMap(({ filePath, messages }) =>
@@ -77,3 +78,32 @@ export function asGithub(results: ESLint.LintResult[]): string {
     )
     .join('');
 }
+
+/** ESLint's layout, except that messages aren't padded to the longest, as these are long. */
+function asStylish(results: ESLint.LintResult[]): string {
+  const colours = process.stdout.isTTY && process.stdout.hasColors();
+  const styled = (style: Parameters<typeof styleText>[0], text: string) =>
+    colours ? styleText(style, text) : text;
+  const counted = (count: number, noun: string) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+  let output = '';
+  let [errors, warnings] = [0, 0];
+  for (const { filePath, messages, errorCount, warningCount } of results) {
+    if (messages.length > 0) output += `\n${styled('underline', printable(filePath))}\n`;
+    for (const { line, column, severity, message, ruleId } of messages) {
+      const place = styled('dim', `${line}:${column}`.padStart(5));
+      const level = styled(severity === 2 ? 'red' : 'yellow', levelOf(severity).padEnd(7));
+      output += `  ${place}  ${level}  ${message}  ${styled('dim', ruleId ?? '')}\n`;
+    }
+    errors += errorCount;
+    warnings += warningCount;
+  }
+  const total = `✖ ${counted(errors + warnings, 'problem')} (${counted(errors, 'error')}, ${counted(warnings, 'warning')})`;
+  return output && `${output}\n${styled(errors > 0 ? 'red' : 'yellow', total)}\n\n`;
+}
+
+export const FORMATTERS = {
+  stylish: asStylish,
+  json: (results: ESLint.LintResult[]) => `${JSON.stringify(results)}\n`,
+  sarif: asSarif,
+  github: asGithub,
+};

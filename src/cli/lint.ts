@@ -1,33 +1,34 @@
-import path from 'node:path';
-import { ESLint, type Linter } from 'eslint';
-import plugin from '../index';
-import { lightParser } from '../plugin/light-parser';
-import { PLUGIN_NAME, PRESETS, rulesOf } from '../plugin/presets';
-import { COST_LISTENER, type CostListener } from '../plugin/rule';
-import { SETTING_FLAGS, settingsFromFlags, writtenSettings } from '../settings';
+import type { ESLint, Linter } from 'eslint';
+import { PRESETS } from '../plugin/presets';
+import { SETTING_FLAGS, settingsFromFlags } from '../settings';
 import { findFiles, readText } from './find-files';
 import { oneOf, UsageError } from './flags';
 import { changedSince } from './git-since';
+import { problemsIn } from './lint-directly';
+import type { eslintLinter } from './lint-through-eslint';
 
 export const LINT_FLAGS = { preset: { type: 'string' }, ...SETTING_FLAGS } as const;
 
+const DIRECTIVE = /\beslint(?:-disable|-enable|\s)/;
+
 function resultOf(
   filePath: string,
+  source: string | undefined,
   messages: Linter.LintMessage[],
-  rest?: ESLint.LintResult,
+  suppressedMessages: Linter.SuppressedLintMessage[] = [],
 ): ESLint.LintResult {
   const errorCount = messages.filter(({ severity }) => severity === 2).length;
   return {
     filePath,
-    suppressedMessages: [],
-    usedDeprecatedRules: [],
-    fixableErrorCount: 0,
-    fixableWarningCount: 0,
-    ...rest,
     messages,
+    suppressedMessages,
     errorCount,
     fatalErrorCount: messages.filter(({ fatal }) => fatal).length,
     warningCount: messages.length - errorCount,
+    fixableErrorCount: 0,
+    fixableWarningCount: 0,
+    source: messages.length > 0 ? source : undefined,
+    usedDeprecatedRules: [],
   };
 }
 
@@ -35,59 +36,46 @@ function resultOf(
 export async function lintPaths(
   paths: string[],
   flags: Record<string, unknown>,
-  onCost?: CostListener,
+  withSuggestions = false,
 ) {
   const preset = oneOf('preset', String(flags.preset ?? 'recommended'), PRESETS);
-  const settings = settingsFromFlags(flags);
-  const targets = paths.length > 0 ? paths : settings.migrations;
+  const given = { ...settingsFromFlags(flags), singleRun: true };
+  const targets = paths.length > 0 ? paths : given.migrations;
   if (targets.length === 0) throw new UsageError('Name a folder of migrations, or files in one.');
-  const all = findFiles(targets, settings, preset === 'strict');
-  const changed = settings.since === undefined ? undefined : changedSince(settings.since, all);
-  const files = changed ?? all;
+  const all = findFiles(targets, given, preset === 'strict');
+  const changed = given.since === undefined ? undefined : changedSince(given.since, all);
+  const settings = changed ? { ...given, since: undefined } : given;
 
-  // ESLint passes over files outside its working folder, so that is the root, and paths are absolute.
-  const cwd = path.parse(all[0] ?? '').root;
-  const written = {
-    ...writtenSettings(flags),
-    migrations: settings.migrations.map((pattern) => path.resolve(pattern.replaceAll('\\', '/'))),
-    statistics: settings.statistics,
-    since: changed ? undefined : settings.since,
-  };
-  const eslint = new ESLint({
-    cwd,
-    overrideConfigFile: true,
-    overrideConfig: [
-      { ignores: ['!**/node_modules/'] },
-      {
-        plugins: { [PLUGIN_NAME]: plugin },
-        settings: { [PLUGIN_NAME]: written, [COST_LISTENER]: onCost },
-        linterOptions: { reportUnusedDisableDirectives: 'off' },
-        rules: rulesOf(preset, 'migrations'),
-      },
-      { files: ['**/*.[sS][qQ][lL]'], language: `${PLUGIN_NAME}/sql` },
-      { files: ['**/*.?([cm])[jt]s'], languageOptions: { parser: lightParser } },
-    ],
-  });
-
+  let throughEslint: ReturnType<typeof eslintLinter> | undefined;
   const results: ESLint.LintResult[] = [];
-  for (const filePath of files) {
-    const text = readText(filePath);
+  for (const file of changed ?? all) {
+    const text = readText(file);
     if (typeof text !== 'string') {
       const message = `Can't read this file: ${text.problem}.`;
-      results.push(
-        resultOf(filePath, [
-          { ruleId: null, fatal: true, severity: 2, line: 1, column: 1, message },
-        ]),
+      const fatal = {
+        ruleId: null,
+        fatal: true,
+        severity: 2,
+        line: 1,
+        column: 1,
+        message,
+      } as const;
+      results.push(resultOf(file, undefined, [fatal]));
+    } else if (DIRECTIVE.test(text)) {
+      throughEslint ??= (await import('./lint-through-eslint.js')).eslintLinter(
+        settings,
+        preset,
+        file,
       );
-      continue;
-    }
-    for (const result of await eslint.lintText(text, { filePath })) {
-      // A comment may name rules of the project's own config, which aren't loaded here.
-      const own = result.messages.filter(
-        ({ ruleId }) => !ruleId || ruleId.startsWith(`${PLUGIN_NAME}/`),
-      );
-      results.push(resultOf(filePath, own, result));
+      const { messages, suppressedMessages } = await throughEslint(file, text);
+      results.push(resultOf(file, text, messages, suppressedMessages));
+    } else {
+      const messages = problemsIn(file, text, settings, preset).map(({ message, problem }) => {
+        const suggestions = withSuggestions ? problem.suggestions() : [];
+        return suggestions.length > 0 ? { ...message, suggestions } : message;
+      });
+      results.push(resultOf(file, text, messages));
     }
   }
-  return { eslint, results, settings };
+  return { results, settings, preset };
 }

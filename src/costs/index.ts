@@ -29,6 +29,8 @@ export class Costs {
   }
 
   isSmall(table: Table | undefined): boolean {
+    const { snapshot, rowsByTable, assumeSmall } = this.settings;
+    if (!snapshot && rowsByTable.size === 0) return assumeSmall;
     return sizeOf(table, this.catalog, this.settings).small;
   }
 
@@ -37,8 +39,8 @@ export class Costs {
     simulate: (scenario: Scenario) => Result,
     details: Omit<Scenario, 'server'>,
   ): Result & Cost {
-    const scenario = { ...details, server: this.settings.server } as Scenario;
-    return { ...simulate(scenario), scenario, basis: size.basis };
+    const scenario = { server: this.settings.server, ...details } as Scenario;
+    return { scenario, basis: size.basis, ...simulate(scenario) };
   }
 
   randomKeys(table: Table, key: Index, type: 'uuid' | 'uuid-text') {

@@ -109,6 +109,7 @@ export class History {
 
   /** Looks at the disk again if that is due. Call it once for each lint, before anything else. */
   refresh(file: string): void {
+    if (this.settings.singleRun) return;
     this.#freshness.beforeLinting(file, this.disk.size, () => {
       this.disk.refresh();
       const sources = this.findSources();

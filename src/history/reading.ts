@@ -154,5 +154,5 @@ export function read(
     recorder.unreadable({ file, start: 0, end: 0 }, reason ?? '', []);
   else if (isSql(file)) facts = readSqlFile(file, text, recorder);
   else facts = (isMigration ? readScript : readApplicationCode)(file, text, recorder);
-  return { ...facts, tape: recorder.tape, includes: recorder.includes };
+  return { tape: recorder.tape, includes: recorder.includes, ...facts };
 }

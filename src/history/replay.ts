@@ -79,7 +79,7 @@ export class Replay {
       const fresh = (session = new Session(catalog, file));
       const looks = new Set<string>();
       const result = this.disk.watching(looks, () => read(file, isMigration, fresh, this.context));
-      this.#readings.set(file, (reading = { ...result, looks, isMigration }));
+      this.#readings.set(file, (reading = { looks, isMigration, ...result }));
     }
     const tables = endSession(session);
     const { steps, changes } = session;

@@ -1,8 +1,6 @@
-import path from 'node:path';
-import type { Rule } from 'eslint';
 import type { Catalog, Table } from '../catalog';
 import { Costs } from '../costs';
-import { isForOtherDatabase, looksLikeMigration } from '../history/file-names';
+import { isForOtherDatabase, isSql, looksLikeMigration } from '../history/file-names';
 import { historyWith } from '../history/find-history';
 import type { Migration } from '../history/migration';
 import type { Files } from '../js/host';
@@ -11,8 +9,6 @@ import type { Settings } from '../settings';
 import { ungarbled } from '../source/decode';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END, type Position } from '../source/lines';
 import type { Span } from '../source/sql-text';
-import { SQL_ROOT } from '../sql/language';
-import { settingsFor } from './settings-cache';
 
 /** The file being linted, within its history. All rules share one. */
 export interface Analysis {
@@ -27,15 +23,9 @@ export interface Analysis {
   locate(span: Span): { start: Position; end: Position };
 }
 
-function analyse(context: Rule.RuleContext): Analysis | undefined {
-  const settings = settingsFor(context.settings['pg-migrations'], context.cwd);
-  const isSqlFile = (context.sourceCode.ast.type as string) === SQL_ROOT;
-  const { text: given } = context.sourceCode;
-  // Text that was handed over without a name belongs to no folder.
-  const name = context.filename.startsWith('<')
-    ? `${context.filename}/text.${isSqlFile ? 'sql' : 'js'}`
-    : context.filename;
-  const file = path.resolve(context.cwd, name);
+/** Undefined when the file holds nothing for the rules. */
+export function analyse(file: string, given: string, settings: Settings): Analysis | undefined {
+  const isSqlFile = isSql(file);
   const isMigration = isSqlFile || looksLikeMigration(file, given);
   if (!isMigration && settings.migrations.length === 0 && !mayHoldSql(given, settings))
     return undefined;
@@ -63,17 +53,4 @@ function analyse(context: Rule.RuleContext): Analysis | undefined {
     })),
     locate: ({ start, end }) => ({ start: positionOf(start), end: positionOf(end) }),
   };
-}
-
-let last: { sourceCode: object; rules: Set<string>; analysis: Analysis | undefined } | undefined;
-
-/** Undefined when the file holds nothing for the rules. */
-export function analysisFor(context: Rule.RuleContext): Analysis | undefined {
-  const { sourceCode, id } = context;
-  // The same rule again means a new lint, of source code that the caller has kept.
-  if (last?.sourceCode !== sourceCode || last.rules.has(id)) {
-    last = { sourceCode, rules: new Set(), analysis: analyse(context) };
-  }
-  last.rules.add(id);
-  return last.analysis;
 }

@@ -11,20 +11,12 @@ import type { Cost, Costs } from '../costs';
 import { printable } from '../explain/printable';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
+import type { Position } from '../source/lines';
 import type { Span } from '../source/sql-text';
-import { suggestionFor } from '../suggest';
+import { suggestionFor, type Suggestion } from '../suggest';
 import type { Edit } from '../suggest/edit';
-import { analysisFor, type Analysis } from './analysis';
-
-/** A setting of the CLI's own: a function that gets the cost behind each report. */
-export const COST_LISTENER = 'pg-migrations/cost-listener';
-export type CostListener = (report: {
-  file: string;
-  ruleId: string;
-  line: number;
-  column: number;
-  cost?: Cost;
-}) => void;
+import type { Analysis } from './analysis';
+import { reportTo } from './eslint-context';
 
 export interface Finding<MessageId> {
   at: Site | { origin: Span };
@@ -67,7 +59,19 @@ export interface RuleDocs {
   migrationsOnly?: boolean;
 }
 
-export type PluginRule = Rule.RuleModule & { meta: { docs: RuleDocs } };
+/** A finding in the linted file, ready to be shown. */
+export interface Problem {
+  loc: { start: Position; end: Position };
+  messageId: string;
+  data: Record<string, string>;
+  cost?: Cost;
+  suggestions(): Suggestion[];
+}
+
+export type PluginRule = Rule.RuleModule & {
+  meta: { docs: RuleDocs; messages: Record<string, string> };
+  findProblems(analysis: Analysis, options?: object): Problem[];
+};
 
 interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
   messages: Record<MessageId, string>;
@@ -83,30 +87,25 @@ interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
   checkFile?(context: FileContext<Options, MessageId>): void;
 }
 
-function reporter<MessageId extends string>(context: Rule.RuleContext, analysis: Analysis) {
-  const made = new Set<string>();
-  return (
-    { at: { origin }, messageId, data = {}, cost, suggest = [] }: Finding<MessageId>,
-    migration?: Migration,
-  ) => {
-    // A loop may send the same statement many times.
-    const key = origin.file === analysis.file && JSON.stringify([origin.start, messageId, data]);
-    if (!key || made.has(key)) return;
-    made.add(key);
-    const loc = analysis.locate(origin);
-    const texts = Object.entries(data).map(([name, value]) => [name, printable(String(value))]);
-    const suggestions = suggest.flatMap(
-      (edit) => (migration && suggestionFor(edit, migration, analysis)) ?? [],
-    );
-    context.report({
-      loc,
-      messageId,
-      data: Object.fromEntries(texts) as Record<string, string>,
-      suggest: suggestions,
-    });
-    const listener = context.settings[COST_LISTENER] as CostListener | undefined;
-    listener?.({ file: analysis.file, ruleId: context.id, ...loc.start, cost });
+function problemOf(finding: Finding<string>, analysis: Analysis, migration?: Migration): Problem {
+  const { at, messageId, data = {}, cost, suggest = [] } = finding;
+  const texts: Record<string, string> = {};
+  for (const name in data) texts[name] = printable(String(data[name]));
+  return {
+    loc: analysis.locate(at.origin),
+    messageId,
+    data: texts,
+    cost,
+    suggestions: () =>
+      suggest.flatMap((edit) => (migration && suggestionFor(edit, migration, analysis)) ?? []),
   };
+}
+
+/** A loop may send the same statement many times. */
+function distinct(problems: Problem[]): Problem[] {
+  if (problems.length < 2) return problems;
+  const keyOf = ({ loc, messageId, data }: Problem) => JSON.stringify([loc.start, messageId, data]);
+  return [...new Map(problems.map((problem) => [keyOf(problem), problem])).values()];
 }
 
 export function defineRule<MessageId extends string, Options = object>(
@@ -116,11 +115,14 @@ export function defineRule<MessageId extends string, Options = object>(
   const entries = Object.entries<{ default: unknown }>(described);
   const defaults = Object.fromEntries(entries.map(([name, option]) => [name, option.default]));
 
-  function run(context: Rule.RuleContext, analysis: Analysis): void {
-    const options = { ...defaults, ...(context.options[0] as object) } as Options;
-    const report = reporter<MessageId>(context, analysis);
-    const { catalog, costs, settings } = analysis;
-    checkFile?.({ ...analysis, options, report });
+  function findProblems(analysis: Analysis, given?: object): Problem[] {
+    const options = (given ? { ...defaults, ...given } : defaults) as Options;
+    const { file, catalog, costs, settings } = analysis;
+    const problems: Problem[] = [];
+    const reporter = (migration?: Migration) => (finding: Finding<MessageId>) => {
+      if (finding.at.origin.file === file) problems.push(problemOf(finding, analysis, migration));
+    };
+    checkFile?.({ options, report: reporter(), ...analysis });
     for (const { migration, tables } of analysis.migrations) {
       if (docs.migrationsOnly && migration.runner === 'application') continue;
       check?.({
@@ -130,7 +132,7 @@ export function defineRule<MessageId extends string, Options = object>(
         costs,
         settings,
         options,
-        report: (finding) => report(finding, migration),
+        report: reporter(migration),
         changes: <Kind extends Change['kind']>(...kinds: Kind[]) =>
           migration.changes.filter((change): change is ChangeOf<Kind> =>
             kinds.includes(change.kind as Kind),
@@ -138,6 +140,7 @@ export function defineRule<MessageId extends string, Options = object>(
         isBusy: (table) => (!table || mayHoldRows(table, migration.file)) && !costs.isSmall(table),
       });
     }
+    return distinct(problems);
   }
 
   return {
@@ -151,10 +154,10 @@ export function defineRule<MessageId extends string, Options = object>(
           ? [{ type: 'object', properties: described, additionalProperties: false }]
           : [],
     },
+    findProblems,
     // All that a rule needs is known before the tree is walked, so it listens to no node.
     create(context) {
-      const analysis = analysisFor(context);
-      if (analysis) run(context, analysis);
+      reportTo(context, findProblems);
       return {};
     },
   };

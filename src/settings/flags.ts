@@ -1,4 +1,5 @@
-import { OTHER_TABLES, SERVER_SETTINGS, SETTINGS, type PluginSettings } from './definitions';
+import { OTHER_TABLES, SERVER_SETTINGS, SETTINGS } from './definitions';
+import type { PluginSettings } from './plugin-settings';
 import { resolveSettings, type Settings } from './resolve';
 
 type Flags = Record<string, { type: 'string'; multiple: boolean }>;
@@ -36,7 +37,7 @@ function entriesIn(text: string): [string, unknown][] {
 }
 
 /** The settings that the flags stand for, as they would be written in a config. */
-export function writtenSettings(values: Record<string, unknown>): PluginSettings {
+function writtenSettings(values: Record<string, unknown>): PluginSettings {
   const written: Record<string, unknown> = {};
   for (const name of Object.keys(SETTINGS)) {
     const value = values[flagOf(name)];

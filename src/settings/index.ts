@@ -1,4 +1,4 @@
-export type { PluginSettings } from './definitions';
-export { SERVER_FLAGS, SETTING_FLAGS, settingsFromFlags, writtenSettings } from './flags';
+export type { PluginSettings } from './plugin-settings';
+export { SERVER_FLAGS, SETTING_FLAGS, settingsFromFlags } from './flags';
 export { resolveSettings, type Settings } from './resolve';
 export { SettingsError } from './values';

@@ -18,7 +18,7 @@ import { positionsIn, SQL_LINE_END } from '../source/lines';
 import type { Token } from './lexer';
 import { splitSql } from './split';
 
-export const SQL_ROOT = 'SqlFile';
+const SQL_ROOT = 'SqlFile';
 
 interface SqlNode {
   type: string;

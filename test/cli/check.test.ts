@@ -3,6 +3,7 @@ import { mkdirSync, readFileSync, symlinkSync, truncateSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { main } from '../../src/cli/main';
+import { eslintFor } from '../support/lint';
 import { history, knexUp, project, write, type Files } from '../support/project';
 
 const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, up int REFERENCES t);';
@@ -65,6 +66,18 @@ describe('exit codes', () => {
     });
   });
 });
+
+test.each(['recommended', 'strict'] as const)(
+  'json is what ESLint gives with the %s preset',
+  async (preset) => {
+    const folder = path.resolve(__dirname, '../../fixtures');
+    const { stdout } = await run(`check --format json --preset ${preset}`, folder);
+    const expected = (await eslintFor(folder, { preset }).lintFiles('*/migrations')).sort((a, b) =>
+      a.filePath < b.filePath ? -1 : 1,
+    );
+    expect(JSON.parse(stdout)).toEqual(JSON.parse(JSON.stringify(expected)));
+  },
+);
 
 test('one file is judged by its whole history', async () => {
   inProject(history(TABLE, 'CREATE INDEX ON t (up)'));

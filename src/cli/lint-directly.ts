@@ -1,0 +1,41 @@
+import type { Linter } from 'eslint';
+import { rules } from '../../rules';
+import { analyse } from '../plugin/analysis';
+import { PLUGIN_NAME, type Preset } from '../plugin/presets';
+import type { Problem } from '../plugin/rule';
+import type { Settings } from '../settings';
+
+/**
+ * The messages that ESLint would give for a file with no `eslint` comments. Without comments to
+ * honour, all that it adds is the time it takes to load and to set up each file.
+ */
+export function problemsIn(file: string, text: string, settings: Settings, preset: Preset) {
+  const analysis = analyse(file, text, settings);
+  const found: { message: Linter.LintMessage; problem: Problem }[] = [];
+  if (!analysis) return found;
+  for (const [name, { meta, findProblems }] of Object.entries(rules)) {
+    const { docs } = meta;
+    if (docs.preset === 'strict' && preset !== 'strict') continue;
+    for (const problem of findProblems(
+      analysis,
+      preset === 'strict' ? docs.strictOptions : undefined,
+    )) {
+      const { loc, messageId, data } = problem;
+      const message: Linter.LintMessage = {
+        ruleId: `${PLUGIN_NAME}/${name}`,
+        severity: docs.severity === 'error' ? 2 : 1,
+        message: (meta.messages[messageId] ?? '').replace(
+          /\{\{(\w+)\}\}/g,
+          (_, key: string) => data[key] ?? '',
+        ),
+        line: loc.start.line,
+        column: loc.start.column + 1,
+        messageId,
+        endLine: loc.end.line,
+        endColumn: loc.end.column + 1,
+      };
+      found.push({ message, problem });
+    }
+  }
+  return found.sort(({ message: a }, { message: b }) => a.line - b.line || a.column - b.column);
+}

@@ -1,0 +1,30 @@
+/** What may stand in `settings['pg-migrations']`. */
+export interface PluginSettings {
+  /** Folders or globs that make one history; also the schema for application code. */
+  migrations?: string | string[];
+  /** Migrations before this one have shipped: they feed the catalog and get no reports. */
+  since?: string | number;
+  /** 12 or later. */
+  postgresVersion?: number | string;
+  /** Rows to assume in every table, or by table with `*` for the others. */
+  rows?: number | string | Record<string, number | string>;
+  /** A file written by `pg-migrations-lint snapshot`. */
+  statistics?: string;
+  /** Tables known to be smaller get no cost or lock reports. */
+  smallTableRows?: number | string;
+  sharedBuffers?: number | string;
+  effectiveCacheSize?: number | string;
+  workMem?: number | string;
+  maintenanceWorkMem?: number | string;
+  randomPageCost?: number;
+  seqPageCost?: number;
+  cpuIndexTupleCost?: number;
+  /** Whether the runner wraps a migration in a transaction. */
+  transaction?: boolean;
+  /** More template tags and function names that carry SQL. */
+  sqlTags?: string[];
+  /** Whether Knex snake-cases identifiers, where the knexfile can't be read. */
+  snakeCase?: boolean;
+  /** Values for template placeholders and psql variables in SQL. */
+  placeholders?: Record<string, string>;
+}
