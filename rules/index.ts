@@ -23,6 +23,7 @@ import requireConcurrentIndexDrop from './require-concurrent-index-drop';
 import requireConcurrentReindex from './require-concurrent-reindex';
 import requireConstraintUsingIndex from './require-constraint-using-index';
 import requireForeignKeyIndex from './require-foreign-key-index';
+import requireIndexForFilter from './require-index-for-filter';
 import requireLockTimeout from './require-lock-timeout';
 import requireNotValidConstraint from './require-not-valid-constraint';
 import requirePartitionKeyInUnique from './require-partition-key-in-unique';
@@ -54,6 +55,7 @@ export const rules = {
   'require-concurrent-reindex': requireConcurrentReindex,
   'require-constraint-using-index': requireConstraintUsingIndex,
   'require-foreign-key-index': requireForeignKeyIndex,
+  'require-index-for-filter': requireIndexForFilter,
   'require-lock-timeout': requireLockTimeout,
   'require-not-valid-constraint': requireNotValidConstraint,
   'require-partition-key-in-unique': requirePartitionKeyInUnique,

@@ -14,6 +14,8 @@ export interface Cost {
 
 /** The share of rows taken to hold the rare value that an index on few values is meant to find. */
 const RARE_SHARE = 0.01;
+/** The planner's guess at how many values a column without statistics has. */
+const DEFAULT_NUM_DISTINCT = 200;
 /** How long some other transaction is taken to keep a statement waiting for its lock. */
 const WAIT_SECONDS = 30;
 
@@ -76,6 +78,20 @@ export class Costs {
       fraction: RARE_SHARE,
       keyColumns: shape.index(index).columns,
       distinctValues: Math.max(2, shape.distinctKeys(index.keys.map(keyColumn)) ?? 2),
+    });
+  }
+
+  /** A search by a column that has no index. */
+  missingIndex(table: Table, column: string) {
+    const shape = this.shape(table);
+    const distinctValues = shape.distinctKeys([column]) ?? DEFAULT_NUM_DISTINCT;
+    return this.#run(shape, simulator.simulateSelectivity, {
+      kind: 'selectivity',
+      table: shape.heap,
+      fraction: 1 / distinctValues,
+      keyColumns: [shape.column(column)],
+      distinctValues,
+      indexMissing: true,
     });
   }
 

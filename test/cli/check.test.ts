@@ -72,8 +72,8 @@ test.each(['recommended', 'strict'] as const)(
   async (preset) => {
     const folder = path.resolve(__dirname, '../../fixtures');
     const { stdout } = await run(`check --format json --preset ${preset}`, folder);
-    const expected = (await eslintFor(folder, { preset }).lintFiles('*/migrations')).sort((a, b) =>
-      a.filePath < b.filePath ? -1 : 1,
+    const expected = (await eslintFor(folder, { preset }).lintFiles('*/migrations/*')).sort(
+      (a, b) => (a.filePath < b.filePath ? -1 : 1),
     );
     expect(JSON.parse(stdout)).toEqual(JSON.parse(JSON.stringify(expected)));
   },
