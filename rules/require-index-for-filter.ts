@@ -1,5 +1,5 @@
 import { quotedName } from '../src/catalog';
-import { readFilters } from '../src/filters/read-filters';
+import { extentOf, readFilters } from '../src/filters/read-filters';
 import { missOf } from '../src/filters/verdict';
 import { isSql } from '../src/history/file-names';
 import { findSql } from '../src/js';
@@ -39,7 +39,7 @@ export default defineRule({
           // An index that the planner wouldn't use is no advice.
           if (!cost || cost.plan === 'Seq Scan') continue;
           report({
-            at: { origin: locate(sql, miss.term.start, miss.term.end) },
+            at: { origin: locate(sql, ...extentOf(sql.text, miss.term)) },
             messageId: miss.reason,
             cost,
             data: {

@@ -141,3 +141,18 @@ export function readFilters(sql: string): Filter[] {
     return [];
   }
 }
+
+/** The parser leaves the brackets at a term's edges out of its location. This takes them in. */
+export function extentOf(sql: string, { start, end }: Term): [number, number] {
+  let depth = 0;
+  let lowest = 0;
+  const inner = sql.slice(start, end);
+  for (const token of tokensOf(inner)) {
+    if (inner[token.start] === '(') depth++;
+    if (inner[token.start] === ')') lowest = Math.min(lowest, --depth);
+  }
+  let [from, to] = [start, end];
+  for (let open = lowest; open < 0; open++) from = Math.max(0, sql.lastIndexOf('(', from - 1));
+  for (let open = depth - lowest; open > 0; open--) to = sql.indexOf(')', to) + 1 || to;
+  return [from, to];
+}

@@ -75,7 +75,10 @@ test.each(['recommended', 'strict'] as const)(
     const expected = (await eslintFor(folder, { preset }).lintFiles('*/migrations/*')).sort(
       (a, b) => (a.filePath < b.filePath ? -1 : 1),
     );
-    expect(JSON.parse(stdout)).toEqual(JSON.parse(JSON.stringify(expected)));
+    // Messages at one place come in the order in which the config names their rules.
+    const byRule = (key, value) =>
+      key === 'messages' ? value.sort((a, b) => a.ruleId.localeCompare(b.ruleId)) : value;
+    expect(JSON.parse(stdout, byRule)).toEqual(JSON.parse(JSON.stringify(expected), byRule));
   },
 );
 
