@@ -59,6 +59,12 @@ export function locate(sql: SqlText, start: number, end: number): Origin {
   const { file } = first.source;
   const from = first.source.start + (first.verbatim ? start - first.start : 0);
   const last = segmentAt(sql.segments, Math.max(start, end - 1));
+  // A binding is written far from its `?`, which is where the stretch really ends.
+  const previous =
+    last && !last.verbatim && last !== first && segmentAt(sql.segments, last.start - 1);
+  if (previous && previous.verbatim && last.source.start > previous.source.end + '${'.length) {
+    return { file, start: from, end: Math.max(from, previous.source.end + 1), verbatim: false };
+  }
   if (last?.source.file === file) {
     const to = last.verbatim ? last.source.start + end - last.start : last.source.end;
     const together = last === first || (!sql.generated && last.source.start >= first.source.end);

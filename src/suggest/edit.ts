@@ -18,3 +18,5 @@ export type Edit =
   | { kind: 'changeMethod'; table: Table; index: Index; method: 'btree' | 'brin' }
   | { kind: 'uuidv7'; table: Table; column: Column }
   | { kind: 'timestamptz'; table: Table; column: Column };
+
+export type EditOf<Kind extends Edit['kind']> = Edit & { kind: Kind };

@@ -7,6 +7,7 @@ import { afterAll } from 'vitest';
 import { describeSchema } from '../../src/catalog/describe';
 import { historyOfFolder } from '../../src/history/find-history';
 import { resolveSettings } from '../../src/settings';
+import { splitSql } from '../../src/sql/split';
 import { knexOn } from './knex-on-pglite';
 
 /** Gives a function that returns an empty database. Starting one is slow, so a test file shares it. */
@@ -26,7 +27,7 @@ export function sharedDatabase(options = {}) {
   };
 }
 
-/** Runs scripts through Knex's own migrator, one at a time, and sends each .sql file at once. */
+/** Runs scripts through Knex's own migrator, one at a time, and .sql files statement by statement. */
 export async function migrate(database: PGlite, folder: string, config?: Knex.Config) {
   const knex = knexOn(database, config);
   const names = readdirSync(folder)
@@ -40,8 +41,10 @@ export async function migrate(database: PGlite, folder: string, config?: Knex.Co
   try {
     await database.exec('CREATE SCHEMA IF NOT EXISTS _runner');
     for (const name of names) {
-      if (name.endsWith('.sql')) await database.exec(readFileSync(path.join(folder, name), 'utf8'));
-      else await knex.migrate.up({ migrationSource, schemaName: '_runner' });
+      const text = name.endsWith('.sql') ? readFileSync(path.join(folder, name), 'utf8') : '';
+      for (const { start, end } of splitSql(text).pieces)
+        await database.exec(text.slice(start, end));
+      if (!name.endsWith('.sql')) await knex.migrate.up({ migrationSource, schemaName: '_runner' });
     }
   } finally {
     await knex.destroy();
