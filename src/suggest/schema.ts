@@ -49,8 +49,8 @@ function statementOf(place: Place, { site, constraint, implied }: Index): string
 function indexCall(place: Place, { site }: Index) {
   const up = site.step.batch.generated ? UpFunction.around(place, site.origin) : undefined;
   const call = up?.path.at(-1);
-  const uses = place.migration.steps.filter(
-    ({ origin }) => origin.start === site.step.origin.start,
+  const uses = place.migration.changes.filter(
+    (change) => change.kind === 'createIndex' && change.site.origin.start === site.origin.start,
   );
   if (
     !up ||
