@@ -34,11 +34,6 @@ export interface Checkpoint {
 
 const keyOf = (schema: string, name: string) => `${schema}\0${name}`;
 
-function constraintNames({ indexes, foreignKeys, checks }: Table): string[] {
-  const keys = indexes.filter(({ constraint }) => constraint);
-  return [...keys, ...foreignKeys, ...checks].map(({ name }) => name);
-}
-
 /** The schema as it stands, with lookups by name. It stores; the other files here decide. */
 export class Catalog {
   facts: DatabaseFacts = {
@@ -166,38 +161,38 @@ export class Catalog {
 
   /** Keeps the name lookups in step with a table's change. */
   #register(before: Table | undefined, after: Table | undefined): void {
-    const moved = before?.schema !== after?.schema;
-    const differences = (namesOf: (table: Table) => string[]) => {
-      const [old = [], now = []] = [before && namesOf(before), after && namesOf(after)];
-      let same = 0;
-      while (!moved && same < old.length && old[same] === now[same]) same++;
-      const keys = (table: Table | undefined, names: string[]) =>
-        table ? names.slice(same).map((name) => keyOf(table.schema, name)) : [];
-      return { removed: keys(before, old), added: keys(after, now) };
+    const journal = this.#journal;
+    const uses = this.#constraintNameUses;
+    // A change mostly adds to a list, so what the two have in common at the start is passed over.
+    const same = (list: 'indexes' | 'foreignKeys' | 'checks') => {
+      if (!before || !after || before.schema !== after.schema) return 0;
+      const [old, now] = [before[list], after[list]];
+      let count = old === now ? old.length : 0;
+      while (count < old.length && old[count] === now[count]) count++;
+      return count;
     };
-    const sameIndexes = !moved && before?.indexes === after?.indexes;
-    if (!sameIndexes || before?.name !== after?.name) {
-      const { removed, added } = differences((table) => [
-        table.name,
-        ...table.indexes.map(({ name }) => name),
-      ]);
-      for (const key of removed) {
-        this.#journal.write(this.#relations, key, undefined);
-        this.#journal.write(this.#formerNames, key, true);
+    const [indexes, foreignKeys, checks] = [same('indexes'), same('foreignKeys'), same('checks')];
+    const isRenamed = before?.name !== after?.name || before?.schema !== after?.schema;
+    const enter = (table: Table, id: Id | undefined) => {
+      const relation = (name: string) => {
+        const key = keyOf(table.schema, name);
+        journal.write(this.#relations, key, id);
+        if (id === undefined) journal.write(this.#formerNames, key, true);
+      };
+      const constraint = ({ name }: { name: string }) => {
+        const key = keyOf(table.schema, name);
+        journal.write(uses, key, (uses.get(key) ?? 0) + (id === undefined ? -1 : 1) || undefined);
+      };
+      if (isRenamed) relation(table.name);
+      for (const index of table.indexes.slice(indexes)) {
+        relation(index.name);
+        if (index.constraint) constraint(index);
       }
-      for (const key of added) this.#journal.write(this.#relations, key, after?.id);
-    }
-    if (
-      !sameIndexes ||
-      before?.foreignKeys !== after?.foreignKeys ||
-      before?.checks !== after?.checks
-    ) {
-      const { removed, added } = differences(constraintNames);
-      const uses = this.#constraintNameUses;
-      for (const key of removed)
-        this.#journal.write(uses, key, (uses.get(key) ?? 1) - 1 || undefined);
-      for (const key of added) this.#journal.write(uses, key, (uses.get(key) ?? 0) + 1);
-    }
+      table.foreignKeys.slice(foreignKeys).forEach(constraint);
+      table.checks.slice(checks).forEach(constraint);
+    };
+    if (before) enter(before, undefined);
+    if (after) enter(after, after.id);
   }
 
   type(id: Id | undefined): UserType | undefined {

@@ -65,12 +65,13 @@ function merge(columns: Map<string, Column>, column: Column): void {
 
 /** The primary key first, and a key written twice only once, as in transformIndexConstraints. */
 export function distinctKeys(constraints: ConstraintDefinition[]): ConstraintDefinition[] {
+  const written = constraints.filter((each) => 'index' in each);
+  if (written.length < 2) return written;
   const keys = new Map<string, ConstraintDefinition>();
-  const primaryFirst = constraints.toSorted(
+  const primaryFirst = written.toSorted(
     (a, b) => Number(b.kind === 'primary') - Number(a.kind === 'primary'),
   );
   for (const key of primaryFirst) {
-    if (!('index' in key)) continue;
     const { index, deferrable } = key;
     const { method, include, nullsNotDistinct, unique } = index;
     const shape = JSON.stringify([

@@ -16,8 +16,16 @@ export function quotedName({ schema, name }: Table): string {
   return (schema === DEFAULT_SCHEMA ? [name] : [schema, name]).map(quoteIdentifier).join('.');
 }
 
-export function columnNamed(table: Table, name: string | undefined): Column | undefined {
-  return table.columns.find((column) => column.name === name);
+/** Up to here, going through the columns is quicker than making a map of them. */
+const FEW_COLUMNS = 64;
+let lastWide: { columns: readonly Column[]; byName: Map<string | undefined, Column> } | undefined;
+
+export function columnNamed({ columns }: Table, name: string | undefined): Column | undefined {
+  if (columns.length <= FEW_COLUMNS) return columns.find((column) => column.name === name);
+  if (lastWide?.columns !== columns) {
+    lastWide = { columns, byName: new Map(columns.map((column) => [column.name, column])) };
+  }
+  return lastWide.byName.get(name);
 }
 
 /** Whether it was there before the migration, so that running code may use it. */

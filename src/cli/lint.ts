@@ -39,17 +39,20 @@ export async function lintPaths(
   withSuggestions = false,
 ) {
   const preset = oneOf('preset', String(flags.preset ?? 'recommended'), PRESETS);
-  const given = { ...settingsFromFlags(flags), singleRun: true };
+  const texts = new Map<string, string>();
+  const given = { ...settingsFromFlags(flags), singleRun: texts };
   const targets = paths.length > 0 ? paths : given.migrations;
   if (targets.length === 0) throw new UsageError('Name a folder of migrations, or files in one.');
   const all = findFiles(targets, given, preset === 'strict');
   const changed = given.since === undefined ? undefined : changedSince(given.since, all);
   const settings = changed ? { ...given, since: undefined } : given;
 
+  const files = (changed ?? all).map((file) => ({ file, text: readText(file) }));
+  for (const { file, text } of files) if (typeof text === 'string') texts.set(file, text);
+
   let throughEslint: ReturnType<typeof eslintLinter> | undefined;
   const results: ESLint.LintResult[] = [];
-  for (const file of changed ?? all) {
-    const text = readText(file);
+  for (const { file, text } of files) {
     if (typeof text !== 'string') {
       const message = `Can't read this file: ${text.problem}.`;
       const fatal = {

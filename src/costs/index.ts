@@ -31,8 +31,6 @@ export class Costs {
   }
 
   isSmall(table: Table | undefined): boolean {
-    const { snapshot, rowsByTable, assumeSmall } = this.settings;
-    if (!snapshot && rowsByTable.size === 0) return assumeSmall;
     return sizeOf(table, this.catalog, this.settings).small;
   }
 

@@ -23,9 +23,13 @@ function statisticsFor(snapshot: Snapshot, name: string): TableStatistics | unde
   return tables.get(name);
 }
 
+const assumed = new WeakMap<Settings, Size>();
+
 /** Undefined stands for a table that the history doesn't know. */
 export function sizeOf(table: Table | undefined, catalog: Catalog, settings: Settings): Size {
   const { snapshot, rowsByTable, smallTableRows } = settings;
+  const usual = !snapshot && rowsByTable.size === 0 && assumed.get(settings);
+  if (usual) return usual;
   // The table may have been renamed between this statement and the snapshot.
   const forms = table ? [table, catalog.table(table.id) ?? table] : [];
   const statistics =
@@ -39,7 +43,13 @@ export function sizeOf(table: Table | undefined, catalog: Catalog, settings: Set
     .flatMap(({ schema, name }) => [`${schema}.${name}`, name])
     .map((name) => rowsByTable.get(name))
     .find((rows) => rows !== undefined);
-  const rows = given ?? settings.assumedRows;
-  const small = given === undefined ? settings.assumeSmall : given < smallTableRows;
-  return { rows, basis: `${formatCount(rows)} rows assumed`, small };
+  const ofRows = (rows: number, small: boolean) => ({
+    rows,
+    basis: `${formatCount(rows)} rows assumed`,
+    small,
+  });
+  if (given !== undefined) return ofRows(given, given < smallTableRows);
+  const size = assumed.get(settings) ?? ofRows(settings.assumedRows, settings.assumeSmall);
+  assumed.set(settings, size);
+  return size;
 }

@@ -53,13 +53,19 @@ export class Disk implements Files {
   #changed = new Set<string>();
   #looks: Set<string> | undefined;
 
+  constructor(readonly alreadyRead?: ReadonlyMap<string, string>) {}
+
   get size(): number {
     return this.#entries.size;
   }
 
   #entry(path: string): Entry {
     let entry = this.#entries.get(path);
-    if (!entry) this.#entries.set(path, (entry = load(path)));
+    if (!entry) {
+      const text = this.alreadyRead?.get(path);
+      entry = text === undefined ? load(path) : { stats: undefined, racy: false, text };
+      this.#entries.set(path, entry);
+    }
     return entry;
   }
 
@@ -93,7 +99,8 @@ export class Disk implements Files {
   }
 
   isUnsaved(path: string): boolean {
-    return this.#entry(path).stats === undefined;
+    const { stats, text } = this.#entry(path);
+    return stats === undefined && text === undefined;
   }
 
   /** Looks at the disk again, to find what has changed. */

@@ -62,6 +62,7 @@ function ownHistory({ file, text }: Linted, settings: Settings): History {
 export function historyWith(linted: Linted, settings: Settings): History | undefined {
   const { file, text } = linted;
   if (isDownFile(file, (name) => existsSync(path.join(path.dirname(file), name)))) return undefined;
+  if (linted.isMigration && settings.migrations.length === 0) return ownHistory(linted, settings);
   const named = namedHistory(settings);
   if (!linted.isMigration && !named.covers(file) && !mayHoldSql(text, settings)) return undefined;
   named.refresh(file);

@@ -26,7 +26,7 @@ interface Listing {
 
 /** The migrations that build one schema, kept up to date with the disk and the editor. */
 export class History {
-  readonly disk = new Disk();
+  readonly disk: Disk;
   readonly #freshness = new Freshness();
   readonly #replay: Replay;
   #sources: string[];
@@ -43,6 +43,7 @@ export class History {
     readonly named: boolean,
     readonly settings: Settings,
   ) {
+    this.disk = new Disk(settings.singleRun);
     this.#sources = findSources();
     const isLinted = (file: string) => isSql(file) && this.covers(file);
     this.#replay = new Replay(this.disk, { files: this.disk, settings, isLinted });

@@ -34,8 +34,8 @@ export function upPart(text: string): string {
 
 /** Where a file of that name stands in the folder or one of the few above it, its text. */
 function nearest(files: Files, folder: string, name: string, pattern: RegExp) {
-  for (let above = 0; above <= 3; above++) {
-    const match = pattern.exec(files.read(path.resolve(folder, '../'.repeat(above), name)) ?? '');
+  for (let above = 0, at = folder; above <= 3; above++, at = path.dirname(at)) {
+    const match = pattern.exec(files.read(at + path.sep + name) ?? '');
     if (match) return match;
   }
   return undefined;

@@ -25,8 +25,8 @@ export interface Settings {
   sqlTags: string[];
   snakeCase?: boolean;
   placeholders: Record<string, string>;
-  /** The process lints once and ends, so a file that was read needn't be looked at again. */
-  singleRun?: boolean;
+  /** Set where the process lints once and ends, and so never looks at a file again: those it has read. */
+  singleRun?: ReadonlyMap<string, string>;
 }
 
 type Checked = { [Name in keyof typeof SETTINGS]?: ReturnType<(typeof SETTINGS)[Name]['read']> };
