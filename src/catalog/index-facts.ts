@@ -39,7 +39,7 @@ export function predicateText({ predicate }: IndexDefinition): string {
 }
 
 /** Whether the index finds the rows that refer to one parent without reading others. */
-export function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>): boolean {
+function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>): boolean {
   if (index.invalid || !isBtreeOrHash(index)) return false;
   const isKeyColumn = (column: string | undefined) =>
     column !== undefined && columns.includes(column);

@@ -1,7 +1,13 @@
 /** From the paths on the command line to the files to lint. */
 import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
-import { isInUsualFolder, isScript, isSql, looksLikeMigration } from '../history/file-names';
+import {
+  isForOtherDatabase,
+  isInUsualFolder,
+  isScript,
+  isSql,
+  looksLikeMigration,
+} from '../history/file-names';
 import { namedHistory } from '../history/find-history';
 import { expandPatterns } from '../history/listing';
 import { mayHoldSql } from '../js/may-hold-sql';
@@ -83,7 +89,9 @@ export function findFiles(
           ? source
           : [];
       }
-      const all = [...filesUnder(source)];
+      const all = [...filesUnder(source)].filter(
+        (file) => named.covers(file) || !isForOtherDatabase(file),
+      );
       const hasPlaced = all.some(isPlaced);
       const chosen = all.filter(
         (file) => isPlaced(file) || ((withApplication || !hasPlaced) && holdsSql(file, !hasPlaced)),

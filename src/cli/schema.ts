@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { describeSchema, type TableDescription } from '../catalog/describe';
 import { printable } from '../explain/printable';
-import { historyFolderOf, isForOtherDatabase } from '../history/file-names';
+import { historyFolderOf } from '../history/file-names';
 import { historyOfFolder, namedHistory } from '../history/find-history';
 import type { History } from '../history/history';
 import { SETTING_FLAGS, settingsFromFlags, type Settings } from '../settings';
@@ -23,7 +23,7 @@ const FLAGS = { json: { type: 'boolean' }, ...SETTING_FLAGS, help: { type: 'bool
 function historyAt(paths: string[], settings: Settings): History {
   if (settings.migrations.length > 0) return namedHistory(settings);
   if (paths.length === 0) throw new UsageError('Name a folder of migrations.');
-  const files = findFiles(paths, settings, false).filter((file) => !isForOtherDatabase(file));
+  const files = findFiles(paths, settings, false);
   const folders = [...new Set(files.map(historyFolderOf))];
   // Such a folder holds what the migrations above it import or read.
   const outer = folders.filter(
@@ -34,9 +34,7 @@ function historyAt(paths: string[], settings: Settings): History {
   if (paths.flatMap(resolvePath).length > 1)
     return namedHistory({ ...settings, migrations: outer });
   throw new UsageError(
-    only
-      ? `${paths.join()} holds several histories. Name one, or all that belong together: ${outer.map(relativePath).join(', ')}.`
-      : `No PostgreSQL migrations in ${paths.join()}.`,
+    `${paths.join()} holds several histories. Name one, or all that belong together: ${outer.map(relativePath).join(', ')}.`,
   );
 }
 

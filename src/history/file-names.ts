@@ -64,7 +64,9 @@ export function isDownFile(file: string, hasSibling: (name: string) => boolean):
 /** Projects that support several databases keep a folder for each. */
 export function isForOtherDatabase(file: string): boolean {
   const folders = partsOf(file).slice(0, -1);
-  const near = folders.slice(-(migrationFolders(file).length || 1) - 1);
+  const inner = migrationFolders(file).length || 1;
+  // Above the migrations, "oracle" is as likely to be the name of a service.
+  const near = folders.slice(-inner - 1).filter((folder, at) => at > 0 || folder !== 'oracle');
   return FOR_OTHER_DATABASE.test(file) || near.some((folder) => OTHER_DATABASE.test(folder));
 }
 

@@ -37,7 +37,7 @@ function flywayKey({ name }: Entry): string {
   return REPEATABLE.test(name) ? `~${path.posix.basename(name)}` : versionKey(name);
 }
 
-export function drizzleJournal(folder: string, files: Files): string[] | undefined {
+function drizzleJournal(folder: string, files: Files): string[] | undefined {
   const text = files.read(path.join(folder, 'meta', '_journal.json'));
   try {
     const { entries } = JSON.parse(text ?? '') as { entries: { tag: string }[] };

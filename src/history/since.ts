@@ -5,7 +5,7 @@ import { versionKey, type Entry } from './order';
 const versionOf = (name: string) => versionKey(name).split(' ')[0] ?? '';
 
 /** The position of the migration that `since` names, or of the first with a later version. */
-export function findSince(entries: readonly Entry[], since: string): number | undefined {
+function findSince(entries: readonly Entry[], since: string): number | undefined {
   const wanted = since.replaceAll('\\', '/').replace(/\/$/, '');
   const named = entries.findIndex(({ name }) =>
     [name, stemOf(name), ...name.split('/').slice(0, -1)].some(

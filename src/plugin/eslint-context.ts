@@ -1,6 +1,7 @@
 /** Between ESLint and the rules: what to analyse comes in, and problems go out. */
 import path from 'node:path';
 import type { Rule } from 'eslint';
+import { isSql } from '../history/file-names';
 import type { Settings } from '../settings';
 import { analyse, type Analysis } from './analysis';
 import type { PluginRule } from './rule';
@@ -16,7 +17,9 @@ function analyseContext({ settings, cwd, filename, sourceCode }: Rule.RuleContex
   const resolved = settings[RESOLVED_SETTINGS] as (() => Settings) | undefined;
   const isScript = sourceCode.ast.type === 'Program';
   // Text that was handed over without a name belongs to no folder.
-  const name = filename.startsWith('<') ? `${filename}/text.${isScript ? 'js' : 'sql'}` : filename;
+  const named = filename.startsWith('<') ? `${filename}/text.js` : filename;
+  // A config may give the SQL language to files with another extension.
+  const name = isScript || isSql(named) ? named : `${named}.sql`;
   const given = resolved?.() ?? settingsFor(settings['pg-migrations'], cwd);
   return analyse(path.resolve(cwd, name), sourceCode.text, given);
 }

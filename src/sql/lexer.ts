@@ -82,7 +82,7 @@ export function* tokensOf(text: string, from = 0): Generator<Token> {
 }
 
 /** PostgreSQL folds only ASCII letters in a UTF-8 database. */
-export function foldCase(word: string): string {
+function foldCase(word: string): string {
   return word.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 

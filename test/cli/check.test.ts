@@ -48,6 +48,7 @@ describe('exit codes', () => {
     ['check', /Name a folder/],
     ['check missing', /No such file or folder: missing/],
     ['check migrations src', /No migrations in src/],
+    ['check sqlite', /No migrations in sqlite/],
     ['check README.md', /No migrations in README/],
     ['check . --formt json', /--formt\. Valid flags: --format/],
     ['check . --format xml', /stylish, json, sarif, github/],
@@ -58,7 +59,12 @@ describe('exit codes', () => {
     ['chek .', /Valid commands: check/],
     ['schema src', /No migrations/],
   ])('%s is misuse', async (command, message) => {
-    inProject({ ...history(TABLE), 'src/a.js': 'export {};', 'README.md': '' });
+    inProject({
+      ...history(TABLE),
+      'src/a.js': 'export {};',
+      'README.md': '',
+      'sqlite/1.sql': TABLE,
+    });
     expect(await run(command)).toEqual({
       stdout: '',
       stderr: expect.stringMatching(message),
