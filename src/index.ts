@@ -2,7 +2,7 @@ import type { Language } from '@eslint/core';
 import type { Linter, Rule } from 'eslint';
 import { rules } from '../rules';
 import { USUAL_FOLDERS } from './history/file-names';
-import { configFor, PLUGIN_NAME } from './plugin/presets';
+import { anyOf, configFor, PLUGIN_NAME } from './plugin/presets';
 import { PACKAGE_NAME, VERSION } from './plugin/version';
 import type { PluginSettings } from './settings/plugin-settings';
 import { sqlLanguage } from './sql/language';
@@ -26,7 +26,7 @@ const plugin: Plugin = {
   forFolders: (folders, preset = 'recommended') => configFor(plugin, preset, folders),
 };
 
-const usualFolders = [`**/{${USUAL_FOLDERS.join()}}`];
+const usualFolders = [`**/${anyOf(USUAL_FOLDERS)}`];
 plugin.configs.recommended = plugin.forFolders(usualFolders);
 plugin.configs.strict = plugin.forFolders(usualFolders, 'strict');
 

@@ -7,8 +7,11 @@ export const PLUGIN_NAME = 'pg-migrations';
 export const PRESETS = ['recommended', 'strict'] as const;
 export type Preset = (typeof PRESETS)[number];
 
-const TYPESCRIPT = 'ts,cts,mts';
-const SCRIPTS = `js,cjs,mjs,${TYPESCRIPT}`;
+/** For a glob. Braces would be expanded into dozens of globs, each tried on every file. */
+export const anyOf = (names: readonly string[]): string => `@(${names.join('|')})`;
+
+const TYPESCRIPT = anyOf(['ts', 'cts', 'mts']);
+const SCRIPTS = anyOf(['js', 'cjs', 'mjs', 'ts', 'cts', 'mts']);
 
 export function rulesOf(preset: Preset, code: 'migrations' | 'application'): Linter.RulesRecord {
   const entries: Linter.RulesRecord = {};
@@ -38,7 +41,7 @@ export function configFor(
   const application: Linter.Config[] = [
     {
       name: `${name}/application`,
-      files: [`**/*.{${SCRIPTS}}`],
+      files: [`**/*.${SCRIPTS}`],
       rules: rulesOf(preset, 'application'),
     },
   ];
@@ -54,13 +57,13 @@ export function configFor(
     },
     {
       name: `${name}/scripts`,
-      files: files(`{${SCRIPTS}}`),
+      files: files(SCRIPTS),
       processor: encodingCheck,
       rules: migrationRules,
     },
     {
       name: `${name}/typescript`,
-      files: isStrict ? [`**/*.{${TYPESCRIPT}}`] : files(`{${TYPESCRIPT}}`),
+      files: isStrict ? [`**/*.${TYPESCRIPT}`] : files(TYPESCRIPT),
       languageOptions: { parser: typescriptParser },
     },
   ];
