@@ -1,6 +1,9 @@
-import { quotedName } from '../src/catalog';
-import { extentOf, readFilters } from '../src/filters/read-filters';
-import { missOf } from '../src/filters/verdict';
+import { columnsIn, quotedName, type Table } from '../src/catalog';
+import type { Costs } from '../src/costs';
+import { definitionSql, keySql } from '../src/filters/advice';
+import { takesParameter } from '../src/filters/comparison';
+import { readScans } from '../src/filters/read-scans';
+import { missesOf, type Miss } from '../src/filters/verdict';
 import { isSql } from '../src/history/file-names';
 import { findSql } from '../src/js';
 import { subject } from '../src/plugin/phrases';
@@ -8,52 +11,93 @@ import { defineRule } from '../src/plugin/rule';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
 
+/** The default limits of the rules that would object to the advised index. */
+const FEW_VALUES = 10;
+const MAX_INDEXES = 10;
+const MOSTLY_NULL = 0.8;
+
 const UNSERVED = 'No index serves this filter on `{{subject}}`:';
 const COST =
   'For {{share}} of rows the planner reckons {{scanCost}} to scan the table, against {{indexCost}} ' +
-  'with an index ({{basis}}). {{remedy}} `ON {{table}} {{wanted}}`.';
+  'with an index ({{basis}}). {{remedy}}.';
+
+function costOf(costs: Costs, table: Table, { advice }: Miss) {
+  const [column = ''] = columnsIn(advice.key);
+  return costs.missingIndex(table, column);
+}
+
+function paysOff(costs: Costs, table: Table, miss: Miss): boolean {
+  const values = costs.shape(table).distinctKeys(columnsIn(miss.advice.key)) ?? Infinity;
+  return values > FEW_VALUES && costOf(costs, table, miss).plan !== 'Seq Scan';
+}
+
+function remedyFor(costs: Costs, table: Table, { advice, ready, reason }: Miss): string {
+  const { key, method, rewrite } = advice;
+  const measured = key.kind === 'column' ? costs.shape(table).measured(key.name) : undefined;
+  const isSparse = method === 'btree' && (measured?.nullShare ?? 0) >= MOSTLY_NULL;
+  const where = isSparse ? ` WHERE ${keySql(key)} IS NOT NULL` : '';
+  const verb = table.indexes.length < MAX_INDEXES ? 'add' : 'swap the least needed index for';
+  const add = `${verb} an index \`ON ${quotedName(table)} ${definitionSql(advice)}${where}\``;
+  if (reason === 'partial') return `Repeat the predicate in the query, or ${add}`;
+  if (!rewrite) return add.charAt(0).toUpperCase() + add.slice(1);
+  const change = {
+    range: `Compare \`${keySql(key)}\` itself with a range`,
+    value: `Compare \`${keySql(key)}\` itself, without the cast`,
+    configuration: `Name the configuration, as in \`${keySql(key)}\``,
+  }[rewrite];
+  return ready ? `${change}, which \`${ready.name}\` serves` : `${change}, and ${add}`;
+}
 
 export default defineRule({
   description: 'Require an index that can serve the filter of each query',
   preset: 'strict',
   severity: 'warn',
   messages: {
-    noIndex: `${UNSERVED} the column has none. ${COST}`,
+    noIndex: `${UNSERVED} the column itself has none. ${COST}`,
     notLeading: `${UNSERVED} it isn't the leading column of \`{{near}}\`. ${COST}`,
-    function: `${UNSERVED} a function is around the column. ${COST}`,
+    function: `${UNSERVED} a function or cast is around the column. ${COST}`,
     wildcard: `${UNSERVED} a leading wildcard, or ILIKE, needs GIN or GiST with pg_trgm. ${COST}`,
-    search: `${UNSERVED} full-text search needs GIN or GiST. ${COST}`,
+    search: `${UNSERVED} full-text search needs GIN or GiST on the same expression. ${COST}`,
     hashRange: `${UNSERVED} the hash index \`{{near}}\` serves only equality. ${COST}`,
+    operatorClass: `${UNSERVED} the operator class of \`{{near}}\` doesn't cover this comparison. ${COST}`,
+    collation: `${UNSERVED} \`{{near}}\` has another collation than the column. ${COST}`,
     partial: `${UNSERVED} the query doesn't imply the predicate of \`{{near}}\`. ${COST}`,
   },
-  checkFile({ file, text, files, catalog, costs, settings, report }) {
-    if (isSql(file) || !/\bwhere\b/i.test(text)) return;
+  checkFile({ file, text, files, migrations, catalog, costs, settings, report }) {
+    const [{ migration } = {}] = migrations;
+    if (!migration || isSql(file) || !/\b(where|join)\b/i.test(text)) return;
+    const isApplication = migration.runner === 'application';
+    // A migration runs once, so only a query with a parameter may be sent for row after row. If it
+    // drops an index, the final schema isn't the one that the query met.
+    const mayRecur = (table: Table, { comparison }: Miss) =>
+      isApplication ||
+      (takesParameter(comparison) &&
+        !migration.changes.some(
+          (each) => each.kind === 'dropIndex' && each.table?.id === table.id,
+        ));
+
     for (const sql of findSql(file, text, files, settings)) {
-      for (const filter of readFilters(sql.text)) {
-        for (const { schema = 'public', name, alias } of filter.tables) {
-          const table = catalog.owner(schema, name);
-          if (table?.name !== name || table.kind !== 'table' || !table.site || table.doubtful)
-            continue;
-          const miss = missOf(catalog, table, alias, filter, settings.server.postgresVersion);
-          const cost = miss && !costs.isSmall(table) && costs.missingIndex(table, miss.column);
-          // An index that the planner wouldn't use is no advice.
-          if (!cost || cost.plan === 'Seq Scan') continue;
+      for (const scan of readScans(sql.text, catalog)) {
+        const { table } = scan;
+        if (costs.isSmall(table)) continue;
+        const misses = missesOf(catalog, scan, {
+          postgresVersion: settings.server.postgresVersion,
+          isWorthReporting: (miss) => mayRecur(table, miss) && paysOff(costs, table, miss),
+        });
+        for (const miss of misses) {
+          const cost = costOf(costs, table, miss);
           report({
-            at: { origin: locate(sql, ...extentOf(sql.text, miss.term)) },
+            at: { origin: locate(sql, miss.condition.start, miss.condition.end) },
             messageId: miss.reason,
             cost,
             data: {
-              subject: subject(table, [miss.column]),
+              subject: subject(table, columnsIn(miss.advice.key)),
               near: miss.near?.name ?? '',
               share: formatShare(cost.matchingRows / costs.shape(table).size.rows),
               scanCost: formatNumber(cost.seqScanCost),
               indexCost: formatNumber(cost.planCost),
               basis: cost.basis,
-              remedy: miss.needsBareColumn
-                ? 'Compare the bare column with a range, with an index'
-                : 'Add an index',
-              table: quotedName(table),
-              wanted: miss.wanted,
+              remedy: remedyFor(costs, table, miss),
             },
           });
         }

@@ -1,185 +1,189 @@
-/** Whether any index could serve a filter. Whatever isn't understood counts as served. */
+/** Whether any index could serve a scan. Whatever isn't understood counts as served. */
 import {
-  allowedValueCount,
   columnNamed,
   columnsIn,
-  functionsIn,
   isBtreeOrHash,
   isBuiltIn,
-  keyColumn,
   type Catalog,
   type Index,
   type Table,
 } from '../catalog';
-import { allowedValues, conjuncts } from '../sql/expression';
-import type { IndexElement } from '../sql/operations';
-import { quoteIdentifier, quoteLiteral } from '../sql/quote';
-import type { ColumnReference, Filter, Term } from './filter';
+import { walk } from '../sql/expression';
+import type { Expression, IndexElement } from '../sql/operations';
+import { adviceFor, definitionSql, type Advice } from './advice';
+import { comparisonIn, takesParameter, type Comparison } from './comparison';
+import { mayImply } from './implication';
+import { misfitOf } from './key-fit';
+import { FOREIGN, type Condition, type Scan } from './scan';
 
 export type Reason =
-  'noIndex' | 'notLeading' | 'function' | 'wildcard' | 'search' | 'hashRange' | 'partial';
+  | 'noIndex'
+  | 'notLeading'
+  | 'function'
+  | 'wildcard'
+  | 'search'
+  | 'hashRange'
+  | 'operatorClass'
+  | 'collation'
+  | 'partial';
 
 export interface Miss {
-  term: Term;
-  column: string;
+  condition: Condition;
+  comparison: Comparison;
   reason: Reason;
   /** The index that comes closest. */
   near?: Index;
-  /** What follows `CREATE INDEX ON table` for one that would serve. */
-  wanted: string;
-  /** The function can't be indexed, so the query has to change too. */
-  needsBareColumn: boolean;
+  advice: Advice;
+  /** The index that is there already for the query as the advice rewrites it. */
+  ready?: Index;
 }
 
-type Test = NonNullable<Term['test']>;
+export interface Criteria {
+  postgresVersion: number;
+  /** Whether the index that it advises would be worth having. */
+  isWorthReporting(miss: Miss): boolean;
+}
 
 /** From here on a B-tree can skip over its first columns. */
 const FIRST_VERSION_WITH_SKIP_SCAN = 18;
-const INDEXABLE_WRAPPERS = new Set(['lower', 'upper', 'md5', 'abs', 'to_tsvector']);
-const TIME_WRAPPERS = new Set(['date', '::date', 'date_trunc', 'date_part']);
-/** With fewer values than this, the planner would pass over the index anyway. */
-const MIN_VALUES = 11;
+const NEGATIONS = new Set(['<>', 'not in', '!~~', '!~~*']);
 
-function wantedIndex({ column, comparison, wrapper, wrapperArguments }: Test): string | undefined {
-  const name = quoteIdentifier(column.name);
-  if (wrapper && TIME_WRAPPERS.has(wrapper)) return `(${name})`;
-  if (wrapper && !INDEXABLE_WRAPPERS.has(wrapper)) return undefined;
-  // Without a configuration to_tsvector isn't immutable.
-  if (wrapper === 'to_tsvector' && wrapperArguments.length === 0) return undefined;
-  const key = wrapper
-    ? `${wrapper}(${[...wrapperArguments.map(quoteLiteral), name].join(', ')})`
-    : name;
-  if (comparison === 'search') return `USING gin (${key})`;
-  if (comparison === 'infix') return `USING gin (${key} gin_trgm_ops)`;
-  return comparison === 'prefix' ? `(${key} text_pattern_ops)` : `(${key})`;
-}
+const overlap = (a: string[], b: string[]) => a.some((name) => b.includes(name));
+
+/** Equality with a parameter tends to find the fewest rows; a written value is often a status. */
+const rankOf = ({ comparison }: Miss) =>
+  (comparison.kind === 'equal' ? 2 : 0) + Number(takesParameter(comparison));
 
 class Judge {
   constructor(
     readonly catalog: Catalog,
     readonly table: Table,
-    readonly alias: string,
-    readonly version: number,
+    readonly criteria: Criteria,
   ) {}
 
-  own(columns: ColumnReference[]): string[] {
-    return columns
-      .filter(
-        ({ table = this.alias, name }) => table === this.alias && columnNamed(this.table, name),
-      )
-      .map(({ name }) => name);
+  /** The keys on one of these columns that a search can start from. */
+  entries(index: Index, columns: string[]): IndexElement[] {
+    const skips =
+      index.method !== 'btree' || this.criteria.postgresVersion >= FIRST_VERSION_WITH_SKIP_SCAN;
+    const keys = skips ? index.keys : index.keys.slice(0, 1);
+    return keys.filter(({ expression }) => overlap(columnsIn(expression), columns));
   }
 
-  searchable(index: Index): IndexElement[] {
-    const skips = index.method !== 'btree' || this.version >= FIRST_VERSION_WITH_SKIP_SCAN;
-    return skips ? index.keys : index.keys.slice(0, 1);
+  answers(index: Index, comparison: Comparison): boolean {
+    const keys = this.entries(index, columnsIn(comparison.subject));
+    return keys.some((key) => !misfitOf(this.table, index, key, comparison));
   }
 
-  /** A partial index is out if the query says nothing of a column in its predicate, or contradicts it. */
-  mayHold({ predicate }: Index, terms: Term[]): boolean {
-    const mentioned = terms.flatMap((term) => this.own(term.columns));
-    return (predicate ? conjuncts(predicate) : []).every((part) => {
-      const allowed = allowedValues(part);
-      const contradicts = ({ test }: Term) =>
-        test?.comparison === 'equal' &&
-        test.column.name === allowed?.column &&
-        test.constant !== undefined &&
-        !allowed.values.includes(test.constant);
-      return columnsIn(part).some((name) => mentioned.includes(name)) && !terms.some(contradicts);
-    });
+  mayServe(index: Index, expression: Expression): boolean {
+    const comparison = comparisonIn(this.catalog, expression);
+    if (comparison) return this.answers(index, comparison);
+    const isNegation = expression.kind === 'operator' && NEGATIONS.has(expression.name);
+    // The planner turns `flag <> true` into an equality.
+    const isIgnored = (key: Expression) =>
+      isNegation &&
+      isBtreeOrHash(index) &&
+      key.kind === 'column' &&
+      !isBuiltIn(columnNamed(this.table, key.name)?.type, 'bool');
+    return this.entries(index, columnsIn(expression)).some((key) => !isIgnored(key.expression));
   }
 
-  keyServes(index: Index, key: IndexElement, { columns, test }: Term): boolean {
-    if (!columnsIn(key.expression).some((name) => this.own(columns).includes(name))) return false;
-    if (!test) return true;
-    const { wrapper, comparison, column } = test;
-    const isFree =
-      wrapper?.startsWith('::') &&
-      isBuiltIn(columnNamed(this.table, column.name)?.type, 'text', 'varchar');
-    const called = functionsIn(key.expression);
-    const fits =
-      keyColumn(key) === undefined
-        ? called.length === 0 ||
-          (wrapper !== undefined && (called.includes(wrapper) || TIME_WRAPPERS.has(wrapper)))
-        : wrapper === undefined || isFree;
-    if (!fits || !isBtreeOrHash(index)) return fits === true;
-    return index.method === 'hash'
-      ? comparison === 'equal'
-      : comparison !== 'infix' && comparison !== 'search';
-  }
-
-  explain(term: Term, test: Test): Miss | undefined {
-    const { name } = test.column;
-    const wanted = wantedIndex(test);
-    const values = allowedValueCount(this.catalog, this.table, name) ?? Infinity;
-    if (!wanted || values < MIN_VALUES || this.own([test.column]).length === 0) return undefined;
-    const { indexes } = this.table;
-    const miss = (reason: Reason, near?: Index): Miss => ({
-      term,
-      column: name,
-      reason,
-      near,
-      wanted,
-      needsBareColumn: TIME_WRAPPERS.has(test.wrapper ?? ''),
-    });
-    const partial = indexes.find(
-      (index) =>
-        index.predicate && this.searchable(index).some((key) => this.keyServes(index, key, term)),
+  cause(comparison: Comparison, { key, rewrite }: Advice): Pick<Miss, 'reason' | 'near'> {
+    const { table } = this;
+    const { kind } = comparison;
+    const columns = columnsIn(key);
+    const partial = table.indexes.find((index) => this.answers(index, comparison));
+    if (partial) return { reason: 'partial', near: partial };
+    if (kind === 'search') return { reason: 'search' };
+    if (kind === 'infix') return { reason: 'wildcard' };
+    const attempts = table.indexes.flatMap((near) =>
+      near.keys
+        .filter(({ expression }) => overlap(columnsIn(expression), columns))
+        .map((each) => ({ near, misfit: misfitOf(table, near, each, comparison) })),
     );
-    if (partial) return miss('partial', partial);
-    if (test.comparison === 'search') return miss('search');
-    if (test.comparison === 'infix') return miss('wildcard');
-    if (test.wrapper) return miss('function');
-    const holding = indexes.filter(({ keys }) => keys.some((key) => keyColumn(key) === name));
-    const hash = holding.find(({ method }) => method === 'hash');
-    if (hash) return miss('hashRange', hash);
-    return holding[0] ? miss('notLeading', holding[0]) : miss('noIndex');
+    const closest = attempts.find(({ misfit }) => misfit !== 'function');
+    if (closest) {
+      const { near, misfit = 'notLeading' } = closest;
+      return { reason: misfit === 'method' ? 'hashRange' : misfit, near };
+    }
+    return { reason: rewrite || key.kind !== 'column' ? 'function' : 'noIndex' };
   }
 
-  /** `around` are the terms that hold beside these, when these are an arm of an OR. */
-  judge(terms: Term[], around: Term[] = []): Miss | 'served' | undefined {
-    const misses: Miss[] = [];
-    for (const index of this.table.indexes) {
-      if (!this.mayHold(index, [...around, ...terms])) continue;
-      const serves = (term: Term) =>
-        !term.arms && this.searchable(index).some((key) => this.keyServes(index, key, term));
-      if (index.predicate || terms.some(serves)) return 'served';
-    }
-    for (const term of terms) {
-      const arms = term.arms?.map((arm) => this.judge(arm, [...around, ...terms]));
-      if (arms?.every((arm) => arm === 'served')) return 'served';
-      // An index helps an OR only if every arm has one.
-      const found = arms
-        ? arms.includes(undefined)
-          ? undefined
-          : arms.find((arm) => arm !== 'served')
-        : term.test && this.explain(term, term.test);
-      if (found) misses.push(found);
-    }
-    return misses.find(({ term }) => term.test?.comparison === 'equal') ?? misses[0];
+  miss(condition: Condition): Miss | undefined {
+    const comparison = comparisonIn(this.catalog, condition.expression);
+    const advice = comparison && adviceFor(this.catalog, this.table, comparison);
+    if (!advice) return undefined;
+    const kind = advice.rewrite === 'range' ? 'range' : comparison.kind;
+    const ready = this.table.indexes.find(
+      (index) =>
+        !index.predicate && this.answers(index, { ...comparison, kind, subject: advice.key }),
+    );
+    const miss = { condition, comparison, advice, ready, ...this.cause(comparison, advice) };
+    return this.criteria.isWorthReporting(miss) ? miss : undefined;
+  }
+
+  /**
+   * What has to change for an index to serve these conditions: nothing if one may already, and
+   * undefined if there is no advice to give. `around` holds beside them, in an arm of an OR.
+   */
+  judge(conditions: Condition[], around: Expression[]): Miss[] | undefined {
+    const { catalog, table } = this;
+    const terms = [...around, ...conditions.map(({ expression }) => expression)];
+    const isServed = table.indexes.some((index) =>
+      // A partial index narrows the search by its predicate alone.
+      index.predicate
+        ? mayImply(catalog, table, terms, index.predicate)
+        : conditions.some(({ expression, arms }) => !arms && this.mayServe(index, expression)),
+    );
+    if (isServed) return [];
+    const remedies = conditions.flatMap((condition) => {
+      if (!condition.arms) {
+        const miss = this.miss(condition);
+        return miss ? [[miss]] : [];
+      }
+      const beside = terms.filter((term) => term !== condition.expression);
+      const arms = condition.arms.map((arm) => (isSwitch(arm) ? [] : this.judge(arm, beside)));
+      const isOwn = columnsIn(condition.expression).length > 0;
+      return isOwn && arms.every((arm) => arm !== undefined) ? [arms.flat()] : [];
+    });
+    const rank = (misses: Miss[]) => Math.max(...misses.map(rankOf));
+    return remedies.sort((a, b) => a.length - b.length || rank(b) - rank(a))[0];
   }
 }
 
-/** Why no index serves the filter on one of its tables, if that is certain. */
-export function missOf(
-  catalog: Catalog,
-  table: Table,
-  alias: string,
-  { terms, drivers }: Filter,
-  version: number,
-): Miss | undefined {
-  const judge = new Judge(catalog, table, alias, version);
-  const partitionColumns = [
+/** An arm like `$1 IS NULL`, which is gone once the planner has the parameters. */
+function isSwitch(arm: Condition[]): boolean {
+  return arm.some(({ expression }) =>
+    [...walk(expression)].every((part) => part.kind !== 'column' && part !== FOREIGN),
+  );
+}
+
+function partitionColumns(catalog: Catalog, table: Table): string[] {
+  return [
     ...(table.partitionBy ?? []).flatMap(columnsIn),
     ...(table.dimensions ?? []).map(({ column }) => column),
+    ...catalog.partitionsOf(table).flatMap((partition) => partitionColumns(catalog, partition)),
   ];
-  const isPruned = terms.some(({ columns }) =>
-    judge.own(columns).some((name) => partitionColumns.includes(name)),
-  );
-  const hasOwnIndexes = catalog
-    .partitionsOf(table)
-    .some(({ indexes }) => indexes.some(({ parent }) => parent === undefined));
-  if (isPruned || hasOwnIndexes || drivers.some(({ name }) => name === '*')) return undefined;
-  const verdict = judge.judge([...terms, { start: 0, end: 0, columns: drivers }]);
-  return verdict === 'served' ? undefined : verdict;
+}
+
+/** Why no index serves a scan, if that is certain: one miss, or one for each index that an OR lacks. */
+export function missesOf(catalog: Catalog, scan: Scan, criteria: Criteria): Miss[] {
+  const { table, conditions, drivers } = scan;
+  const judge = new Judge(catalog, table, criteria);
+  const used = [...drivers, ...conditions.flatMap(({ expression }) => columnsIn(expression))];
+  // A virtual column stands for its expression, which an index may hold.
+  const virtual = table.columns.filter(({ generation }) => generation === 'virtual');
+  const otherWaysIn = [
+    ...partitionColumns(catalog, table),
+    ...catalog.facts.maybeIndexed,
+    ...virtual.map(({ name }) => name),
+  ];
+  if (overlap(used, otherWaysIn)) return [];
+  if (table.indexes.some((index) => !index.predicate && judge.entries(index, drivers).length > 0))
+    return [];
+  // A join by a column implies that it isn't null, which may be all that a partial index asks.
+  const joined = drivers.map((name): Expression => ({ kind: 'column', name }));
+  const joins: Expression = { kind: 'other', name: 'join', args: joined };
+  const misses = judge.judge(conditions, [joins]) ?? [];
+  const definitions = misses.map(({ advice }) => definitionSql(advice));
+  return misses.filter(({ advice }, at) => definitions.indexOf(definitionSql(advice)) === at);
 }

@@ -1,0 +1,29 @@
+import type { Catalog, Table } from '../catalog';
+import { TEMPORARY_SCHEMA } from '../catalog/catalog';
+
+/** Partitions that only have their parent's indexes add nothing to what the parent shows. */
+function showsAllIndexes(catalog: Catalog, table: Table): boolean {
+  if (!table.site || table.doubtful || table.moreColumns) return false;
+  return catalog
+    .childrenOf(table)
+    .every(
+      (child) =>
+        child.partitionOf !== undefined &&
+        child.indexes.every(({ parent }) => parent !== undefined) &&
+        showsAllIndexes(catalog, child),
+    );
+}
+
+/** The table that a query means by a name, if the history has seen all of its indexes. */
+export function knownTable(catalog: Catalog, name: string, schema?: string): Table | undefined {
+  const inSchemas = (schemas: readonly string[]) =>
+    schemas.flatMap((each) => catalog.owner(each, name) ?? []).filter((each) => each.name === name);
+  let [table] = inSchemas(schema ? [schema] : [TEMPORARY_SCHEMA, ...catalog.facts.searchPath]);
+  if (!table && !schema) {
+    // The application sets a search path of its own, which can only lead to a table of that name.
+    const elsewhere = inSchemas(catalog.schemas());
+    if (elsewhere.length === 1) [table] = elsewhere;
+  }
+  if (table?.kind !== 'table' || table.schema === TEMPORARY_SCHEMA) return undefined;
+  return showsAllIndexes(catalog, table) ? table : undefined;
+}
