@@ -1,4 +1,4 @@
-import { tableName, type ChangeOf } from '../src/catalog';
+import { tableName, type ChangeOf, type Index } from '../src/catalog';
 import { blocking, whereConcurrent } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 
@@ -7,6 +7,9 @@ function target({ scope, name, tables: [table] }: ChangeOf<'reindex'>): string {
   if (table && (scope === 'index' || scope === 'table')) return `\`${tableName(table)}\``;
   return scope === 'schema' ? `each table of schema \`${name}\` in turn` : 'each table in turn';
 }
+
+/** Asked to work concurrently, the server refuses such an index, or skips it among others. */
+const isExclusion = (index?: Index) => index?.constraint === 'exclusion';
 
 export default defineRule({
   description: 'Require CONCURRENTLY on REINDEX',
@@ -41,9 +44,11 @@ export default defineRule({
       }));
       report({
         at: site,
-        messageId: index?.constraint === 'exclusion' ? 'exclusion' : 'blocking',
+        messageId: isExclusion(index) ? 'exclusion' : 'blocking',
         cost,
-        suggest: index?.constraint === 'exclusion' ? [] : [{ kind: 'concurrently', change }],
+        suggest: (index ? [index] : tables.flatMap(({ indexes }) => indexes)).some(isExclusion)
+          ? []
+          : [{ kind: 'concurrently', change }],
         data: {
           target: target(change),
           index: index?.name ?? '',

@@ -19,6 +19,8 @@ export interface Batch {
   readonly statements: number;
   /** Compiled from builder calls. */
   readonly generated: boolean;
+  /** The SQL that they compiled to, where it alters a table or an index. */
+  readonly compiled?: string;
   /** Shared by all that one transaction callback in a script sends. */
   readonly transactionId?: number;
 }

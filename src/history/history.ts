@@ -78,6 +78,10 @@ export class History {
     return this.#replay.migrationsIn(file).filter((each) => !this.#current?.shipped.has(each.file));
   }
 
+  pathsReadSince(migration: Migration, last: number): string[] | undefined {
+    return this.#replay.pathsReadSince(migration, last);
+  }
+
   isSentByScript(file: string): boolean {
     return this.#replay.migrationsIn(file).some((migration) => migration.file !== file);
   }

@@ -33,6 +33,8 @@ export function waysOutOfTransaction(migration: Migration, step: Step): string[]
   if (step.batch.transactionId !== undefined) ways.push('outside the transaction callback');
   if (step.batch.statements > 1 && !isSql(migration.file))
     ways.push('as the only statement in its string');
+  if (step.batch.statements > 1 && isSql(migration.file) && !migration.sentAtOnce)
+    ways.push('outside StatementBegin and StatementEnd');
   if (cause === 'runner') ways.push(unwrappedMigration(migration));
   else if (step.batch.statements > 1 && migration.sentAtOnce) ways.push(ALONE);
   return ways;

@@ -12,7 +12,7 @@ import { toName } from '../sql/read-nodes';
 import { readSql } from '../sql/read-sql';
 import { isSql } from './file-names';
 import type { Runner } from './migration';
-import { conventionFor, upPart } from './sql-runners';
+import { batchesOf, conventionFor, upPart } from './sql-runners';
 
 type Recording =
   | { statements: Statement[]; batch: Omit<Batch, 'statements'> }
@@ -38,6 +38,8 @@ const WRAPPING_RUNNERS = new Set<Runner>(['knex', 'typeorm', 'db-migrate', 'node
 /** Application code is full of queries and fragments, which say nothing about the schema. */
 const DEFINITION =
   /(^|[;\n]|\*\/)[ \t]*(create|alter|drop|reindex|vacuum|cluster|analyze|do|begin|commit|set\s+(local\s+)?lock_timeout|select\s+create_hypertable)\b/i;
+
+const ALTERATION = /^(alter table|create (unique )?index|drop index) /;
 
 const QUOTED_WORD = /(?<=['"`]|\b(?:on|table)\s)[\w.]{1,127}/gi;
 
@@ -76,7 +78,8 @@ class Recorder implements Database {
     });
     const { generated = false, transactionId } = sql;
     const statements = readSql({ ...sql, segments }, this.context.settings.placeholders);
-    this.send(statements, { generated, transactionId });
+    const compiled = generated && ALTERATION.test(sql.text) ? sql.text : undefined;
+    this.send(statements, { generated, compiled, transactionId });
   }
 
   #ask(table: Name, column?: string): boolean | undefined {
@@ -113,8 +116,7 @@ function readSqlFile(file: string, text: string, recorder: Recorder): Facts {
   const { runner, wraps, optsOut, ...convention } = conventionFor(file, text, statements, files);
   // Where sending it at once is all the wrapping there is, the setting speaks of that.
   const sentAtOnce = convention.sentAtOnce === true && (wraps || settings.transaction !== false);
-  if (sentAtOnce) recorder.send(statements);
-  else for (const statement of statements) recorder.send([statement]);
+  for (const batch of sentAtOnce ? [statements] : batchesOf(text, statements)) recorder.send(batch);
   return { runner, sentAtOnce, wrapped: !optsOut && (settings.transaction ?? wraps) };
 }
 

@@ -36,6 +36,16 @@ export class Replay {
     return this.#byFile.get(file) ?? [];
   }
 
+  /** What was read for this migration and the later ones. Undefined unless it is among the `last` few. */
+  pathsReadSince({ file }: Migration, last: number): string[] | undefined {
+    const recent = this.#played.slice(-last);
+    const at = recent.findIndex((each) => each.file === file);
+    const looks = recent
+      .slice(at)
+      .flatMap((each) => [...(this.#readings.get(each.file)?.looks ?? [])]);
+    return at < 0 ? undefined : [...new Set(looks)];
+  }
+
   update(plan: readonly Planned[], changed: ReadonlySet<string>): void {
     for (const [file, { looks }] of changed.size > 0 ? this.#readings : []) {
       for (const path of changed) if (looks.has(path)) this.#readings.delete(file);

@@ -32,6 +32,37 @@ export function upPart(text: string): string {
   return result;
 }
 
+const STATEMENT_BLOCK =
+  /^--[ \t]*\+(?:goose|migrate)[ \t]+StatementBegin\b[^]*?(?:^--[ \t]*\+\w+[ \t]+StatementEnd\b|$(?![^]))/gim;
+
+/** goose and sql-migrate send what stands between StatementBegin and StatementEnd in one piece. */
+function statementBlocks(text: string): { start: number; end: number }[] {
+  return [...text.matchAll(STATEMENT_BLOCK)].map(({ index, 0: block }) => ({
+    start: index,
+    end: index + block.length,
+  }));
+}
+
+export function isInStatementBlock(text: string, offset: number): boolean {
+  return statementBlocks(text).some(({ start, end }) => start <= offset && offset < end);
+}
+
+/** The pieces in which a file goes to the server, where that isn't all at once. */
+export function batchesOf(text: string, statements: Statement[]): Statement[][] {
+  const blocks = statementBlocks(text);
+  const batches: Statement[][] = [];
+  let at = 0;
+  let previous = -1;
+  for (const statement of statements) {
+    const { start } = statement.origin;
+    while ((blocks[at]?.end ?? Infinity) <= start) at++;
+    if (previous >= (blocks[at]?.start ?? Infinity)) batches.at(-1)?.push(statement);
+    else batches.push([statement]);
+    previous = start;
+  }
+  return batches;
+}
+
 /** Where a file of that name stands in the folder or one of the few above it, its text. */
 function nearest(files: Files, folder: string, name: string, pattern: RegExp) {
   for (let above = 0, at = folder; above <= 3; above++, at = path.dirname(at)) {

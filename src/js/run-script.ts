@@ -136,7 +136,7 @@ function runPlainScript(m: Machine, module: Module): void {
   sendRemaining(m);
 }
 
-function evaluateFile(m: Machine, facts: ScriptFacts): void {
+function evaluateFile(m: Machine, facts: ScriptFacts, entry: 'up' | 'down'): void {
   const { file, text } = m;
   const name = path.basename(file);
   const numbered = NUMBERED.test(name) || NUMBERED.test(path.basename(path.dirname(file)));
@@ -153,7 +153,10 @@ function evaluateFile(m: Machine, facts: ScriptFacts): void {
   m.outbox.holding(topLevel, () => module.run());
   const exports = module.exports();
   const migration = findMigration(m, exports);
-  if (migration) return runMigration(m, migration, facts);
+  if (migration) {
+    const up = entry === 'up' ? migration.up : getMember(m, migration.object, entry);
+    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts);
+  }
 
   const main = mainExport(m, exports);
   if (main instanceof Unknown && numbered) {
@@ -172,8 +175,8 @@ function evaluateFile(m: Machine, facts: ScriptFacts): void {
 }
 
 /**
- * Evaluates a migration's `up` without running it, and tells `database` what the server would get.
- * Whatever can't be worked out goes to `database.unreadable`; nothing is thrown.
+ * Evaluates a migration's `up` or `down` without running it, and tells `database` what the server
+ * would get. Whatever can't be worked out goes to `database.unreadable`; nothing is thrown.
  */
 export function runScript(
   file: string,
@@ -181,13 +184,16 @@ export function runScript(
   database: Database,
   files: Files,
   options: ScriptOptions,
+  entry: 'up' | 'down' = 'up',
 ): ScriptFacts {
   const facts: ScriptFacts = {};
   if (NOT_A_MIGRATION.test(path.basename(file))) return facts;
   const m = new Machine(file, text, database, files, options);
   try {
-    evaluateFile(m, facts);
+    evaluateFile(m, facts, entry);
   } catch (error) {
+    // Throwing is how a migration says that it can't be undone.
+    if (error instanceof Thrown && entry === 'down') return facts;
     if (error instanceof Thrown) m.site = error.site;
     facts.runner ??= 'script';
     const reason =

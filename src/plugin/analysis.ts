@@ -20,6 +20,8 @@ export interface Analysis {
   catalog: Catalog;
   costs: Costs;
   migrations: { migration: Migration; tables: Table[] }[];
+  /** The files that a migration and those after it rest on, if it is one of the `last` few. */
+  pathsReadSince(migration: Migration, last: number): string[] | undefined;
   locate(span: Span): { start: Position; end: Position };
 }
 
@@ -51,6 +53,7 @@ export function analyse(file: string, given: string, settings: Settings): Analys
         .flatMap((id) => catalog.table(id) ?? [])
         .filter(({ kind, partitionOf }) => kind === 'table' && partitionOf === undefined),
     })),
+    pathsReadSince: (migration, last) => history.pathsReadSince(migration, last),
     locate: ({ start, end }) => ({ start: positionOf(start), end: positionOf(end) }),
   };
 }

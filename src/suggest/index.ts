@@ -1,17 +1,11 @@
 import type { Migration } from '../history/migration';
 import type { Analysis } from '../plugin/analysis';
+import { timestamptz, uuidv7 } from './columns';
 import type { Edit } from './edit';
+import { addIndex, analyze, changeMethod, makePartial, removeIndex } from './indexes';
 import { concurrently, dropBeforeRetry, lockTimeout, notValid, usingIndex } from './locks';
 import { Place, type Replacements } from './place';
-import {
-  addIndex,
-  analyze,
-  changeMethod,
-  makePartial,
-  removeIndex,
-  timestamptz,
-  uuidv7,
-} from './schema';
+
 import { leaveTransaction } from './transactions';
 
 export interface Suggestion {
@@ -19,6 +13,9 @@ export interface Suggestion {
   /** One replacement in the linted file, which spans all that changes. */
   fix: { range: [number, number]; text: string };
 }
+
+/** A longer file is a dump. Nobody edits one by suggestions, and each would have to search it. */
+const MAX_FILE_LENGTH = 1_000_000;
 
 const KEPT = { true: 'true', false: 'false', notNull: 'not null' };
 
@@ -53,14 +50,15 @@ function plan(place: Place, edit: Edit): [string, Replacements] {
   }
 }
 
-/** Undefined wherever the edit isn't certain to be right. */
+/** Undefined wherever the edit isn't known to be right. */
 export function suggestionFor(
   edit: Edit,
   migration: Migration,
   analysis: Analysis,
 ): Suggestion | undefined {
+  if (analysis.text.length > MAX_FILE_LENGTH) return undefined;
   const [desc, replacements = []] = plan(new Place(analysis, migration), edit);
-  const [first] = replacements.sort((a, b) => a.start - b.start);
+  const [first] = replacements.sort((a, b) => a.start - b.start || a.end - b.end);
   if (!first) return undefined;
   let text = '';
   let at = first.start;

@@ -1,60 +1,20 @@
 /** Edits that make a statement lock less. */
-import { keyColumn, quotedName, type Index, type Table } from '../catalog';
+import { keyNames } from '../catalog';
+import { isSql } from '../history/file-names';
 import { quoteIdentifier } from '../sql/quote';
+import { asRaw } from './builder-calls';
 import type { EditOf } from './edit';
-import { insert, type Place, type Replacements } from './place';
+import { insert, together, type Place, type Replacements } from './place';
 import { addStatement } from './statements';
-import { leaveTransaction } from './transactions';
-import { UpFunction } from './up-function';
+import { goesWithNeighbours, leaveTransaction } from './transactions';
 
-/** The statement that builds an index on plain columns. */
-function concurrentBuild(table: Table, index: Index): string | undefined {
-  const columns = index.keys.flatMap((key) => keyColumn(key) ?? []);
-  if (
-    columns.length < index.keys.length ||
-    index.predicate ||
-    index.include.length > 0 ||
-    index.nullsNotDistinct
-  )
-    return undefined;
-  const method = index.method === 'btree' ? '' : ` USING ${quoteIdentifier(index.method)}`;
-  return (
-    `CREATE ${index.unique ? 'UNIQUE ' : ''}INDEX CONCURRENTLY ${quoteIdentifier(index.name)} ` +
-    `ON ${quotedName(table)}${method} (${columns.map(quoteIdentifier).join(', ')})`
-  );
-}
-
-function indexName(table: Table | undefined, name: string): string {
-  return table ? quotedName({ ...table, name }) : quoteIdentifier(name);
-}
-
-/** Knex's builder has no CONCURRENTLY, so a chain that does nothing else is replaced by raw SQL. */
-function asRaw(place: Place, { change }: EditOf<'concurrently'>): Replacements {
-  const { site } = change;
-  const up = UpFunction.around(place, site.origin);
-  let sql: string | undefined;
-  if (change.kind === 'createIndex') sql = concurrentBuild(change.table, change.index);
-  if (change.kind === 'dropIndex' && change.table) {
-    sql = `DROP INDEX CONCURRENTLY ${change.ifExists ? 'IF EXISTS ' : ''}${indexName(change.table, change.name)}`;
-  }
-  const call = sql && up?.send(sql);
-  const chain = up?.path.find(({ type }) => type === 'CallExpression');
-  if (
-    !up ||
-    !call ||
-    !chain ||
-    !/^[\w$]+\s*\.schema\b/.test(place.text.slice(chain.start, chain.end))
-  )
-    return undefined;
-  const isInChain = ({ origin }: typeof site.step) =>
-    chain.start <= origin.start && origin.end <= chain.end;
-  return place.migration.steps.filter(isInChain).length === 1
-    ? [{ start: chain.start, end: chain.end, text: call }]
-    : undefined;
-}
+const HEAD = /^(create\s+(unique\s+)?index|drop\s+index|reindex\s*(\([^)]*\)\s*)?\w+)\b/i;
 
 function withKeyword(place: Place, { change }: EditOf<'concurrently'>): Replacements {
-  const { origin, step } = change.site;
+  const { site } = change;
+  const { origin, step } = site;
+  if (step.batch.generated)
+    return asRaw(place, site, (sql) => sql.replace(HEAD, '$& CONCURRENTLY'));
   const sql = place.sqlAt(origin, step);
   if (sql === undefined) return undefined;
   if (change.kind === 'detachPartition') return [insert(origin.end, ' CONCURRENTLY')];
@@ -62,32 +22,34 @@ function withKeyword(place: Place, { change }: EditOf<'concurrently'>): Replacem
   if (change.kind === 'reindex' && /\bconcurrently\b/i.test(sql)) {
     return place.replace(origin, sql, /\b(concurrently)\s+(false|off|0)\b/i, '$1');
   }
-  const head = /^(create\s+(unique\s+)?index|drop\s+index|reindex\s*(\([^)]*\)\s*)?\w+)\b/i;
-  return place.replace(origin, sql, head, '$& CONCURRENTLY');
+  return place.replace(origin, sql, HEAD, '$& CONCURRENTLY');
 }
 
 export function concurrently(place: Place, edit: EditOf<'concurrently'>): Replacements {
   const { change } = edit;
-  const { step } = change.site;
   // Built concurrently, IF NOT EXISTS would keep the invalid index of a failed try.
   if (change.kind === 'createIndex' && change.ifNotExists) return undefined;
-  const leaving = leaveTransaction(place, step);
-  const changed = leaving && (step.batch.generated ? asRaw : withKeyword)(place, edit);
-  return leaving && changed && [...leaving, ...changed];
+  const leaving = leaveTransaction(place, change.site.step);
+  return leaving && together(withKeyword(place, edit), leaving);
 }
 
 export function dropBeforeRetry(place: Place, { change }: EditOf<'dropBeforeRetry'>): Replacements {
   const { site, table, index } = change;
   if (place.migration.transactions.has(site.step)) return undefined;
-  return addStatement(
-    place,
-    `DROP INDEX CONCURRENTLY IF EXISTS ${indexName(table, index.name)}`,
-    'before',
-    site.step,
-  );
+  const sql = `DROP INDEX CONCURRENTLY IF EXISTS ${place.nameOf(table, index.name)}`;
+  return addStatement(place, sql, 'before', site.step);
 }
 
-export function notValid(place: Place, { change: { site } }: EditOf<'notValid'>): Replacements {
+export function notValid(place: Place, { change }: EditOf<'notValid'>): Replacements {
+  const { site, kind } = change;
+  // These skip their scan only for a check that has been validated.
+  const mayBeProof = /set\s+not\s+null|attach\s+partition|dropNullable/i;
+  if (kind === 'addCheck' && mayBeProof.test(place.text)) return undefined;
+  const { generated, compiled = '' } = site.step.batch;
+  if (generated) {
+    const isAlone = /^alter table \S+ add (constraint|check)\b/.test(compiled);
+    return isAlone ? asRaw(place, site, (sql) => `${sql} NOT VALID`) : undefined;
+  }
   // In a column's definition a constraint can't be NOT VALID.
   const isAlone = /^add\s+(constraint|foreign|check)\b/i.test(
     place.sqlAt(site.origin, site.step) ?? '',
@@ -95,25 +57,26 @@ export function notValid(place: Place, { change: { site } }: EditOf<'notValid'>)
   return isAlone ? [insert(site.origin.end, ' NOT VALID')] : undefined;
 }
 
+const PLAIN_UNIQUE =
+  /^alter\s+table\s+(only\s+)?\S+\s+add\s+(constraint\s+\S+\s+)?unique\s*\([^()]*\)$/i;
+
 export function usingIndex(place: Place, { change }: EditOf<'usingIndex'>): Replacements {
   const { site, table, index } = change;
   const { step, origin } = site;
-  const build = concurrentBuild(table, index);
-  const isPlain =
-    /^alter\s+table\s+(only\s+)?\S+\s+add\s+(constraint\s+\S+\s+)?unique\s*\([^()]*\)$/i;
-  if (
-    !build ||
-    !place.isSqlFile ||
-    place.migration.sentAtOnce ||
-    place.migration.transactions.has(step)
-  )
-    return undefined;
-  const first =
-    isPlain.test(place.sqlAt(step.origin, step) ?? '') &&
-    addStatement(place, build, 'before', step);
+  const written = place.isSqlFile ? place.sqlAt(step.origin, step) : step.batch.compiled;
+  if (goesWithNeighbours(place, step) || !PLAIN_UNIQUE.test(written ?? '')) return undefined;
   const name = quoteIdentifier(index.name);
-  const text = `ADD CONSTRAINT ${name} UNIQUE USING INDEX ${name}`;
-  return first ? [...first, { start: origin.start, end: origin.end, text }] : undefined;
+  const target = place.nameOf(table);
+  const columns = keyNames(index).map(quoteIdentifier).join(', ');
+  const build = `CREATE UNIQUE INDEX CONCURRENTLY ${name} ON ${target} (${columns})`;
+  const adopt = `ADD CONSTRAINT ${name} UNIQUE USING INDEX ${name}`;
+  return together(
+    addStatement(place, build, 'before', step),
+    place.isSqlFile
+      ? [{ start: origin.start, end: origin.end, text: adopt }]
+      : asRaw(place, site, () => `ALTER TABLE ${target} ${adopt}`),
+    leaveTransaction(place, step),
+  );
 }
 
 export function lockTimeout(place: Place, { before }: EditOf<'lockTimeout'>): Replacements {
@@ -122,6 +85,6 @@ export function lockTimeout(place: Place, { before }: EditOf<'lockTimeout'>): Re
   if (changes.some(({ kind }) => kind === 'setLockTimeout' || (kind === 'commit' && wrapped)))
     return undefined;
   // Outside a transaction, a script's statements may each go to another connection of the pool.
-  if (!wrapped && !place.isSqlFile) return undefined;
-  return addStatement(place, `SET ${wrapped ? 'LOCAL ' : ''}lock_timeout = '5s'`, 'before', before);
+  if (!wrapped && !isSql(place.migration.file)) return undefined;
+  return addStatement(place, `SET ${wrapped ? 'LOCAL ' : ''}lock_timeout = '5s'`, 'first', before);
 }

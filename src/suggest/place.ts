@@ -1,9 +1,9 @@
-import type { Step } from '../catalog';
+import { quotedName, type Site, type Step, type Table } from '../catalog';
 import { isSql } from '../history/file-names';
 import type { Migration } from '../history/migration';
 import type { Analysis } from '../plugin/analysis';
 import type { Origin } from '../source/sql-text';
-import { isPlaceholder } from '../sql/placeholders';
+import { quoteIdentifier } from '../sql/quote';
 
 export interface Replacement {
   start: number;
@@ -11,10 +11,15 @@ export interface Replacement {
   text: string;
 }
 
-/** Undefined stands for "no edit is certain to be right". */
+/** Undefined stands for "no edit is known to be right". */
 export type Replacements = Replacement[] | undefined;
 
 export const insert = (at: number, text: string): Replacement => ({ start: at, end: at, text });
+
+/** All of the parts, or nothing if one of them can't be made. */
+export function together(...parts: Replacements[]): Replacements {
+  return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
+}
 
 /** The file and migration in which an edit is to be made. */
 export class Place {
@@ -29,10 +34,31 @@ export class Place {
     this.isSqlFile = isSql(analysis.file);
   }
 
+  #lineBefore(offset: number): string {
+    return this.text.slice(this.text.lastIndexOf('\n', offset - 1) + 1, offset);
+  }
+
   /** The file's line end, then the indentation of the line that holds the offset. */
   newLineAs(offset: number): string {
-    const line = this.text.slice(this.text.lastIndexOf('\n', offset - 1) + 1, offset);
-    return (this.text.includes('\r\n') ? '\r\n' : '\n') + (/^[ \t]*/.exec(line)?.[0] ?? '');
+    const indentation = /^[ \t]*/.exec(this.#lineBefore(offset))?.[0] ?? '';
+    return (this.text.includes('\r\n') ? '\r\n' : '\n') + indentation;
+  }
+
+  /** Where to add a line above a statement, so that it keeps its disable comment. */
+  above(start: number): number {
+    const own = this.#lineBefore(start);
+    const lineEnd = start - own.length - 1;
+    const previous = lineEnd > 0 && own.trim() === '' ? this.#lineBefore(lineEnd).trimStart() : '';
+    return /^(--|\/[/*])\s*eslint-disable-next-line/.test(previous)
+      ? lineEnd - previous.length
+      : start;
+  }
+
+  /** Where to add a line below a statement, so that it keeps the comment beside it. */
+  below(end: number): number {
+    const comment = this.isSqlFile ? /[ \t]*--.*/y : /[ \t]*\/\/.*/y;
+    comment.lastIndex = end;
+    return comment.test(this.text) ? comment.lastIndex : end;
   }
 
   /** What is written there, if that is in this file and is not run a second time by a loop or a helper. */
@@ -56,8 +82,22 @@ export class Place {
     return [{ start, end: start + match[0].length, text: match[0].replace(pattern, by) }];
   }
 
-  /** Whether SQL can be put inside the SQL that is there, with no need for escapes. */
-  takes(sql: string): boolean {
-    return !isPlaceholder(sql) && (this.isSqlFile || /^[\w ]*$/.test(sql));
+  /** The table under the names that hold throughout the migration, unless it renames something. */
+  tableHere({ id }: Table, site: Site): Table | undefined {
+    const { changes, file, tables } = this.migration;
+    const renames = changes.some(({ kind }) => kind === 'renameTable' || kind === 'renameColumn');
+    return renames || site.step.migration !== file ? undefined : tables.get(id);
+  }
+
+  /** A table's name, or that of one of its indexes. Where the file spells out public, so does this. */
+  nameOf(table: Table, name = table.name): string {
+    const { text } = this;
+    const short = quotedName({ ...table, name });
+    const isSpeltOut =
+      /withSchema\(\s*['"`]public\b/.test(text) ||
+      [...text.matchAll(/\bpublic"?\."?([\w$]+)/gi)].some(
+        ([, found]) => found?.toLowerCase() === table.name.toLowerCase(),
+      );
+    return isSpeltOut && short === quoteIdentifier(name) ? `public.${short}` : short;
   }
 }

@@ -1,27 +1,34 @@
 /** Adding a statement beside one that is there. */
 import type { Step } from '../catalog';
+import { nextToken } from '../sql/lexer';
 import { insert, type Place, type Replacements } from './place';
+import { isWritable } from './quoting';
+import { addToScript, type Side } from './script-statements';
 import { mustStayAlone } from './transactions';
 import { UpFunction } from './up-function';
 
-/** In a script it goes at the start or the end of `up`. */
-export function addStatement(
-  place: Place,
-  sql: string,
-  side: 'before' | 'after',
-  beside: Step,
-): Replacements {
-  const step = beside.block ?? beside;
-  const { origin } = step;
-  if (!place.isSqlFile)
-    return UpFunction.around(place, origin)?.add(sql, side === 'before' ? 'first' : 'last');
-  if (!place.takes(sql) || mustStayAlone(place) || place.written(origin, step) === undefined)
+/** Drizzle prepares what stands between two of these, and some drivers take only one statement. */
+const BREAKPOINT = '--> statement-breakpoint';
+
+function addToSqlFile(place: Place, sql: string, side: Side, step: Step): Replacements {
+  const { text, migration } = place;
+  const { start, end } = step.origin;
+  if (!isWritable(sql) || mustStayAlone(place, step) || !place.written(step.origin, step))
     return undefined;
-  const line = place.newLineAs(origin.start);
-  // After a statement, the semicolon that ended it now ends the new one.
-  return [
-    side === 'before'
-      ? insert(origin.start, `${sql};${line}`)
-      : insert(origin.end, `;${line}${sql}`),
-  ];
+  const line = place.newLineAs(start);
+  const mark = migration.runner === 'drizzle' ? BREAKPOINT : '';
+  if (side !== 'after') return [insert(place.above(start), `${sql};${mark}${line}`)];
+  const next = nextToken(text, end);
+  const below = next && text[next.start] === ';' && !mark ? place.below(next.end) : undefined;
+  // Otherwise what ended the old statement now ends the new one.
+  return [below ? insert(below, `${line}${sql};`) : insert(end, `;${mark}${line}${sql}`)];
+}
+
+export function addStatement(place: Place, sql: string, side: Side, beside: Step): Replacements {
+  // Whether a statement in a DO block ran is known only inside the block.
+  if (beside.block && side !== 'first') return undefined;
+  const step = beside.block ?? beside;
+  if (place.isSqlFile) return addToSqlFile(place, sql, side, step);
+  const up = UpFunction.around(place, step.origin);
+  return up && addToScript(up, sql, side);
 }

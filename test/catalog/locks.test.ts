@@ -259,14 +259,15 @@ describe('on PGlite', () => {
   });
 });
 
-// These can't run in a transaction, so their lock is seen while they wait behind another session's.
+// These can't run in a transaction or need a tablespace. Their lock is seen while they wait for it.
 describe.skipIf(!hasPostgres)('on a server', () => {
   let server: PostgresServer;
   let blocker, runner;
   beforeAll(async () => {
-    server = await startPostgres();
+    server = await startPostgres({ allow_in_place_tablespaces: 'on' });
     [blocker, runner] = [await server.connect(), await server.connect()];
     await runner.query(SCHEMA);
+    await runner.query("CREATE TABLESPACE other LOCATION ''");
   });
   afterAll(() => server.stop());
 
@@ -276,6 +277,7 @@ describe.skipIf(!hasPostgres)('on a server', () => {
     ['t', 'REINDEX (CONCURRENTLY false) TABLE t'],
     ['t', 'DROP INDEX CONCURRENTLY t_n'],
     ['t', 'VACUUM FULL t'],
+    ['t', 'ALTER TABLE t SET TABLESPACE other'],
     ['whole', 'ALTER TABLE whole DETACH PARTITION part CONCURRENTLY'],
   ])('lock on %s and rewrite of %s', async (table, statement) => {
     const node = async () =>

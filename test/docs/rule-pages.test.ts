@@ -31,6 +31,10 @@ describe.each(Object.entries(rules))('%s', (name, { meta }) => {
     expect(await rulesFired('Right')).toEqual([]);
   });
 
+  test('it describes a suggestion if the rule has one', () => {
+    expect(page.includes('## [Suggestion]')).toBe(meta.hasSuggestions === true);
+  });
+
   test.each(Object.entries(meta.schema[0]?.properties ?? {}))(
     '%s is listed with its default',
     (option, schema) => {

@@ -33,6 +33,15 @@ reports('plain SQL that the setting says is wrapped', BUILD, 'the runner wraps',
   settings: { transaction: true },
 });
 
+const goose = (...blocks: string[]) =>
+  `-- +goose NO TRANSACTION\n-- +goose Up\n${blocks.map((sql) => `-- +goose StatementBegin\r\n${sql};\n-- +goose StatementEnd\n`).join('')}`;
+reports(
+  "goose's block of several statements",
+  goose('SELECT 1', `SELECT 1;\n${BUILD}`),
+  'outside StatementBegin and StatementEnd',
+);
+
+passes("goose's blocks of one statement", `${goose('SELECT 1', BUILD, BUILD)}${BUILD}; ${BUILD}`);
 passes('plain SQL', `SET lock_timeout = '1s'; ${BUILD}`);
 passes('after COMMIT', `BEGIN; SELECT 1; COMMIT; ${BUILD}`);
 passes("Knex's opt-out", knexUp(`await knex.raw('${BUILD}');`, OPT_OUT));

@@ -1,40 +1,15 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
-import { lint } from '../support/lint';
-import { migrate, ourSchema, realSchema, sharedDatabase } from '../support/oracle';
+import { migrate, ourSchema, realSchema, rollBack, sharedDatabase } from '../support/oracle';
 import { history, knexUp, project } from '../support/project';
-import { snapshotOf } from '../support/snapshot';
+import { alter, applySuggestion, BASE, create, knexWith } from './apply-suggestion';
 
-const BASE = `CREATE TABLE t (id int PRIMARY KEY, a int, b int, "it's" int, at timestamptz);
-  CREATE INDEX t_b_index ON t (b);
-  CREATE TABLE whole (k int PRIMARY KEY) PARTITION BY LIST (k); CREATE TABLE part PARTITION OF whole FOR VALUES IN (1)`;
-const SNAPSHOT = snapshotOf({
-  big: { rows: 1e7, columns: { at: { correlation: 1 }, rare: { nullShare: 0.9 } } },
-});
 const emptyDatabase = sharedDatabase();
-
-const filesWith = (text: string) => ({ ...history(BASE, text), 'sizes.json': SNAPSHOT });
-const findings = async (text: string, preset: 'recommended' | 'strict') =>
-  (
-    await lint(filesWith(text), {
-      preset,
-      settings: { postgresVersion: 18, since: '002', statistics: 'sizes.json' },
-    })
-  ).map(({ rule, suggestions = [] }) => ({ rule, suggestions }));
-const create = (calls: string) =>
-  knexUp(`  await knex.schema.createTable('u', (t) => {\n    ${calls}\n  });`);
-const alter = (calls: string) => `knex.schema.alterTable('t', (t) => { ${calls} })`;
 const DOWN = 'exports.down = async () => {};';
+const NEW_KEY = "knex.schema.createTable('u', (t) => { t.integer('a').references('t.id'); })";
 
 test.each([
   ['require-concurrent-index', 'CREATE UNIQUE INDEX ON t (a)', 'UNIQUE INDEX CONCURRENTLY ON'],
-  ['require-concurrent-index', '-- +goose Up\r\nCREATE INDEX ON t (a);', 'NO TRANSACTION\r\n'],
-  [
-    'require-concurrent-index',
-    '-- migrate:up\nCREATE INDEX ON t (a);',
-    'migrate:up transaction:false',
-  ],
-  ['require-concurrent-index', '-- +migrate Up\nCREATE INDEX ON t (a);', 'Up notransaction'],
   [
     'require-concurrent-index',
     knexUp('await knex.raw(`CREATE INDEX ON t (a)`);'),
@@ -54,15 +29,10 @@ test.each([
   [
     'require-concurrent-index-drop',
     knexUp(`await ${alter("t.dropIndex('b');")};`),
-    "raw('DROP INDEX CONCURRENTLY t_b_index')",
+    `raw('DROP INDEX CONCURRENTLY "t_b_index"')`,
   ],
   ['require-concurrent-reindex', 'REINDEX (VERBOSE) TABLE t', 'TABLE CONCURRENTLY t'],
   ['require-concurrent-reindex', 'REINDEX (CONCURRENTLY false) TABLE t', '(CONCURRENTLY)'],
-  [
-    'require-concurrent-reindex',
-    knexUp(`await knex.raw("SET LOCAL lock_timeout = '1s'");\nawait knex.raw('REINDEX TABLE t');`),
-    'transaction: false',
-  ],
   ['no-blocking-partition-change', 'ALTER TABLE whole DETACH PARTITION part', 'part CONCURRENTLY'],
   [
     'no-concurrent-in-transaction',
@@ -148,53 +118,126 @@ test.each([
     '(timestamp timestamptz(3))',
   ],
   ['prefer-timestamptz', create("t.timestamp('at', { useTz: false });"), 'useTz: true'],
+  [
+    'require-concurrent-index',
+    knexWith(`${alter("t.index('a');")}.then(() => 'done')`, alter("t.dropIndex('a');")),
+    `("a")').then(() => 'done')`,
+  ],
+  [
+    'require-concurrent-index',
+    knexWith(
+      "knex.schema.withSchema('public').table('t', function (t) { t.index([knex.raw('a desc')], 'i', { predicate: knex.whereNotNull('b') }); })",
+      "knex.raw('DROP INDEX CONCURRENTLY i')",
+    ),
+    '"public"."t" (a desc) WHERE "b" is NOT NULL',
+  ],
+  [
+    'require-concurrent-index',
+    `const up = (knex: any) => knex.raw('CREATE INDEX i ON t (a)');\nconst down = (knex: any) => knex.raw('DROP INDEX i');\nexport { up, down };`,
+    'export const config',
+  ],
+  [
+    'require-not-valid-constraint',
+    knexWith(
+      alter("t.foreign('b').references('t.id').onDelete('CASCADE');"),
+      alter("t.dropForeign('b');"),
+    ),
+    `REFERENCES "t" ("id") ON DELETE CASCADE NOT VALID')`,
+  ],
+  [
+    'require-not-valid-constraint',
+    knexWith(alter("t.check('a > 0', [], 'positive');"), alter("t.dropChecks('positive');")),
+    `CHECK(a > 0) NOT VALID')`,
+  ],
+  [
+    'require-not-valid-constraint',
+    knexUp("await knex.raw('ALTER TABLE t ADD FOREIGN KEY (b) REFERENCES t');"),
+    "REFERENCES t NOT VALID'",
+  ],
+  [
+    'require-constraint-using-index',
+    knexWith(alter("t.unique(['a', 'b']);"), alter("t.dropUnique(['a', 'b']);")),
+    "return knex.raw('ALTER TABLE t ADD CONSTRAINT t_a_b_unique UNIQUE USING INDEX t_a_b_unique');",
+  ],
+  [
+    'no-invalid-index-retry',
+    knexUp(
+      "  if (await knex.schema.hasTable('t')) {\n    await knex.raw('CREATE INDEX CONCURRENTLY IF NOT EXISTS i ON t (a)');\n  }",
+      'exports.config = { transaction: false };',
+    ),
+    "{\n    await knex.raw('DROP INDEX CONCURRENTLY IF EXISTS i');\n    await",
+  ],
+  [
+    'require-lock-timeout',
+    '-- eslint-disable-next-line pg-migrations/no-breaking-change\nALTER TABLE t DROP a;',
+    "'5s';\n-- eslint-disable",
+  ],
+  [
+    'require-lock-timeout',
+    `exports.up = async (knex) => {\r\n  'use strict';\r\n  // eslint-disable-next-line pg-migrations/no-breaking-change\r\n  await ${alter("t.dropColumn('a');")};\r\n};\r\n${DOWN}`,
+    `'5s'");\r\n  // eslint-disable`,
+  ],
+  [
+    'require-foreign-key-index',
+    'CREATE TABLE u (a int REFERENCES t); -- one for each t\n',
+    'each t\nCREATE INDEX ON u (a);\n',
+  ],
+  [
+    'require-foreign-key-index',
+    "SET search_path = ''; CREATE TABLE public.u (a int REFERENCES public.t); RESET search_path",
+    'CREATE INDEX ON public.u (a)',
+  ],
+  [
+    'require-foreign-key-index',
+    knexUp(
+      `  if (!(await knex.schema.hasTable('u'))) {\n    await ${NEW_KEY}; // first time only\n  }`,
+    ),
+    "first time only\n    await knex.raw('CREATE INDEX ON u (a)');\n  }",
+  ],
+  [
+    'require-foreign-key-index',
+    knexUp(`  if (knex) {\n    return await ${NEW_KEY}\n  }\n  throw new Error('goes on');`),
+    "ON u (a)');\n    return;\n  }",
+  ],
+  [
+    'require-foreign-key-index',
+    knexWith(NEW_KEY, "knex.schema.dropTable('u')"),
+    "\n  await knex.raw('CREATE INDEX ON u (a)');\n};",
+  ],
+  [
+    'require-foreign-key-index',
+    `exports.up = async (knex)=>(await ${NEW_KEY})\n${DOWN}`,
+    "\n  await knex.raw('CREATE INDEX ON u (a)');\n}",
+  ],
+  [
+    'no-boolean-index',
+    knexUp(`await knex.raw('CREATE TABLE u ("Done" bool); CREATE INDEX ON u ("Done")');`),
+    `WHERE "Done"')`,
+  ],
+  [
+    'no-boolean-index',
+    knexWith(
+      "knex.schema.createTable('u', (t) => { t.boolean('done').index('i'); })",
+      "knex.raw('DROP INDEX i; DROP TABLE u')",
+    ),
+    "index('i', { predicate",
+  ],
+  [
+    'no-redundant-index',
+    create("t.increments(); // the key\n    t.index('id'); t.text('kept');"),
+    "the key\n     t.text('kept');",
+  ],
 ])('%s on %j', async (rule, text, expected) => {
-  const preset = rule === 'prefer-timestamptz' ? 'strict' : 'recommended';
-  const before = await findings(text, preset);
-  const { range, text: replacement } = before.find((finding) => finding.rule === rule)
-    .suggestions[0].fix;
-  const edited = text.slice(0, range[0]) + replacement + text.slice(range[1]);
-  expect(edited).toContain(expected);
+  const [name] = Object.keys(history(BASE, text)).slice(1);
+  const files = await applySuggestion(rule, history(BASE, text), name);
+  expect(files[name]).toContain(expected);
 
-  const others = before.map((finding) => finding.rule).filter((name) => name !== rule);
-  expect(
-    (await findings(edited, preset)).filter((finding) => !others.includes(finding.rule)),
-  ).toEqual([]);
-
-  const folder = path.join(project(filesWith(edited)), 'migrations');
+  const folder = path.join(project(files), 'migrations');
   const database = await emptyDatabase();
   await migrate(database, folder);
   // A partition that is detached concurrently keeps its bound as a check, which nothing here needs.
   const withoutChecks = (tables) =>
     tables.map((table) => ({ ...table, checks: table.name === 'part' || table.checks }));
   expect(withoutChecks(ourSchema(folder))).toEqual(withoutChecks(await realSchema(database)));
-});
-
-test.each([
-  ['require-concurrent-index', knexUp(`await ${alter("t.text('c').index();")};`)],
-  [
-    'require-concurrent-index',
-    knexUp("await knex.raw('CREATE INDEX ON t (a)'); await knex('t').where('id', 1).del();"),
-  ],
-  ['require-concurrent-index', 'BEGIN; CREATE INDEX ON t (a); COMMIT'],
-  ['require-concurrent-index', 'DO $$ BEGIN CREATE INDEX ON t (a); END $$'],
-  ['require-concurrent-index', 'CREATE INDEX IF NOT EXISTS i ON t (a)'],
-  ['require-concurrent-index', 'CREATE INDEX ON whole (k)'],
-  [
-    'require-concurrent-index',
-    knexUp(`for (const c of ['a', 'at']) await ${alter('t.index(c);')};`),
-  ],
-  ['require-concurrent-index-drop', 'DROP INDEX t_b_index CASCADE'],
-  ['require-not-valid-constraint', 'ALTER TABLE t ADD c int CHECK (c > 0)'],
-  ['require-foreign-key-index', knexUp(`await ${alter("t.integer('c').references('t.id');")};`)],
-  ['require-foreign-key-index', create("t.integer('why?').references('t.id');")],
-  ['require-foreign-key-index', 'CREATE TABLE ${schema}.u (a int REFERENCES t)'],
-  [
-    'no-redundant-index',
-    "CREATE TABLE u (a int UNIQUE); CREATE INDEX again ON u (a); COMMENT ON INDEX again IS 'x'",
-  ],
-])('%s offers nothing on %j', async (rule, text) => {
-  const found = (await findings(text, 'recommended')).filter((finding) => finding.rule === rule);
-  expect(found.length).toBeGreaterThan(0);
-  expect(found.flatMap(({ suggestions }) => suggestions)).toEqual([]);
+  await rollBack(database, folder);
 });

@@ -27,25 +27,41 @@ export function sharedDatabase(options = {}) {
   };
 }
 
+const migrationsIn = (folder: string) =>
+  readdirSync(folder)
+    .filter((name) => /^\d.*\.(sql|[cm]?[jt]s)$/.test(name))
+    .sort();
+
+const migratorConfig = (folder: string) => ({
+  schemaName: '_runner',
+  migrationSource: {
+    getMigrations: async () => migrationsIn(folder).filter((name) => !name.endsWith('.sql')),
+    getMigrationName: (name: string) => name,
+    getMigration: (name: string) => import(path.join(folder, name)),
+  },
+});
+
 /** Runs scripts through Knex's own migrator, one at a time, and .sql files statement by statement. */
 export async function migrate(database: PGlite, folder: string, config?: Knex.Config) {
   const knex = knexOn(database, config);
-  const names = readdirSync(folder)
-    .filter((name) => /^\d.*\.(sql|[cm]?[jt]s)$/.test(name))
-    .sort();
-  const migrationSource = {
-    getMigrations: async () => names.filter((name) => !name.endsWith('.sql')),
-    getMigrationName: (name: string) => name,
-    getMigration: (name: string) => import(path.join(folder, name)),
-  };
   try {
     await database.exec('CREATE SCHEMA IF NOT EXISTS _runner');
-    for (const name of names) {
+    for (const name of migrationsIn(folder)) {
       const text = name.endsWith('.sql') ? readFileSync(path.join(folder, name), 'utf8') : '';
       for (const { start, end } of splitSql(text).pieces)
         await database.exec(text.slice(start, end));
-      if (!name.endsWith('.sql')) await knex.migrate.up({ migrationSource, schemaName: '_runner' });
+      if (!name.endsWith('.sql')) await knex.migrate.up(migratorConfig(folder));
     }
+  } finally {
+    await knex.destroy();
+  }
+}
+
+/** Runs the `down` of every script. */
+export async function rollBack(database: PGlite, folder: string) {
+  const knex = knexOn(database);
+  try {
+    await knex.migrate.rollback(migratorConfig(folder), true);
   } finally {
     await knex.destroy();
   }

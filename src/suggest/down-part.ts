@@ -1,0 +1,39 @@
+/** In Knex and goose, the way out of the transaction takes the down part along. */
+import { runScript } from '../js';
+import type { SqlText } from '../source/sql-text';
+import type { Operation } from '../sql/operations';
+import { readSql } from '../sql/read-sql';
+import type { Place } from './place';
+
+/** What it sends. Undefined where that can't be told. */
+function downPart({ analysis, isSqlFile }: Place): SqlText[] | undefined {
+  const { file, text, files, settings } = analysis;
+  if (isSqlFile) {
+    const start = text.search(/^[ \t]*--\s*\+goose\s+down\b/im);
+    const span = { file, start, end: text.length };
+    return start < 0 ? [] : [{ text: text.slice(start), span, segments: [] }];
+  }
+  let sent: SqlText[] | undefined = [];
+  const database = {
+    execute: (sql: SqlText) => void sent?.push(sql),
+    hasTable: () => undefined,
+    hasColumn: () => undefined,
+    unreadable: () => void (sent = undefined),
+  };
+  runScript(file, text, database, files, settings, 'down');
+  return sent;
+}
+
+const isConcurrent = (operation: Operation) =>
+  'concurrently' in operation && operation.concurrently;
+
+/** Whether it has statements that must pass or fail together, or one that needs a transaction. */
+export function downNeedsTransaction(place: Place): boolean {
+  const statements = downPart(place)
+    ?.flatMap((sql) => readSql(sql, place.analysis.settings.placeholders))
+    .filter(({ operations }) => !operations.some(isConcurrent));
+  if (!statements || statements.length > 1) return true;
+  return statements.some(({ operations }) =>
+    operations.some(({ kind }) => /^(lock|unreadable|setLockTimeout)$/.test(kind)),
+  );
+}
