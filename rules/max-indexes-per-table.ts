@@ -3,6 +3,8 @@ import { subject } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 import { formatBytes, formatNumber } from '../src/simulator';
 
+export const DEFAULT_MAX_INDEXES = 10;
+
 export default defineRule({
   description: 'Limit the number of indexes on a table',
   preset: 'recommended',
@@ -18,7 +20,7 @@ export default defineRule({
     max: {
       type: 'integer',
       minimum: 1,
-      default: 10 as number,
+      default: DEFAULT_MAX_INDEXES as number,
       description: 'The most indexes allowed.',
     },
   },

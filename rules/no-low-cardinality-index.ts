@@ -12,7 +12,7 @@ import { subject } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 import { formatBytes, formatShare } from '../src/simulator';
 
-const DEFAULT_MAX_VALUES = 10;
+export const DEFAULT_MAX_VALUES = 10;
 
 /** The number of different keys, if it is low enough for this rule to object. */
 export function fewValues(costs: Costs, table: Table, index: Index, max = DEFAULT_MAX_VALUES) {

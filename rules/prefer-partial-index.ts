@@ -6,7 +6,7 @@ import { formatBytes, formatShare } from '../src/simulator';
 import { quoteIdentifier } from '../src/sql/quote';
 import { isOptional, isUnused } from './no-unused-index';
 
-const DEFAULT_MIN_NULL_SHARE = 0.8;
+export const DEFAULT_MIN_NULL_SHARE = 0.8;
 
 /** The statistics of the index's one column, if that is mostly null. */
 export function mostlyNull(

@@ -10,11 +10,10 @@ import { subject } from '../src/plugin/phrases';
 import { defineRule } from '../src/plugin/rule';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
-
-/** The default limits of the rules that would object to the advised index. */
-const FEW_VALUES = 10;
-const MAX_INDEXES = 10;
-const MOSTLY_NULL = 0.8;
+// The advised index must be one that these rules accept.
+import { DEFAULT_MAX_INDEXES } from './max-indexes-per-table';
+import { DEFAULT_MAX_VALUES } from './no-low-cardinality-index';
+import { DEFAULT_MIN_NULL_SHARE } from './prefer-partial-index';
 
 const UNSERVED = 'No index serves this filter on `{{subject}}`:';
 const COST =
@@ -28,15 +27,16 @@ function costOf(costs: Costs, table: Table, { advice }: Miss) {
 
 function paysOff(costs: Costs, table: Table, miss: Miss): boolean {
   const values = costs.shape(table).distinctKeys(columnsIn(miss.advice.key)) ?? Infinity;
-  return values > FEW_VALUES && costOf(costs, table, miss).plan !== 'Seq Scan';
+  return values > DEFAULT_MAX_VALUES && costOf(costs, table, miss).plan !== 'Seq Scan';
 }
 
 function remedyFor(costs: Costs, table: Table, { advice, ready, reason }: Miss): string {
   const { key, method, rewrite } = advice;
   const measured = key.kind === 'column' ? costs.shape(table).measured(key.name) : undefined;
-  const isSparse = method === 'btree' && (measured?.nullShare ?? 0) >= MOSTLY_NULL;
+  const isSparse = method === 'btree' && (measured?.nullShare ?? 0) >= DEFAULT_MIN_NULL_SHARE;
   const where = isSparse ? ` WHERE ${keySql(key)} IS NOT NULL` : '';
-  const verb = table.indexes.length < MAX_INDEXES ? 'add' : 'swap the least needed index for';
+  const verb =
+    table.indexes.length < DEFAULT_MAX_INDEXES ? 'add' : 'swap the least needed index for';
   const add = `${verb} an index \`ON ${quotedName(table)} ${definitionSql(advice)}${where}\``;
   if (reason === 'partial') return `Repeat the predicate in the query, or ${add}`;
   if (!rewrite) return add.charAt(0).toUpperCase() + add.slice(1);

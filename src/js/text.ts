@@ -100,9 +100,10 @@ export function splice(value: Str, edits: { start: number; end: number; text: St
 }
 
 /** The string as the result of whatever is written at `source`. */
-export function standingFor(value: Str, source: Span | undefined): Text {
+export function standingFor(value: Str, source: Span | undefined, markLength?: number): Text {
   const { length } = plain(value);
-  const segments = source && length > 0 ? [{ start: 0, end: length, source, verbatim: false }] : [];
+  const segments =
+    source && length > 0 ? [{ start: 0, end: length, source, verbatim: false, markLength }] : [];
   return new Text(plain(value), segments, marksOf(value));
 }
 

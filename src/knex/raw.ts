@@ -101,7 +101,7 @@ export class Raw extends Replayable {
       const key = name ?? position++;
       const value = typeof key === 'string' ? getMember(m, bindings, key) : list[key];
       const text = this.render(m, value, written === '??' || written.endsWith(':'));
-      edits.push({ start, end, text: standingFor(text, this.bindingSpan(m, key)) });
+      edits.push({ start, end, text: standingFor(text, this.bindingSpan(m, key), written.length) });
     }
     return splice(sql, edits);
   }

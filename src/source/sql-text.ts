@@ -12,6 +12,8 @@ export interface Segment {
   source: Span;
   /** The SQL stands in `source` character for character, so a part of it can be pointed at. */
   verbatim: boolean;
+  /** For a binding, the length of the `?` or `:name` that stands for it in the SQL's source. */
+  markLength?: number;
 }
 
 /** SQL that goes to the server in one piece, and the way back to where it was written. */
@@ -63,7 +65,8 @@ export function locate(sql: SqlText, start: number, end: number): Origin {
   const previous =
     last && !last.verbatim && last !== first && segmentAt(sql.segments, last.start - 1);
   if (previous && previous.verbatim && last.source.start > previous.source.end + '${'.length) {
-    return { file, start: from, end: Math.max(from, previous.source.end + 1), verbatim: false };
+    const to = previous.source.end + (last.markLength ?? 1);
+    return { file, start: from, end: Math.max(from, to), verbatim: false };
   }
   if (last?.source.file === file) {
     const to = last.verbatim ? last.source.start + end - last.start : last.source.end;

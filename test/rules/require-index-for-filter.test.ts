@@ -111,3 +111,17 @@ test.each([
 test('is silent on a small table', async () => {
   expect(await check('SELECT * FROM t WHERE plain = 1', 18, { t: 10 })).toEqual([]);
 });
+
+test.each([
+  ['plain = ?', '[x]'],
+  ['plain = :wanted', '{ wanted: x }'],
+])('underlines all of %s', async (predicate, bindings) => {
+  const findings = await lint(
+    {
+      'migrations/1.sql': SCHEMA,
+      'src/query.js': `export const run = (knex, x) => knex.raw('SELECT * FROM t WHERE ${predicate} LIMIT 9', ${bindings});`,
+    },
+    { preset: 'strict', only: 'require-index-for-filter', settings: { migrations: 'migrations' } },
+  );
+  expect(findings.map(({ text }) => text)).toEqual([predicate]);
+});
