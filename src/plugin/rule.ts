@@ -87,6 +87,9 @@ interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
   checkFile?(context: FileContext<Options, MessageId>): void;
 }
 
+/** Each suggestion searches its file, so in a schema dump only a rule's first findings get one. */
+const MAX_SUGGESTED = 100;
+
 function problemOf(finding: Finding<string>, analysis: Analysis, migration?: Migration): Problem {
   const { at, messageId, data = {}, cost, suggest = [] } = finding;
   const texts: Record<string, string> = {};
@@ -120,7 +123,9 @@ export function defineRule<MessageId extends string, Options = object>(
     const { file, catalog, costs, settings } = analysis;
     const problems: Problem[] = [];
     const reporter = (migration?: Migration) => (finding: Finding<MessageId>) => {
-      if (finding.at.origin.file === file) problems.push(problemOf(finding, analysis, migration));
+      if (finding.at.origin.file !== file) return;
+      const suggest = problems.length < MAX_SUGGESTED ? finding.suggest : [];
+      problems.push(problemOf({ ...finding, suggest }, analysis, migration));
     };
     checkFile?.({ options, report: reporter(), ...analysis });
     for (const { migration, tables } of analysis.migrations) {

@@ -40,19 +40,20 @@ function readLaterTexts({ analysis, migration }: Place): string[] | undefined {
   return length > MAX_CHARACTERS ? undefined : texts.map((text) => text.toLowerCase());
 }
 
-const laterTexts = new WeakMap<Analysis, string[] | undefined>();
+const searched = new WeakMap<Analysis, { own: string; later: string[] | undefined }>();
 
 /** `definition` is left out of the search, and so is any file that doesn't match `only`. */
 export function mayBeNamedLater(place: Place, name: string, definition?: Span, only?: RegExp) {
   const { analysis, text } = place;
-  if (!laterTexts.has(analysis)) laterTexts.set(analysis, readLaterTexts(place));
-  const later = laterTexts.get(analysis);
-  const own = definition ? text.slice(0, definition.start) + text.slice(definition.end) : text;
+  const texts = searched.get(analysis) ?? { own: text.toLowerCase(), later: readLaterTexts(place) };
+  searched.set(analysis, texts);
+  const { own, later } = texts;
+  const around = definition ? [own.slice(0, definition.start), own.slice(definition.end)] : [own];
   // The server numbers the names that it makes up, so one index more or less renames the others.
   const stem = name.toLowerCase().replace(/(?<=_idx)\d+$/, '');
   return (
     !later ||
-    [own.toLowerCase(), ...later].some(
+    [...around, ...later].some(
       (each) => only?.test(each) !== false && (each.includes(stem) || COMPUTED_NAME.test(each)),
     )
   );

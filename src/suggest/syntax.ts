@@ -8,10 +8,16 @@ export type AnyFunction = ArrowFunctionExpression | PlainFunction;
 
 const programs = new WeakMap<Analysis, Node>();
 
-export function childrenOf(node: Node): Node[] {
-  return (Object.values(node).flat() as unknown[]).filter(
-    (child): child is Node => typeof child === 'object' && child !== null && 'type' in child,
-  );
+const isNode = (value: unknown): value is Node =>
+  typeof value === 'object' && value !== null && 'type' in value;
+
+function childrenOf(node: Node): Node[] {
+  const children: Node[] = [];
+  for (const value of Object.values(node) as unknown[]) {
+    if (isNode(value)) children.push(value);
+    else if (Array.isArray(value)) for (const item of value) if (isNode(item)) children.push(item);
+  }
+  return children;
 }
 
 export const isFunction = (node: Node): node is AnyFunction =>

@@ -155,3 +155,16 @@ test('a script whose caller may hold a transaction gets no CONCURRENTLY', () =>
     ...history(BASE),
     'migrations/002.js': "export default (client) => client.query('CREATE INDEX ON t (a)');",
   }));
+
+test("in a dump only a rule's first 100 findings get one", async () => {
+  const rule = 'require-foreign-key-index';
+  const tables = Array.from(
+    { length: 120 },
+    (_, at) => `CREATE TABLE u${at} (a int REFERENCES t);`,
+  );
+  const findings = await findingsOf(history(BASE, tables.join('\n')), rule);
+  const own = findings.filter((finding) => finding.rule === rule);
+  expect(own.map(({ suggestions = [] }) => suggestions.length)).toEqual(
+    tables.map((_, at) => Number(at < 100)),
+  );
+});
