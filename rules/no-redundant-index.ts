@@ -35,7 +35,7 @@ export default defineRule({
           at: blame(index.site, cover.site),
           messageId: cover.keys.length > index.keys.length ? 'prefix' : 'copy',
           cost,
-          suggest: [{ kind: 'removeIndex', table, index }],
+          suggest: [{ kind: 'removeIndex', table, index, cover }],
           data: {
             subject: subject(table, index),
             index: index.name,

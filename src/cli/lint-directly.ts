@@ -1,7 +1,6 @@
 import type { Linter } from 'eslint';
-import { rules } from '../../rules';
 import { analyse } from '../plugin/analysis';
-import { PLUGIN_NAME, type Preset } from '../plugin/presets';
+import { presetRules, type Preset } from '../plugin/presets';
 import type { Problem } from '../plugin/rule';
 import type { Settings } from '../settings';
 
@@ -13,18 +12,14 @@ export function problemsIn(file: string, text: string, settings: Settings, prese
   const analysis = analyse(file, text, settings);
   const found: { message: Linter.LintMessage; problem: Problem }[] = [];
   if (!analysis) return found;
-  for (const [name, { meta, findProblems }] of Object.entries(rules)) {
-    const { docs } = meta;
-    if (docs.preset === 'strict' && preset !== 'strict') continue;
-    for (const problem of findProblems(
-      analysis,
-      preset === 'strict' ? docs.strictOptions : undefined,
-    )) {
+  for (const { id, rule, options } of presetRules(preset)) {
+    const { docs, messages } = rule.meta;
+    for (const problem of rule.findProblems(analysis, options)) {
       const { loc, messageId, data } = problem;
       const message: Linter.LintMessage = {
-        ruleId: `${PLUGIN_NAME}/${name}`,
+        ruleId: id,
         severity: docs.severity === 'error' ? 2 : 1,
-        message: (meta.messages[messageId] ?? '').replace(
+        message: (messages[messageId] ?? '').replace(
           /\{\{(\w+)\}\}/g,
           (_, key: string) => data[key] ?? '',
         ),

@@ -40,10 +40,11 @@ export class Replay {
   pathsReadSince({ file }: Migration, last: number): string[] | undefined {
     const recent = this.#played.slice(-last);
     const at = recent.findIndex((each) => each.file === file);
+    if (at < 0) return undefined;
     const looks = recent
       .slice(at)
       .flatMap((each) => [...(this.#readings.get(each.file)?.looks ?? [])]);
-    return at < 0 ? undefined : [...new Set(looks)];
+    return [...new Set(looks)];
   }
 
   update(plan: readonly Planned[], changed: ReadonlySet<string>): void {

@@ -1,7 +1,9 @@
 /** Tells which tool runs a .sql migration, and how. */
 import path from 'node:path';
 import type { Files } from '../js/host';
-import type { Statement } from '../sql/operations';
+import { inFolder } from '../js/resolve';
+import { isConcurrent, type Statement } from '../sql/operations';
+import { DRIZZLE_BREAK } from '../sql/split';
 import type { SqlRunner } from './migration';
 
 export interface Convention {
@@ -66,7 +68,7 @@ export function batchesOf(text: string, statements: Statement[]): Statement[][] 
 /** Where a file of that name stands in the folder or one of the few above it, its text. */
 function nearest(files: Files, folder: string, name: string, pattern: RegExp) {
   for (let above = 0, at = folder; above <= 3; above++, at = path.dirname(at)) {
-    const match = pattern.exec(files.read(at + path.sep + name) ?? '');
+    const match = pattern.exec(files.read(inFolder(at, name)) ?? '');
     if (match) return match;
   }
   return undefined;
@@ -82,7 +84,7 @@ function prismaSplits(files: Files, folder: string): boolean {
 function cannotRunInTransaction({ operations }: Statement): boolean {
   return operations.some(
     (operation) =>
-      ('concurrently' in operation && operation.concurrently) ||
+      isConcurrent(operation) ||
       (operation.kind === 'rewrite' && operation.command === 'VACUUM FULL') ||
       (operation.kind === 'reindex' && !/index|table/.test(operation.scope)),
   );
@@ -123,7 +125,7 @@ export function conventionFor(
   }
   const byFolder = name === 'migration.sql';
   const drizzleFile = path.join(folder, byFolder ? 'snapshot.json' : 'meta/_journal.json');
-  if (has(/--> statement-breakpoint/) || has(/./, drizzleFile))
+  if (text.includes(DRIZZLE_BREAK) || has(/./, drizzleFile))
     return { runner: 'drizzle', wraps: true };
   if (byFolder) return { runner: 'prisma', wraps: false, sentAtOnce: !prismaSplits(files, folder) };
   if (/[\\/]supabase[\\/]migrations$/.test(folder)) {

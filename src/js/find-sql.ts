@@ -2,6 +2,7 @@ import type { Node } from 'oxc-parser';
 import type { SqlText } from '../source/sql-text';
 import { Raw } from '../knex/raw';
 import { dottedName, isSender, isSqlTag, sqlArgument } from './carriers';
+import { childrenOf } from './children';
 import { evaluate } from './expressions';
 import type { Files, ScriptOptions } from './host';
 import { LIMITS } from './limits';
@@ -18,19 +19,13 @@ import { unknown, type Value } from './values';
 /** What each string may still use after others have used up the limit on steps. */
 const SPARE_STEPS = 2000;
 
-const isNode = (value: unknown): value is Node =>
-  typeof value === 'object' && value !== null && 'type' in value;
-
 /** Visits in source order without recursion; `visit` gives the state for a node's children. */
 function walk<State>(root: Node, initial: State, visit: (node: Node, state: State) => State): void {
   const stack: [Node, State][] = [[root, initial]];
-  const schedule = (child: unknown, state: State): void => {
-    if (isNode(child)) stack.push([child, state]);
-    else if (Array.isArray(child)) for (const item of child.toReversed()) schedule(item, state);
-  };
   for (let next = stack.pop(); next; next = stack.pop()) {
     const [node, outer] = next;
-    schedule(Object.values(node), visit(node, outer));
+    const state = visit(node, outer);
+    for (const child of childrenOf(node).reverse()) stack.push([child, state]);
   }
 }
 

@@ -13,14 +13,24 @@ export const anyOf = (names: readonly string[]): string => `@(${names.join('|')}
 const TYPESCRIPT = anyOf(['ts', 'cts', 'mts']);
 const SCRIPTS = anyOf(['js', 'cjs', 'mjs', 'ts', 'cts', 'mts']);
 
+/** A preset's rules, each with the options that it gives them. */
+export function presetRules(preset: Preset) {
+  const isStrict = preset === 'strict';
+  return Object.entries(rules)
+    .filter(([, { meta }]) => isStrict || meta.docs.preset !== 'strict')
+    .map(([name, rule]) => ({
+      id: `${PLUGIN_NAME}/${name}`,
+      rule,
+      options: isStrict ? rule.meta.docs.strictOptions : undefined,
+    }));
+}
+
 export function rulesOf(preset: Preset, code: 'migrations' | 'application'): Linter.RulesRecord {
   const entries: Linter.RulesRecord = {};
-  for (const [name, { meta }] of Object.entries(rules)) {
-    const { severity, strictOptions, migrationsOnly, preset: first } = meta.docs;
-    if ((first === 'strict' && preset !== 'strict') || (migrationsOnly && code === 'application'))
-      continue;
-    const options = preset === 'strict' && strictOptions;
-    entries[`${PLUGIN_NAME}/${name}`] = options ? [severity, options] : severity;
+  for (const { id, rule, options } of presetRules(preset)) {
+    const { severity, migrationsOnly } = rule.meta.docs;
+    if (migrationsOnly && code === 'application') continue;
+    entries[id] = options ? [severity, options] : severity;
   }
   return entries;
 }

@@ -226,3 +226,8 @@ export interface Statement {
 
 export type OperationOf<Kind extends Operation['kind']> = Operation & { kind: Kind };
 export type AlterationOf<Kind extends Alteration['kind']> = Alteration & { kind: Kind };
+
+/** Whether an operation, or the change that the catalog records for it, runs CONCURRENTLY. */
+export function isConcurrent(action: { kind: string; concurrently?: boolean }): boolean {
+  return action.concurrently === true;
+}

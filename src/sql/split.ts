@@ -14,7 +14,7 @@ const END_OF_COPY = /^\\\.[ \t]*\r?$/gm;
 const STATEMENT_END_LINE = /;[ \t]*\r?$/gm;
 /** psql commands that send the statement before them, as a semicolon does. */
 const SENDS_STATEMENT = /^\\(g|gx|gset|gexec)\b/;
-const DRIZZLE_BREAK = '--> statement-breakpoint';
+export const DRIZZLE_BREAK = '--> statement-breakpoint';
 
 function after(pattern: RegExp, text: string, from: number): number {
   pattern.lastIndex = from;

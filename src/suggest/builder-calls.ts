@@ -41,9 +41,9 @@ export function asRaw(place: Place, { origin, step }: Site, change: (sql: string
   const up = UpFunction.around(place, origin);
   const { compiled } = step.batch;
   const at = up?.path.findLastIndex(isFunction) ?? -1;
-  const [parent, call, callback, body] = [-2, -1, 0, 1].map((offset) => up?.path[at + offset]);
+  const [parent, call, body] = [-2, -1, 1].map((offset) => up?.path[at + offset]);
   const builder = memberOf(call);
-  if (!up || !compiled || !call || !builder || !callback || !body) return undefined;
+  if (!up || !compiled || !call || !builder || !body) return undefined;
 
   const connection = /^(alterTable|table)$/.test(builder.name) && connectionOf(builder.object);
   const goesOn = parent?.type === 'MemberExpression' && memberOf(parent)?.name;

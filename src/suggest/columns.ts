@@ -20,11 +20,10 @@ export function uuidv7(place: Place, { column }: EditOf<'uuidv7'>): Replacements
 }
 
 /** Such expressions must be immutable, which most are for a timestamp and few for a timestamptz. */
-function isComputedFrom({ indexes, columns, partitionBy = [] }: Table, name: string): boolean {
+function isComputedFrom({ indexes, columns }: Table, name: string): boolean {
   return [
     ...indexes.flatMap(expressionsOf),
     ...columns.flatMap(({ generatedFrom }) => generatedFrom ?? []),
-    ...partitionBy,
   ].some((expression) => expression.kind !== 'column' && columnsIn(expression).includes(name));
 }
 

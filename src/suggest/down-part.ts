@@ -1,7 +1,8 @@
 /** In Knex and goose, the way out of the transaction takes the down part along. */
 import { runScript } from '../js';
+import { NO_DATABASE } from '../js/machine';
 import type { SqlText } from '../source/sql-text';
-import type { Operation } from '../sql/operations';
+import { isConcurrent } from '../sql/operations';
 import { readSql } from '../sql/read-sql';
 import type { Place } from './place';
 
@@ -15,17 +16,13 @@ function downPart({ analysis, isSqlFile }: Place): SqlText[] | undefined {
   }
   let sent: SqlText[] | undefined = [];
   const database = {
+    ...NO_DATABASE,
     execute: (sql: SqlText) => void sent?.push(sql),
-    hasTable: () => undefined,
-    hasColumn: () => undefined,
     unreadable: () => void (sent = undefined),
   };
   runScript(file, text, database, files, settings, 'down');
   return sent;
 }
-
-const isConcurrent = (operation: Operation) =>
-  'concurrently' in operation && operation.concurrently;
 
 /** Whether it has statements that must pass or fail together, or one that needs a transaction. */
 export function downNeedsTransaction(place: Place): boolean {

@@ -13,7 +13,7 @@ export type Edit =
   | { kind: 'lockTimeout'; before: Step }
   | { kind: 'analyze'; table: Table; after: Site }
   | { kind: 'addIndex'; table: Table; key: ForeignKey }
-  | { kind: 'removeIndex'; table: Table; index: Index }
+  | { kind: 'removeIndex'; table: Table; index: Index; cover: Index }
   | { kind: 'makePartial'; table: Table; index: Index; keep: 'true' | 'false' | 'notNull' }
   | { kind: 'changeMethod'; table: Table; index: Index; method: 'btree' | 'brin' }
   | { kind: 'uuidv7'; table: Table; column: Column }

@@ -1,8 +1,9 @@
 /** Edits to the indexes that a migration defines. */
-import { coveringIndex, keyNames, mayHoldRows, type Index, type Table } from '../catalog';
+import { keyNames, mayHoldRows, type Index, type Table } from '../catalog';
 import { chooseIndexName } from '../catalog/names';
 import { tokensOf } from '../sql/lexer';
 import { quoteIdentifier } from '../sql/quote';
+import { DRIZZLE_BREAK } from '../sql/split';
 import { addPredicateOption, removeIndexCall } from './builder-calls';
 import type { EditOf } from './edit';
 import { mayBeNamedLater } from './later-uses';
@@ -49,18 +50,22 @@ function indexHere(place: Place, table: Table, { id, site }: Index): Index | und
   return place.tableHere(table, site)?.indexes.find((index) => index.id === id);
 }
 
-export function removeIndex(place: Place, { table, index }: EditOf<'removeIndex'>): Replacements {
-  const { text, analysis } = place;
+const STATEMENT_END = new RegExp(String.raw`^\s*;?[ \t]*(${DRIZZLE_BREAK})?\r?\n?`);
+
+export function removeIndex(
+  place: Place,
+  { table, index, cover }: EditOf<'removeIndex'>,
+): Replacements {
+  const { text } = place;
   const { origin, step, order } = index.site;
   // Until the other one is there, a foreign key or an ON CONFLICT may rest on this one.
-  const coveredAt = coveringIndex(analysis.catalog, table, index)?.site.order ?? Infinity;
-  if (index.unique && coveredAt > order) return undefined;
+  if (index.unique && cover.site.order > order) return undefined;
   if (indexHere(place, table, index)?.name !== index.name) return undefined;
   // Knex's `dropIndex` needs no name.
   if (/drop\s*index/i.test(text) || mayBeNamedLater(place, index.name, origin)) return undefined;
   if (!place.isSqlFile) return removeIndexCall(place, index);
   if (step.block || !statementOf(place, index)) return undefined;
-  const rest = /^\s*;?[ \t]*(--> statement-breakpoint)?\r?\n?/.exec(text.slice(origin.end));
+  const rest = STATEMENT_END.exec(text.slice(origin.end));
   return [{ start: origin.start, end: origin.end + (rest?.[0].length ?? 0), text: '' }];
 }
 

@@ -1,14 +1,12 @@
 /** Adding a statement beside one that is there. */
 import type { Step } from '../catalog';
 import { nextToken } from '../sql/lexer';
+import { DRIZZLE_BREAK } from '../sql/split';
 import { insert, type Place, type Replacements } from './place';
 import { isWritable } from './quoting';
 import { addToScript, type Side } from './script-statements';
 import { mustStayAlone } from './transactions';
 import { UpFunction } from './up-function';
-
-/** Drizzle prepares what stands between two of these, and some drivers take only one statement. */
-const BREAKPOINT = '--> statement-breakpoint';
 
 function addToSqlFile(place: Place, sql: string, side: Side, step: Step): Replacements {
   const { text, migration } = place;
@@ -16,7 +14,8 @@ function addToSqlFile(place: Place, sql: string, side: Side, step: Step): Replac
   if (!isWritable(sql) || mustStayAlone(place, step) || !place.written(step.origin, step))
     return undefined;
   const line = place.newLineAs(start);
-  const mark = migration.runner === 'drizzle' ? BREAKPOINT : '';
+  // Drizzle prepares what stands between two marks, and some drivers take only one statement.
+  const mark = migration.runner === 'drizzle' ? DRIZZLE_BREAK : '';
   if (side !== 'after') return [insert(place.above(start), `${sql};${mark}${line}`)];
   const next = nextToken(text, end);
   const below = next && text[next.start] === ';' && !mark ? place.below(next.end) : undefined;

@@ -1,5 +1,6 @@
 /** Finding the way through the syntax tree of the linted script. */
 import type { ArrowFunctionExpression, Function as PlainFunction, Node } from 'oxc-parser';
+import { childrenOf } from '../js/children';
 import { parseScript } from '../js/parse';
 import type { Analysis } from '../plugin/analysis';
 import type { Span } from '../source/sql-text';
@@ -7,18 +8,6 @@ import type { Span } from '../source/sql-text';
 export type AnyFunction = ArrowFunctionExpression | PlainFunction;
 
 const programs = new WeakMap<Analysis, Node>();
-
-const isNode = (value: unknown): value is Node =>
-  typeof value === 'object' && value !== null && 'type' in value;
-
-function childrenOf(node: Node): Node[] {
-  const children: Node[] = [];
-  for (const value of Object.values(node) as unknown[]) {
-    if (isNode(value)) children.push(value);
-    else if (Array.isArray(value)) for (const item of value) if (isNode(item)) children.push(item);
-  }
-  return children;
-}
 
 export const isFunction = (node: Node): node is AnyFunction =>
   /^(ArrowFunctionExpression|Function(Expression|Declaration))$/.test(node.type);

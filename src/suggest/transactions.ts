@@ -2,10 +2,9 @@
 import type { Change, Step } from '../catalog';
 import { isSql } from '../history/file-names';
 import { isInStatementBlock } from '../history/sql-runners';
+import { isConcurrent } from '../sql/operations';
 import { downNeedsTransaction } from './down-part';
 import { insert, type Place, type Replacements } from './place';
-
-const isConcurrent = (change: Change): boolean => 'concurrently' in change && change.concurrently;
 
 function mayRefuseTransaction(change: Change): boolean {
   if (change.kind === 'rewrite' && change.cause.kind === 'command')

@@ -1,7 +1,7 @@
 import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm';
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { sharedDatabase } from '../support/oracle';
+import { searchesIndex, sharedDatabase } from '../support/oracle';
 import { advisedIndexes, checkEach, SCHEMA } from './check-queries';
 
 /** Before skip scan, EXPLAIN shows an Index Cond on a later column although it reads the whole index. */
@@ -18,15 +18,7 @@ beforeAll(async () => {
     ANALYZE t; SET enable_seqscan = off`);
 });
 
-async function isServed(query: string, indexes: string[] = []) {
-  await database.exec(`BEGIN; ${indexes.join('')}`);
-  try {
-    const plan = await database.query(`EXPLAIN ${query}`);
-    return JSON.stringify(plan.rows).includes('Index Cond');
-  } finally {
-    await database.exec('ROLLBACK');
-  }
-}
+const isServed = (query: string, indexes?: string[]) => searchesIndex(database, query, indexes);
 
 const check = async (query: string) => (await checkEach([query], WITH_SKIP_SCAN))[0];
 

@@ -1,7 +1,7 @@
 import { btree_gin } from '@electric-sql/pglite/contrib/btree_gin';
 import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm';
 import { expect, test } from 'vitest';
-import { sharedDatabase } from '../support/oracle';
+import { refusalsOf, sharedDatabase } from '../support/oracle';
 import { casesFor } from '../support/rule-cases';
 
 const SCHEMA = `CREATE TABLE t (n int, m int, name text, code varchar(5), doc jsonb, raw json, at timestamptz, spot point, tags text[]);
@@ -46,10 +46,7 @@ test.each([
 ])('agrees with the server on %s', async (statement) => {
   const database = await emptyDatabase();
   await database.exec(SCHEMA);
-  const refusals = await database.exec(statement).then(
-    () => 0,
-    () => 1,
-  );
+  const refusals = await refusalsOf(database, statement);
   expect(await run(statement, { settings: { postgresVersion: 18 } })).toHaveLength(refusals);
 });
 

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { knexUp } from '../support/project';
 import { casesFor } from '../support/rule-cases';
-import { sharedDatabase } from '../support/oracle';
+import { refusalsOf, sharedDatabase } from '../support/oracle';
 
 const SCHEMA = "CREATE TYPE state AS ENUM ('new'); CREATE TABLE t (state state, note text)";
 const ADD = "ALTER TYPE state ADD VALUE 'done';";
@@ -25,10 +25,7 @@ test.each([
   const database = await emptyDatabase();
   await database.exec(SCHEMA);
   const migration = `BEGIN; ${ADD} ${statement}; COMMIT`;
-  const refusals = await database.exec(migration).then(
-    () => 0,
-    () => 1,
-  );
+  const refusals = await refusalsOf(database, migration);
   expect(await run(migration)).toHaveLength(refusals);
 });
 

@@ -1,7 +1,8 @@
 import { pg_trgm } from '@electric-sql/pglite/contrib/pg_trgm';
 import { beforeAll, expect, test } from 'vitest';
+import { advisedIndexes } from '../filters/check-queries';
 import { lint } from '../support/lint';
-import { sharedDatabase } from '../support/oracle';
+import { searchesIndex, sharedDatabase } from '../support/oracle';
 
 const SCHEMA = `CREATE EXTENSION pg_trgm;
   CREATE TABLE t (id int PRIMARY KEY, a int, b int, plain int, hashed int, late int, flag boolean,
@@ -31,12 +32,7 @@ beforeAll(async () => {
   await database.exec(`${SCHEMA}; SET enable_seqscan = off`);
 });
 
-async function isServed(query: string, before = '') {
-  await database.exec(`BEGIN; ${before}`);
-  const plan = await database.query(`EXPLAIN ${query}`);
-  await database.exec('ROLLBACK');
-  return JSON.stringify(plan.rows).includes('Index Cond');
-}
+const isServed = (query: string, indexes?: string[]) => searchesIndex(database, query, indexes);
 
 test.each([
   ['plain = 1', 'noIndex'],
@@ -55,9 +51,7 @@ test.each([
   const findings = await check(query);
   expect(findings.map(({ messageId, text }) => [messageId, text])).toEqual([[reason, predicate]]);
   expect(await isServed(query)).toBe(false);
-  expect(
-    await isServed(query, `CREATE INDEX ${/`(ON .*)`\.$/.exec(findings[0].message)?.[1]}`),
-  ).toBe(true);
+  expect(await isServed(query, advisedIndexes(findings))).toBe(true);
 });
 
 test.each([

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { casesFor } from '../support/rule-cases';
-import { sharedDatabase } from '../support/oracle';
+import { refusalsOf, sharedDatabase } from '../support/oracle';
 
 const { reports, passes, run } = casesFor('require-partition-key-in-unique');
 const emptyDatabase = sharedDatabase();
@@ -15,10 +15,7 @@ test.each([
   'CREATE TABLE t (id int, k int, UNIQUE (k)) PARTITION BY RANGE (abs(k))',
   'CREATE TABLE t (id int, k int) PARTITION BY LIST (k); CREATE TABLE p PARTITION OF t DEFAULT; CREATE UNIQUE INDEX ON p (id)',
 ])('agrees with the server on %s', async (statements) => {
-  const refusals = await (await emptyDatabase()).exec(statements).then(
-    () => 0,
-    () => 1,
-  );
+  const refusals = await refusalsOf(await emptyDatabase(), statements);
   expect(await run(statements)).toHaveLength(refusals);
 });
 

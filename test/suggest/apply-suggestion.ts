@@ -11,6 +11,8 @@ const SNAPSHOT = snapshotOf({
   big: { rows: 1e7, columns: { at: { correlation: 1 }, rare: { nullShare: 0.9 } } },
 });
 
+export const NEW_KEY =
+  "knex.schema.createTable('u', (t) => { t.integer('a').references('t.id'); })";
 export const alter = (calls: string) => `knex.schema.alterTable('t', (t) => { ${calls} })`;
 export const create = (calls: string) =>
   `exports.up = async (knex) => {\n  await knex.schema.createTable('u', (t) => {\n    ${calls}\n  });\n};\n` +

@@ -2,11 +2,10 @@ import path from 'node:path';
 import { expect, test } from 'vitest';
 import { migrate, ourSchema, realSchema, rollBack, sharedDatabase } from '../support/oracle';
 import { history, knexUp, project } from '../support/project';
-import { alter, applySuggestion, BASE, create, knexWith } from './apply-suggestion';
+import { alter, applySuggestion, BASE, create, knexWith, NEW_KEY } from './apply-suggestion';
 
 const emptyDatabase = sharedDatabase();
 const DOWN = 'exports.down = async () => {};';
-const NEW_KEY = "knex.schema.createTable('u', (t) => { t.integer('a').references('t.id'); })";
 
 test.each([
   ['require-concurrent-index', 'CREATE UNIQUE INDEX ON t (a)', 'UNIQUE INDEX CONCURRENTLY ON'],

@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
 import { history, knexUp } from '../support/project';
-import { alter, BASE, create, findingsOf, knexWith } from './apply-suggestion';
+import { alter, BASE, create, findingsOf, knexWith, NEW_KEY } from './apply-suggestion';
 
 const INDEX = "knex.raw('CREATE INDEX ON t (a)')";
-const NEW_KEY = "knex.schema.createTable('u', (t) => { t.integer('a').references('t.id'); })";
 const REPEATED = 'CREATE TABLE u (a int UNIQUE); CREATE INDEX again ON u (a);';
 const BOOLEAN = 'CREATE TABLE u (done bool); CREATE INDEX flag ON u (done);';
 const TIMED = 'CREATE TABLE u (at timestamp);';

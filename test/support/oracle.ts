@@ -27,6 +27,24 @@ export function sharedDatabase(options = {}) {
   };
 }
 
+/** 1 if the server refuses the SQL, else 0: as many findings as a rule about refusals should give. */
+export const refusalsOf = (database: PGlite, sql: string) =>
+  database.exec(sql).then(
+    () => 0,
+    () => 1,
+  );
+
+/** Whether the plan searches an index, once `indexes` have been created for the moment. */
+export async function searchesIndex(database: PGlite, query: string, indexes: string[] = []) {
+  await database.exec(`BEGIN; ${indexes.join('')}`);
+  try {
+    const plan = await database.query(`EXPLAIN ${query}`);
+    return JSON.stringify(plan.rows).includes('Index Cond');
+  } finally {
+    await database.exec('ROLLBACK');
+  }
+}
+
 const migrationsIn = (folder: string) =>
   readdirSync(folder)
     .filter((name) => /^\d.*\.(sql|[cm]?[jt]s)$/.test(name))
