@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseFlags } from '../src/cli/flags';
 import { lintPaths } from '../src/cli/lint';
-import { printable } from '../src/explain/printable';
+import { printable } from '../src/source/printable';
 import { SETTING_FLAGS } from '../src/settings';
 
 interface Expected {

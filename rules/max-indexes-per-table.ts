@@ -1,6 +1,6 @@
 import { backsForeignKey, tableName } from '../src/catalog';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatNumber } from '../src/simulator';
 
 export const DEFAULT_MAX_INDEXES = 10;

@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
-import { blocking, queueing, whereConcurrent } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { blocking, queueing, whereConcurrent } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const FIRST_VERSION_WITH_CONCURRENT_DETACH = 14;
 

@@ -1,5 +1,5 @@
-import { blocking, laterTransaction, subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { blocking, laterTransaction, subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { quoteIdentifier } from '../src/sql/quote';
 
 const COST = 'scans the table for nulls under an ACCESS EXCLUSIVE lock. That {{blocking}}.';

@@ -1,6 +1,6 @@
 import { blame, columnNamed, isBooleanIndex, keyNames } from '../src/catalog';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatShare } from '../src/simulator';
 import { quoteIdentifier } from '../src/sql/quote';
 

@@ -7,8 +7,8 @@ import {
   type Table,
 } from '../src/catalog';
 import type { Migration } from '../src/history/migration';
-import { listed, subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { listed, subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const BREAKS = 'breaks any running code that still uses';
 

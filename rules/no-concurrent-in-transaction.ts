@@ -1,5 +1,5 @@
 import { waysOutOfTransaction } from '../src/history/leaving-transactions';
-import { defineRule } from '../src/plugin/rule';
+import { defineRule } from '../src/lint/rule';
 
 const STATEMENTS = {
   createIndex: 'CREATE INDEX CONCURRENTLY',

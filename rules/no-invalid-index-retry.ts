@@ -1,5 +1,5 @@
 import { mayHoldRows } from '../src/catalog';
-import { defineRule } from '../src/plugin/rule';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Disallow a concurrent build whose retry would keep an invalid index',

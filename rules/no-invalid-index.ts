@@ -1,6 +1,6 @@
 import { refusalOf, tableName } from '../src/catalog';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const FAILS = 'Index `{{subject}}` will be refused:';
 

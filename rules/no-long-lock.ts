@@ -1,12 +1,7 @@
 import { existedBefore, tableName, type Lock } from '../src/catalog';
-import {
-  exclusiveLocksByTransaction,
-  heldBefore,
-  isAtLeast,
-  strongest,
-} from '../src/history/locks';
-import { aLock, blocking, listed, queueing } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { exclusiveLocksByTransaction, heldBefore, isAtLeast, strongest } from '../src/lint/locks';
+import { aLock, blocking, listed, queueing } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Disallow changing every row at once, and piling up strong locks',

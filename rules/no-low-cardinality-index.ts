@@ -8,8 +8,8 @@ import {
   type Table,
 } from '../src/catalog';
 import type { Costs } from '../src/costs';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatShare } from '../src/simulator';
 
 export const DEFAULT_MAX_VALUES = 10;

@@ -1,7 +1,7 @@
 import { unwrappedMigration } from '../src/history/leaving-transactions';
-import { inOneTransaction } from '../src/history/locks';
-import { laterTransaction } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { inOneTransaction } from '../src/lint/locks';
+import { laterTransaction } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { quoteLiteral } from '../src/sql/quote';
 
 /** From here on, the value may be used if the same transaction also created the type. */

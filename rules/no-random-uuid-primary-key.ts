@@ -7,8 +7,8 @@ import {
   primaryKeyOf,
   type Column,
 } from '../src/catalog';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatCount, formatNumber } from '../src/simulator';
 
 const COST =

@@ -1,6 +1,6 @@
 import { blame, coveringIndex, isBooleanIndex, keyNames, type Index } from '../src/catalog';
-import { subject, upkeep } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject, upkeep } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const COST = '`{{index}}` {{upkeep}}. {{remedy}}.';
 

@@ -1,6 +1,6 @@
 import { tableName, type RewriteCause } from '../src/catalog';
-import { blocking } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { blocking } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const COST = 'rewrites {{table}} under an ACCESS EXCLUSIVE lock{{unless}}. That {{blocking}}.';
 

@@ -1,4 +1,4 @@
-import { defineRule } from '../src/plugin/rule';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: "Report what can't be read, and so can't be checked",

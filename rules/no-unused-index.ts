@@ -6,8 +6,8 @@ import {
   type Table,
 } from '../src/catalog';
 import type { Costs } from '../src/costs';
-import { subject, upkeep } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject, upkeep } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatSeconds } from '../src/simulator';
 import { fewValues } from './no-low-cardinality-index';
 

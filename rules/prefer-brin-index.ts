@@ -1,6 +1,6 @@
 import { backsForeignKey, columnNamed, isBuiltIn, isOrdinary, keyColumn } from '../src/catalog';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatBytes } from '../src/simulator';
 import { isOptional, isUnused } from './no-unused-index';
 import { mostlyNull } from './prefer-partial-index';

@@ -1,7 +1,7 @@
 import { isOrdinary, keyColumn, type Index, type Table } from '../src/catalog';
 import type { Costs } from '../src/costs';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatShare } from '../src/simulator';
 import { quoteIdentifier } from '../src/sql/quote';
 import { isOptional, isUnused } from './no-unused-index';

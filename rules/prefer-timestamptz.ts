@@ -1,6 +1,6 @@
 import { blame } from '../src/catalog';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Prefer timestamptz to timestamp',

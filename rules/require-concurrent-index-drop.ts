@@ -1,7 +1,7 @@
 import { tableName } from '../src/catalog';
-import { inOneTransaction } from '../src/history/locks';
-import { queueing, whereConcurrent } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { inOneTransaction } from '../src/lint/locks';
+import { queueing, whereConcurrent } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Require CONCURRENTLY when an index is dropped from an existing table',

@@ -1,7 +1,7 @@
 import { tableName } from '../src/catalog';
-import { heldOn } from '../src/history/locks';
-import { alreadyHeld, blocking, whereConcurrent } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { heldOn } from '../src/lint/locks';
+import { alreadyHeld, blocking, whereConcurrent } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const COST =
   'Building index `{{index}}` holds a SHARE lock on `{{table}}`{{held}}. That {{blocking}}.';

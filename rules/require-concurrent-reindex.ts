@@ -1,6 +1,6 @@
 import { tableName, type ChangeOf, type Index } from '../src/catalog';
-import { blocking, whereConcurrent } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { blocking, whereConcurrent } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 function target({ scope, name, tables: [table] }: ChangeOf<'reindex'>): string {
   if (scope === 'index' && !table) return `the table of \`${name}\``;

@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
-import { blocking, whereConcurrent } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { blocking, whereConcurrent } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const COST =
   'Adding {{kind}} `{{name}}` builds its index under an ACCESS EXCLUSIVE lock on `{{table}}`. That {{blocking}}.';

@@ -1,6 +1,6 @@
 import { existedBefore, isIndexed, knowsIndexesFor, tableName } from '../src/catalog';
-import { listed, subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { listed, subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatNumber } from '../src/simulator';
 
 const COST =

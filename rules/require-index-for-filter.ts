@@ -6,8 +6,8 @@ import { readScans } from '../src/filters/read-scans';
 import { missesOf, type Miss } from '../src/filters/verdict';
 import { isSql } from '../src/history/file-names';
 import { findSql } from '../src/js';
-import { subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
 // The advised index must be one that these rules accept.

@@ -1,7 +1,7 @@
 import { existedBefore, tableName } from '../src/catalog';
-import { isAtLeast, stepsWithoutLockTimeout, strongest } from '../src/history/locks';
-import { aLock, lockWait } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { isAtLeast, stepsWithoutLockTimeout, strongest } from '../src/lint/locks';
+import { aLock, lockWait } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Require a lock_timeout before a blocking lock on an existing table',

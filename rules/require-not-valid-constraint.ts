@@ -1,7 +1,7 @@
 import { tableName } from '../src/catalog';
-import { heldOn, inOneTransaction, lockOn } from '../src/history/locks';
-import { aLock, alreadyHeld, blocking, laterTransaction, throughRaw } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { heldOn, inOneTransaction, lockOn } from '../src/lint/locks';
+import { aLock, alreadyHeld, blocking, laterTransaction, throughRaw } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 const COST =
   'Adding {{kind}} `{{name}}` checks every row of `{{table}}` under {{lock}}. That {{blocking}}.';

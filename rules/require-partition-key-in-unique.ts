@@ -1,6 +1,6 @@
 import { blame, keyColumn, tableName } from '../src/catalog';
-import { listed, subject } from '../src/plugin/phrases';
-import { defineRule } from '../src/plugin/rule';
+import { listed, subject } from '../src/lint/phrases';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Require the partition columns in every unique key of a partitioned table',

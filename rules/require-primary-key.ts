@@ -1,5 +1,5 @@
 import { primaryKeyOf, tableName } from '../src/catalog';
-import { defineRule } from '../src/plugin/rule';
+import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Require a primary key on every table',

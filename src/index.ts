@@ -1,7 +1,7 @@
 import type { Language } from '@eslint/core';
 import type { Linter, Rule } from 'eslint';
-import { rules } from '../rules';
 import { USUAL_FOLDERS } from './history/file-names';
+import { eslintRules } from './plugin/eslint-rules';
 import { anyOf, configFor, PLUGIN_NAME } from './plugin/presets';
 import { PACKAGE_NAME, VERSION } from './plugin/version';
 import type { PluginSettings } from './settings/plugin-settings';
@@ -21,7 +21,7 @@ interface Plugin {
 const plugin: Plugin = {
   meta: { name: PACKAGE_NAME, version: VERSION, namespace: PLUGIN_NAME },
   languages: { sql: sqlLanguage },
-  rules,
+  rules: eslintRules,
   configs: { recommended: [], strict: [] },
   forFolders: (folders, preset = 'recommended') => configFor(plugin, preset, folders),
 };

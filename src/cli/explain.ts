@@ -1,6 +1,6 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { explainAsHtml, explainAsText, type Finding } from '../explain';
-import { printable } from '../explain/printable';
+import { printable } from '../source/printable';
 import { isSql } from '../history/file-names';
 import type { Preset } from '../plugin/presets';
 import type { Settings } from '../settings';

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { styleText } from 'node:util';
 import type { ESLint } from 'eslint';
 import { rules } from '../../rules';
-import { printable } from '../explain/printable';
+import { printable } from '../source/printable';
 import { PLUGIN_NAME } from '../plugin/presets';
 import { PACKAGE_NAME, VERSION } from '../plugin/version';
 

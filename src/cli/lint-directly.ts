@@ -1,7 +1,7 @@
 import type { Linter } from 'eslint';
-import { analyse } from '../plugin/analysis';
+import { analyse } from '../lint/analysis';
 import { presetRules, type Preset } from '../plugin/presets';
-import type { Problem } from '../plugin/rule';
+import type { Problem } from '../lint/rule';
 import type { Settings } from '../settings';
 
 /**

@@ -1,4 +1,4 @@
-import { printable } from '../explain/printable';
+import { printable } from '../source/printable';
 import { VERSION } from '../plugin/version';
 import { SettingsError } from '../settings/values';
 import { UsageError } from './flags';

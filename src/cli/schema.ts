@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { describeSchema, type TableDescription } from '../catalog/describe';
-import { printable } from '../explain/printable';
+import { printable } from '../source/printable';
 import { historyFolderOf } from '../history/file-names';
 import { historyOfFolder, namedHistory } from '../history/find-history';
 import type { History } from '../history/history';

@@ -2,7 +2,7 @@ import { formatCount } from '../simulator';
 import { takeSnapshot } from '../statistics/take-snapshot';
 import { writeSnapshot } from '../statistics/write-snapshot';
 import { SnapshotError } from '../statistics/snapshot';
-import { printable } from '../explain/printable';
+import { printable } from '../source/printable';
 import { parseFlags, UsageError } from './flags';
 
 const DEFAULT_FILE = 'pg-statistics.json';

@@ -1,4 +1,4 @@
-import { printable } from './printable';
+import { printable } from '../source/printable';
 import type { Finding } from './report';
 import type { Working } from './working';
 import { workingOf } from './workings';

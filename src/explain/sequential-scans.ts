@@ -1,6 +1,6 @@
 import { formatCount } from '../simulator';
 import type { Snapshot } from '../statistics/snapshot';
-import { printable } from './printable';
+import { printable } from '../source/printable';
 import type { Grid } from './working';
 
 export interface ScanSummary {

@@ -3,8 +3,8 @@ import path from 'node:path';
 import type { Rule } from 'eslint';
 import { isSql } from '../history/file-names';
 import type { Settings } from '../settings';
-import { analyse, type Analysis } from './analysis';
-import type { PluginRule } from './rule';
+import { analyse, type Analysis } from '../lint/analysis';
+import type { PluginRule } from '../lint/rule';
 import { settingsFor } from './settings-cache';
 
 /**

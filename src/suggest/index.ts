@@ -1,5 +1,5 @@
 import type { Migration } from '../history/migration';
-import type { Analysis } from '../plugin/analysis';
+import type { Analysis } from '../lint/analysis';
 import { timestamptz, uuidv7 } from './columns';
 import type { Edit } from './edit';
 import { addIndex, analyze, changeMethod, makePartial, removeIndex } from './indexes';

@@ -5,7 +5,7 @@
 import path from 'node:path';
 import { isDownFile, isSql } from '../history/file-names';
 import type { Files } from '../js/host';
-import type { Analysis } from '../plugin/analysis';
+import type { Analysis } from '../lint/analysis';
 import type { Span } from '../source/sql-text';
 import type { Place } from './place';
 

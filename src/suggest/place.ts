@@ -1,7 +1,7 @@
 import { quotedName, type Site, type Step, type Table } from '../catalog';
 import { isSql } from '../history/file-names';
 import type { Migration } from '../history/migration';
-import type { Analysis } from '../plugin/analysis';
+import type { Analysis } from '../lint/analysis';
 import type { Origin } from '../source/sql-text';
 import { quoteIdentifier } from '../sql/quote';
 

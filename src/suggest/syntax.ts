@@ -2,7 +2,7 @@
 import type { ArrowFunctionExpression, Function as PlainFunction, Node } from 'oxc-parser';
 import { childrenOf } from '../js/children';
 import { parseScript } from '../js/parse';
-import type { Analysis } from '../plugin/analysis';
+import type { Analysis } from '../lint/analysis';
 import type { Span } from '../source/sql-text';
 
 export type AnyFunction = ArrowFunctionExpression | PlainFunction;

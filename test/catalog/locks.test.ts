@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { historyOfFolder } from '../../src/history/find-history';
-import { strongest } from '../../src/history/locks';
+import { strongest } from '../../src/lint/locks';
 import { resolveSettings } from '../../src/settings';
 import { LOCK_MODES } from '../../src/simulator';
 import { sharedDatabase } from '../support/oracle';

@@ -1,7 +1,7 @@
 /** Questions about the locks that a migration holds. */
 import type { Id, Lock, Step, Table } from '../catalog';
 import { LOCK_MODES, type LockMode } from '../simulator';
-import type { Migration, Transaction } from './migration';
+import type { Migration, Transaction } from '../history/migration';
 
 export function isAtLeast(mode: LockMode, least: LockMode): boolean {
   return LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf(least);

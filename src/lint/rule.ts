@@ -1,4 +1,3 @@
-import type { Rule } from 'eslint';
 import {
   mayHoldRows,
   type Catalog,
@@ -8,7 +7,7 @@ import {
   type Table,
 } from '../catalog';
 import type { Cost, Costs } from '../costs';
-import { printable } from '../explain/printable';
+import { printable } from '../source/printable';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
 import type { Position } from '../source/lines';
@@ -16,7 +15,6 @@ import type { Span } from '../source/sql-text';
 import { suggestionFor, type Suggestion } from '../suggest';
 import type { Edit } from '../suggest/edit';
 import type { Analysis } from './analysis';
-import { reportTo } from './eslint-context';
 
 export interface Finding<MessageId> {
   at: Site | { origin: Span };
@@ -68,10 +66,16 @@ export interface Problem {
   suggestions(): Suggestion[];
 }
 
-export type PluginRule = Rule.RuleModule & {
-  meta: { docs: RuleDocs; messages: Record<string, string> };
+export interface PluginRule {
+  meta: {
+    type: 'problem' | 'suggestion';
+    docs: RuleDocs;
+    hasSuggestions?: boolean;
+    messages: Record<string, string>;
+    schema: object[];
+  };
   findProblems(analysis: Analysis, options?: object): Problem[];
-};
+}
 
 interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
   messages: Record<MessageId, string>;
@@ -160,10 +164,5 @@ export function defineRule<MessageId extends string, Options = object>(
           : [],
     },
     findProblems,
-    // All that a rule needs is known before the tree is walked, so it listens to no node.
-    create(context) {
-      reportTo(context, findProblems);
-      return {};
-    },
   };
 }
