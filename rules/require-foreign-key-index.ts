@@ -30,7 +30,8 @@ export default defineRule({
         const at = key.uncoveredAt ?? key.site;
         const parent = catalog.table(key.references);
         if (at.step.migration !== migration.file || !parent || isIndexed(table, key)) continue;
-        if (!knowsIndexesFor(catalog, table, key) || costs.isSmall(table)) continue;
+        if (key.notEnforced || !knowsIndexesFor(catalog, table, key) || costs.isSmall(table))
+          continue;
         const names = [parent.name, `${parent.schema}.${parent.name}`];
         if (names.some((name) => options.ignoreReferencedTables.includes(name))) continue;
 

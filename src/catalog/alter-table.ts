@@ -1,10 +1,16 @@
 import type { LockMode } from '../simulator';
 import type { Alteration, OperationOf } from '../sql/operations';
 import { removeColumn } from './column-dependants';
-import { addColumn, changeColumn, dropNotNull, setDefault, setNotNull, setType } from './columns';
-import { addConstraint, dropConstraint, validateConstraint } from './constraints';
+import { addColumn, changeColumn, setDefault, setExpression, setType } from './columns';
+import {
+  addConstraint,
+  dropConstraint,
+  enforceConstraint,
+  validateConstraint,
+} from './constraints';
 import { distinctKeys } from './create-table';
 import type { Table } from './model';
+import { dropNotNull, setNotNull } from './not-null';
 import { attachPartition, detachPartition } from './partitions';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
@@ -104,6 +110,12 @@ function alter(
       changeColumn(session, [table], column, { generation, generatedFrom: undefined });
       break;
     }
+    case 'setExpression':
+      setExpression(session, table, alteration);
+      break;
+    case 'enforceConstraint':
+      enforceConstraint(session, table, alteration);
+      break;
     case 'addConstraint': {
       const { constraint, withEmptyColumn } = alteration;
       addConstraint(session, table, constraint, { only, withEmptyColumn });
@@ -150,7 +162,7 @@ function alter(
       break;
     case 'rewrite':
       // On a partitioned table these only set what new partitions get.
-      if (!table.partitionBy || alteration.clause === 'SET EXPRESSION') rewrite(alteration.clause);
+      if (!table.partitionBy) rewrite(alteration.clause);
       break;
     case 'disableTriggers':
       session.record({ kind: 'disableTriggers', site, table });

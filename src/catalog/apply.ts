@@ -2,6 +2,7 @@ import { splitQualifiedName } from '../sql/lexer';
 import type { Name, Operation, OperationOf, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
 import { alterTable } from './alter-table';
+import { attach, detach } from './attachments';
 import { TEMPORARY_SCHEMA } from './catalog';
 import { decide } from './conditions';
 import { createFromQuery, createTable } from './create-table';
@@ -11,6 +12,7 @@ import { checkValueUses } from './enum-values';
 import { attachIndex, createIndex, dropIndex, reindex } from './indexes';
 import type { Batch, Id, Step, Table } from './model';
 import { addDimension, createHypertable } from './partitions';
+import { refreshView, runQuery } from './queries';
 import {
   moveRelation,
   renameDefinition,
@@ -161,6 +163,14 @@ function apply(session: Session, operation: Operation): void {
       return truncate(session, operation);
     case 'lock':
       return operation.tables.forEach((name) => session.lock(session.table(name), operation.mode));
+    case 'attach':
+      return attach(session, operation);
+    case 'detach':
+      return detach(session, operation);
+    case 'query':
+      return runQuery(session, operation.verb, operation.query);
+    case 'refresh':
+      return refreshView(session, operation);
     case 'insert':
       return insert(session, operation);
     case 'modify':

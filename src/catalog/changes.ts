@@ -1,9 +1,18 @@
 import type { Name, ReindexScope } from '../sql/operations';
+import type { Query, QueryVerb } from '../sql/query';
 import type { Check, Column, ForeignKey, Index, Site, Table } from './model';
 
 /** Why a table is written anew. */
 export type RewriteCause =
-  | { kind: 'type'; column: string; from?: string; to: string; unlessUtc: boolean }
+  | {
+      kind: 'type';
+      column: string;
+      from?: string;
+      to: string;
+      unlessUtc: boolean;
+      /** From one enum to another that has all of its labels, and these besides. */
+      addedLabels?: readonly string[];
+    }
   | { kind: 'column'; column: string; because: string }
   | { kind: 'command'; command: string };
 
@@ -39,7 +48,26 @@ export type Change = { site: Site } & (
       concurrently: boolean;
     }
   | { kind: 'addKey'; table: Table; index: Index; builds: boolean }
-  | { kind: 'addForeignKey'; table: Table; key: ForeignKey; referenced: Table; scans: boolean }
+  | {
+      kind: 'addForeignKey';
+      table: Table;
+      key: ForeignKey;
+      referenced: Table;
+      scans: boolean;
+      /** The migration has added one of its columns and left it null, so no row has a parent. */
+      onEmptyColumn: boolean;
+    }
+  | { kind: 'enforceForeignKey'; table: Table; key: ForeignKey; referenced?: Table }
+  | { kind: 'checkVirtualColumn'; table: Table; column: string }
+  | {
+      /** A type change that spares the heap, but builds or checks these again. */
+      kind: 'redoDependants';
+      table: Table;
+      column: string;
+      indexes: Index[];
+      checks: Check[];
+      foreignKeys: ForeignKey[];
+    }
   | { kind: 'addCheck'; table: Table; check: Check }
   | { kind: 'validate'; table: Table; name: string; added?: Site; referenced?: Table }
   | {
@@ -60,6 +88,13 @@ export type Change = { site: Site } & (
       hasDefault: boolean;
     }
   | { kind: 'changeAllRows'; table: Table; verb: 'UPDATE' | 'DELETE' }
+  | {
+      kind: 'query';
+      verb: QueryVerb;
+      query: Query;
+      /** What each name in the query stood for. */
+      tables: ReadonlyMap<Name, Table>;
+    }
   | { kind: 'addColumn'; table: Table; column: Column; required: boolean }
   | { kind: 'dropColumn'; table: Table; column: string; ifExists: boolean }
   | { kind: 'renameColumn'; table: Table; column: string; to: string }

@@ -1,10 +1,11 @@
-import { notNullColumn } from '../sql/expression';
 import type { AlterationOf, ColumnDefinition } from '../sql/operations';
 import { checkEnumUse } from './enum-values';
-import type { Column, Site, Table } from './model';
+import type { Column, Table } from './model';
+import { checkVirtualColumn } from './not-null';
 import { newColumnRewrite, typeChangeRewrite } from './rewrites';
 import type { Session } from './session';
-import { columnNamed, provenConditions } from './table-facts';
+import { columnNamed } from './table-facts';
+import { redoneByTypeChange } from './type-dependants';
 import { domainsOf, resolveType } from './type-facts';
 
 /** DEFAULT NULL is stored as no default at all. */
@@ -19,6 +20,7 @@ export function defineColumn(session: Session, definition: ColumnDefinition): Co
     type: type && resolveType(session, type),
     collation,
     notNull,
+    notNullName: definition.notNullName,
     default: storedDefault(definition),
     generation,
     generatedFrom,
@@ -60,6 +62,7 @@ export function addColumn(session: Session, table: Table, alteration: Alteration
   session.record({ kind: 'addColumn', site, table, column, required: notNull && !filled });
   const cause = newColumnRewrite(catalog, column);
   if (cause) session.record({ kind: 'rewrite', site, table, cause });
+  checkVirtualColumn(session, table, column, site);
   for (const member of session.family(table)) {
     if (!columnNamed(member, column.name)) {
       session.save({ ...member, columns: [...member.columns, column] });
@@ -93,8 +96,14 @@ export function setType(session: Session, table: Table, alteration: AlterationOf
   const site = session.site(alteration.origin);
   const type = resolveType(session, alteration.type);
   const old = columnNamed(table, name);
-  const cause = typeChangeRewrite(session, name, old?.type, type, using);
+  const isStored = old?.generation !== 'virtual';
+  const cause = isStored && typeChangeRewrite(session, name, old?.type, type, using);
   if (cause) session.record({ kind: 'rewrite', site, table, cause });
+  const redone =
+    old &&
+    (!cause || (cause.kind === 'type' && cause.unlessUtc)) &&
+    redoneByTypeChange(session.catalog, table, old, { type, collation });
+  if (redone) session.record({ kind: 'redoDependants', site, table, column: name, ...redone });
   checkEnumUse(session, table, using, site);
   // The foreign keys on either side of the column are dropped and added again.
   for (const key of table.foreignKeys) {
@@ -115,28 +124,15 @@ export function setType(session: Session, table: Table, alteration: AlterationOf
   changeColumn(session, session.family(table), name, { type, collation, typeSite });
 }
 
-export function dropNotNull(session: Session, tables: Table[], column: string): void {
-  for (const table of tables) {
-    if (columnNamed(table, column)?.notNull) session.madeNullable.add(`${table.id} ${column}`);
-  }
-  changeColumn(session, tables, column, { notNull: false });
-}
-
-/** A `newKey` reads the table anyway to build its index, so the scan for nulls isn't recorded. */
-export function setNotNull(
+export function setExpression(
   session: Session,
-  target: Table,
-  column: string,
-  site: Site,
-  cause?: 'newKey' | 'primaryKey',
+  table: Table,
+  { column: name, expression, origin }: AlterationOf<'setExpression'>,
 ): void {
-  const table = session.current(target);
-  const known = columnNamed(table, column);
-  if (known?.notNull) return;
-  const proven = provenConditions(table).some((term) => notNullColumn(term) === column);
-  if (!proven && cause !== 'newKey' && (known?.site || !cause)) {
-    const restated = site.step.batch.generated && session.madeNullable.has(`${table.id} ${column}`);
-    session.record({ kind: 'setNotNull', site, table, column, byPrimaryKey: !!cause, restated });
-  }
-  changeColumn(session, session.family(table), column, { notNull: true });
+  const site = session.site(origin);
+  const column = columnNamed(table, name);
+  const cause = { kind: 'command', command: 'SET EXPRESSION' } as const;
+  if (column?.generation === 'virtual') checkVirtualColumn(session, table, column, site);
+  else session.record({ kind: 'rewrite', site, table, cause });
+  changeColumn(session, session.family(table), name, { generatedFrom: expression });
 }

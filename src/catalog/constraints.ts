@@ -1,11 +1,19 @@
 import { columnsIn } from '../sql/expression';
-import type { ConstraintDefinition, KeyKind } from '../sql/operations';
-import { setNotNull } from './columns';
+import type { AlterationOf, ConstraintDefinition, KeyKind } from '../sql/operations';
+import { changeColumn } from './columns';
+import { isStillEmpty } from './data';
 import { checkEnumUse } from './enum-values';
 import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
 import { addIndex, isPrebuilt, removeIndexes, updateIndex } from './indexes';
 import type { Check, ForeignKey, Site, Table } from './model';
 import { chooseConstraintName } from './names';
+import {
+  addNotNull,
+  dropNotNull,
+  notNullConstraintNamed,
+  setNotNull,
+  validateNotNull,
+} from './not-null';
 import type { Session } from './session';
 
 type Definition<Kind> = ConstraintDefinition & { kind: Kind };
@@ -109,7 +117,7 @@ function addForeignKey(
   definition: Definition<'foreign'>,
   { withTable, withEmptyColumn }: Arrival,
 ): void {
-  const { columns, referencedColumns, notValid } = definition;
+  const { columns, referencedColumns, notValid, notEnforced } = definition;
   const referenced = session.table(definition.references);
   const index = referencedKey(referenced, referencedColumns);
   const site = session.site(definition.origin);
@@ -122,14 +130,17 @@ function addForeignKey(
     referencedIndex: index?.id,
     referencedColumns:
       index && referencedColumns.length === 0 ? keyNames(index) : referencedColumns,
-    validated: withTable === true || !notValid,
+    validated: !notEnforced && (withTable === true || !notValid),
+    notEnforced,
   };
   session.lock(referenced, 'SHARE ROW EXCLUSIVE', false);
   const partitions = session.catalog.partitionsOf(table);
   const adopts = partitions.length > 0 && partitions.every((each) => matchingKey(key, each));
   putForeignKey(session, table, key);
   const scans = !notValid && !withEmptyColumn && !adopts;
-  if (!withTable) session.record({ kind: 'addForeignKey', site, table, key, referenced, scans });
+  if (withTable) return;
+  const onEmptyColumn = columns.some((column) => isStillEmpty(session, table, column));
+  session.record({ kind: 'addForeignKey', site, table, key, referenced, scans, onEmptyColumn });
 }
 
 function addCheck(
@@ -176,8 +187,7 @@ export function addConstraint(
     case 'check':
       return addCheck(session, table, definition, arrival);
     case 'notNull':
-      if (definition.notValid) return;
-      return setNotNull(session, table, definition.column, session.site(definition.origin));
+      return addNotNull(session, table, definition, arrival.withTable);
     default:
       return addKey(session, table, definition, arrival);
   }
@@ -235,12 +245,33 @@ export function dropConstraint(session: Session, target: Table, name: string, si
     table.foreignKeys.filter((key) => key.name === name),
   );
   if (table.checks.some((check) => check.name === name)) changeCheck(session, table, name);
+  else if (keys.length === 0) {
+    const required = notNullConstraintNamed(table, name);
+    if (required) dropNotNull(session, session.family(table), required.name);
+  }
+}
+
+/** Only a foreign key can be switched. Enforcing it checks every row. */
+export function enforceConstraint(
+  session: Session,
+  table: Table,
+  { name, enforced, origin }: AlterationOf<'enforceConstraint'>,
+): void {
+  const key = table.foreignKeys.find((candidate) => candidate.name === name);
+  if (!key || !key.notEnforced === enforced) return;
+  const referenced = session.catalog.table(key.references);
+  const site = session.site(origin);
+  session.lock(referenced, enforced ? 'SHARE ROW EXCLUSIVE' : 'ACCESS EXCLUSIVE', false);
+  if (enforced) session.record({ kind: 'enforceForeignKey', site, table, key, referenced });
+  changeForeignKey(session, table, name, { notEnforced: !enforced, validated: enforced });
 }
 
 export function validateConstraint(session: Session, table: Table, name: string, site: Site): void {
   const key = table.foreignKeys.find((candidate) => candidate.name === name);
   const known = key ?? table.checks.find((candidate) => candidate.name === name);
   if (known?.validated) return;
+  if (!known && notNullConstraintNamed(table, name))
+    return validateNotNull(session, table, name, site);
   const referenced = session.catalog.table(key?.references);
   session.lock(referenced, 'ROW SHARE', false);
   session.record({ kind: 'validate', site, table, name, added: known?.site, referenced });
@@ -250,7 +281,9 @@ export function validateConstraint(session: Session, table: Table, name: string,
 
 export function renameConstraint(session: Session, table: Table, name: string, to: string): void {
   const index = table.indexes.find((each) => each.constraint && each.name === name);
+  const required = notNullConstraintNamed(table, name);
   if (index) updateIndex(session, table, index, { name: to });
+  else if (required) changeColumn(session, [table], required.name, { notNullName: to });
   else if (table.checks.some((check) => check.name === name))
     changeCheck(session, table, name, { name: to });
   else changeForeignKey(session, table, name, { name: to });

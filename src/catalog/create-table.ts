@@ -8,6 +8,7 @@ import { checkEnumUse } from './enum-values';
 import { addIndex } from './indexes';
 import type { Column, Site, Table } from './model';
 import { createHypertable, joinPartition } from './partitions';
+import { defineView, runQuery } from './queries';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 import { resolveType } from './type-facts';
@@ -157,7 +158,7 @@ export function createTable(session: Session, operation: OperationOf<'createTabl
 
 /** CREATE TABLE AS, views, and the other relations whose columns aren't written out. */
 export function createFromQuery(session: Session, operation: OperationOf<'createFromQuery'>): void {
-  const { relation, columnNames, withData } = operation;
+  const { relation, columnNames, withData, query } = operation;
   const name = nameFor(operation.table, operation.temporary);
   const known = (names: Name[]) => names.flatMap((each) => session.findTable(each, true) ?? []);
   const reads = known(operation.reads);
@@ -181,11 +182,15 @@ export function createFromQuery(session: Session, operation: OperationOf<'create
     })
     .map(({ name, type }, at) => ({ name: columnNames[at] ?? name, type, notNull: false, site }));
   if (!makeRoom(session, name, operation.ifNotExists)) return;
+  if (withData && relation === 'table') runQuery(session, 'CREATE TABLE AS', query);
+  if (withData && relation === 'materializedView')
+    runQuery(session, 'CREATE MATERIALIZED VIEW', query);
   session.save({
     ...session.blankTable(name, relation, site),
     columns: [...new Map(columns.map((column) => [column.name, column])).values()],
     moreColumns,
     filled: relation === 'table' && withData,
     reads: relation === 'table' ? undefined : reads.map(({ id }) => id),
+    definition: relation === 'table' ? undefined : defineView(session, query),
   });
 }

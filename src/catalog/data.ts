@@ -15,7 +15,7 @@ export function insert(
 }
 
 /** Whether the migration added the column, null in every row, and hasn't written to it since. */
-function isStillEmpty(session: Session, table: Table, name: string | undefined): boolean {
+export function isStillEmpty(session: Session, table: Table, name: string | undefined): boolean {
   const column = columnNamed(table, name);
   return (
     column?.site?.step.migration === session.migration &&

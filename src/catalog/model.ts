@@ -9,8 +9,10 @@ import type {
   Expression,
   IndexDefinition,
   KeyKind,
+  Name,
   RelationKind,
 } from '../sql/operations';
+import type { Query } from '../sql/query';
 
 export type Id = number;
 
@@ -66,6 +68,10 @@ export interface Column {
   readonly type?: ColumnType;
   readonly collation?: string;
   readonly notNull: boolean;
+  /** The name of its NOT NULL constraint, where one was written. */
+  readonly notNullName?: string;
+  /** Where a NOT NULL constraint was added NOT VALID, until it is validated. */
+  readonly notNullAddedAt?: Site;
   readonly default?: Expression;
   readonly generation?: ColumnDefinition['generation'];
   readonly generatedFrom?: Expression;
@@ -103,6 +109,8 @@ export interface ForeignKey {
   readonly referencedIndex?: Id;
   readonly referencedColumns: readonly string[];
   readonly validated: boolean;
+  /** It has no triggers, so nothing ever searches by it. */
+  readonly notEnforced?: boolean;
   /** Where the last index that served it was dropped. */
   readonly uncoveredAt?: Site;
   /** The partitioned table's foreign key that this one is part of. */
@@ -141,10 +149,14 @@ export interface Table {
   readonly inherits?: readonly Id[];
   /** The tables that a view reads. */
   readonly reads?: readonly Id[];
+  /** A view's query, and the table that each name in it stands for. */
+  readonly definition?: { readonly query: Query; readonly tables: ReadonlyMap<Name, Id> };
   /** A TimescaleDB hypertable's partitioning columns, the time column first. */
   readonly dimensions?: readonly { readonly column: string; readonly site: Site }[];
   /** By default the primary key. */
   readonly replicaIdentity?: 'full' | 'nothing' | { readonly index: Id };
+  /** Its triggers, policies and rules, each as `trigger name`. */
+  readonly attachments?: readonly string[];
   readonly published?: boolean;
   /** Where it last lost a primary key. */
   readonly keyDroppedAt?: Site;

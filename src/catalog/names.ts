@@ -66,6 +66,10 @@ export function chooseIndexName(
   );
 }
 
+export function defaultNotNullName({ name }: Table, column: string): string {
+  return objectName(name, column, 'not_null');
+}
+
 export function chooseConstraintName(
   catalog: Catalog,
   { schema, name: table }: Table,

@@ -54,6 +54,14 @@ function castRewrites(catalog: Catalog, from: ColumnType, to: ColumnType): boole
   return !SAME_BYTES.has(`${old.name}>${next.name}`);
 }
 
+function addedLabels(catalog: Catalog, from: ColumnType | undefined, to: ColumnType) {
+  const [old, next] = [catalog.type(from?.id), catalog.type(to.id)];
+  if (old?.kind !== 'enum' || next?.kind !== 'enum' || from?.array !== to.array) return undefined;
+  const added = next.values.filter((value) => !old.values.includes(value));
+  const keepsAll = next.values.length - added.length === old.values.length;
+  return keepsAll && added.length > 0 ? added : undefined;
+}
+
 export function typeChangeRewrite(
   session: Session,
   column: string,
@@ -85,6 +93,7 @@ export function typeChangeRewrite(
     from: from && typeText(catalog, from),
     to: typeText(catalog, to),
     unlessUtc: !always,
+    addedLabels: source?.kind === 'column' ? addedLabels(catalog, from, to) : undefined,
   };
 }
 

@@ -142,6 +142,8 @@ export class Session {
       defaultPartition: false,
       inherits: undefined,
       reads: undefined,
+      definition: undefined,
+      attachments: undefined,
       dimensions: undefined,
       replicaIdentity: undefined,
       published: undefined,

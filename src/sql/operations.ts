@@ -1,5 +1,6 @@
 import type { LockMode } from '../simulator';
 import type { Origin } from '../source/sql-text';
+import type { Query, QueryVerb } from './query';
 
 /** A name as written: without a schema, the search path decides. */
 export interface Name {
@@ -18,7 +19,7 @@ export interface TypeReference extends Name {
  * `other` is any further syntax; its name is enough to tell two expressions apart.
  */
 export type Expression =
-  | { kind: 'column'; name: string }
+  | { kind: 'column'; name: string; table?: string }
   | { kind: 'constant'; value: string | number | boolean | null }
   | { kind: 'cast'; type: TypeReference; args: [Expression] }
   | { kind: 'call' | 'operator' | 'other'; name: string; args: Expression[] };
@@ -51,6 +52,7 @@ export type ConstraintDefinition = { name?: string; origin: Origin } & (
       references: Name;
       referencedColumns: string[];
       notValid: boolean;
+      notEnforced: boolean;
     }
   | { kind: 'check'; expression: Expression; notValid: boolean }
   | { kind: 'notNull'; column: string; notValid: boolean }
@@ -62,6 +64,7 @@ export interface ColumnDefinition {
   type?: TypeReference;
   collation?: string;
   notNull: boolean;
+  notNullName?: string;
   default?: Expression;
   generation?: 'serial' | 'identity' | 'stored' | 'virtual';
   generatedFrom?: Expression;
@@ -95,6 +98,8 @@ export type Alteration = { origin: Origin } & (
   | { kind: 'setNotNull'; column: string; notNull: boolean }
   | { kind: 'setType'; column: string; type: TypeReference; collation?: string; using?: Expression }
   | { kind: 'setGeneration'; column: string; generation?: 'identity' }
+  | { kind: 'setExpression'; column: string; expression: Expression }
+  | { kind: 'enforceConstraint'; name: string; enforced: boolean }
   | { kind: 'addConstraint'; constraint: ConstraintDefinition }
   | { kind: 'dropConstraint' | 'validateConstraint'; name: string }
   | { kind: 'attachPartition'; partition: Name; bound: PartitionBound }
@@ -143,6 +148,7 @@ export type Operation =
       columns: QueryColumn[];
       columnNames: string[];
       reads: Name[];
+      query: Query;
       withData: boolean;
     }
   | { kind: 'alterTable'; table: Name; ifExists: boolean; only: boolean; alterations: Alteration[] }
@@ -194,6 +200,9 @@ export type Operation =
   | { kind: 'analyze'; tables: Name[] }
   | { kind: 'truncate'; tables: Name[]; cascade: boolean }
   | { kind: 'lock'; tables: Name[]; mode: LockMode }
+  /** `object` is a trigger, policy or rule, as `trigger name`. */
+  | { kind: 'attach'; table: Name; object: string }
+  | { kind: 'detach'; table: Name; object: string; ifExists: boolean }
   | { kind: 'insert'; table: Name; literalRows?: number }
   | {
       kind: 'modify';
@@ -204,6 +213,8 @@ export type Operation =
       whereNull?: string;
       assigns: string[];
     }
+  | { kind: 'query'; verb: QueryVerb; query: Query }
+  | { kind: 'refresh'; view: Name }
   | { kind: 'useValues'; values: ValueUse[] }
   | { kind: 'begin' | 'commit' }
   | { kind: 'setSearchPath'; schemas?: string[]; lasts: 'transaction' | 'session' | 'always' }

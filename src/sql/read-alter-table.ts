@@ -95,7 +95,14 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
     case 'AT_SetAccessMethod':
       return { kind: 'rewrite', origin, clause: 'SET ACCESS METHOD' };
     case 'AT_SetExpression':
-      return { kind: 'rewrite', origin, clause: 'SET EXPRESSION' };
+      if (!def) break;
+      return { kind: 'setExpression', origin, column: name, expression: readExpression(def) };
+    case 'AT_AlterConstraint': {
+      const { conname = '', ...change } = unwrap(def, 'ATAlterConstraint') ?? {};
+      if (!change.alterEnforceability) break;
+      const enforced = change.is_enforced ?? false;
+      return { kind: 'enforceConstraint', origin, name: conname, enforced };
+    }
     case 'AT_DisableTrigAll':
       return { kind: 'disableTriggers', origin };
   }

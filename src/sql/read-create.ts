@@ -24,6 +24,7 @@ import {
   readType,
   unwrap,
 } from './read-nodes';
+import { readQuery } from './read-query';
 import type { StatementText } from './statement-text';
 
 /** Bits of PostgreSQL's TableLikeOption. */
@@ -136,6 +137,7 @@ export function readCreateFromQuery(
     columns: readQueryColumns(query),
     columnNames: readStrings(into?.colNames),
     reads: findNodes(query, 'RangeVar').map(readRelation),
+    query: readQuery(query),
     withData: !into?.skipData,
   };
 }

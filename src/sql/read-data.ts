@@ -11,6 +11,7 @@ import {
   toName,
   unwrap,
 } from './read-nodes';
+import { readQueryStatement } from './read-query';
 
 function stringIn(node: Node | undefined): string | undefined {
   return unwrap(node, 'A_Const')?.sval?.sval;
@@ -127,7 +128,7 @@ export function isTimeout(value: unknown): boolean {
   return !/^\s*0+\s*[a-z]*\s*$/.test(String(value));
 }
 
-/** SELECT, INSERT, UPDATE, DELETE and CALL, with those nested in WITH. */
+/** SELECT, INSERT, UPDATE, DELETE, MERGE and CALL, with those nested in WITH. */
 export function readDataStatement(node: Node): Operation[] {
   const values: ValueUse[] = [];
   const updates = findNodes(node, 'UpdateStmt');
@@ -150,6 +151,7 @@ export function readDataStatement(node: Node): Operation[] {
     { FuncCall: unwrap(node, 'CallStmt')?.funccall },
   ].flatMap((candidate) => unwrap(candidate as Node, 'FuncCall') ?? []);
   const operations = [
+    ...readQueryStatement(node),
     ...inserts.map((insert) => readInsert(insert, values)),
     ...updates.map((update) => readModify('UPDATE', update)),
     ...deletes.map((deletion) => readModify('DELETE', deletion)),

@@ -78,6 +78,8 @@ export function readConstraint(
         references: readRelation(constraint.pktable),
         referencedColumns: readStrings(constraint.pk_attrs),
         notValid,
+        // In a column's definition, NOT ENFORCED is a node of its own.
+        notEnforced: column === undefined && !constraint.is_enforced,
       };
     case 'CONSTR_CHECK':
       return (
@@ -116,6 +118,10 @@ export function readColumn(definition: ColumnDef, origin: Origin): ColumnDefinit
     const previous = column.constraints.at(-1);
     if (constraint.contype === 'CONSTR_NOTNULL') {
       column.notNull = true;
+      column.notNullName = constraint.conname;
+    } else if (constraint.contype === 'CONSTR_ATTR_NOT_ENFORCED') {
+      if (previous && 'notValid' in previous) previous.notValid = true;
+      if (previous && 'notEnforced' in previous) previous.notEnforced = true;
     } else if (constraint.contype === 'CONSTR_DEFAULT') {
       column.default = expression;
     } else if (constraint.contype === 'CONSTR_IDENTITY') {

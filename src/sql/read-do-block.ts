@@ -199,7 +199,8 @@ class BlockReader {
     if (!known || (this.#iterations += known.rows.length) > MAX_ITERATIONS) {
       this.#forget(node.var);
       for (const field of known?.fields ?? []) this.#values.set(field, undefined);
-      return this.#values.tentatively(() => this.statements(node.body));
+      const query = type === 'fors' && !known ? this.#sql(node, sqlIn(node.query)) : [];
+      return query.concat(this.#values.tentatively(() => this.statements(node.body)));
     }
     const statements = known.rows.flatMap((row) => {
       known.fields.forEach((field, at) => this.#values.set(field, row[at]));

@@ -130,7 +130,9 @@ export function readExpression(node: Node): Expression {
   const keyword = (value: string | undefined) => (value ?? '').toLowerCase().replaceAll('_', ' ');
   if ('A_Const' in node) return { kind: 'constant', value: readConstant(node.A_Const) };
   if ('ColumnRef' in node) {
-    return { kind: 'column', name: readStrings(node.ColumnRef.fields).at(-1) ?? '*' };
+    const parts = node.ColumnRef.fields?.map((field) => unwrap(field, 'String')?.sval ?? '*');
+    const [name = '*', table] = parts?.reverse() ?? [];
+    return table === undefined ? { kind: 'column', name } : { kind: 'column', name, table };
   }
   if ('TypeCast' in node && node.TypeCast.arg) {
     const { arg, typeName } = node.TypeCast;

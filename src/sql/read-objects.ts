@@ -48,11 +48,12 @@ export function readDrop(drop: DropStmt): Operation[] {
     case 'OBJECT_TRIGGER':
     case 'OBJECT_POLICY':
     case 'OBJECT_RULE': {
-      // With IF EXISTS there may be nothing to drop, and then the table isn't locked.
-      const tables = nodesOf(drop.objects, 'List').map(({ items }) =>
-        toName(readStrings(items).slice(0, -1)),
-      );
-      return ifExists ? [] : [{ kind: 'lock', tables, mode: 'ACCESS EXCLUSIVE' }];
+      const type = drop.removeType.replace('OBJECT_', '').toLowerCase();
+      return nodesOf(drop.objects, 'List').map(({ items }) => {
+        const parts = readStrings(items);
+        const object = `${type} ${parts.pop() ?? ''}`;
+        return { kind: 'detach', table: toName(parts), object, ifExists };
+      });
     }
     default:
       return [];

@@ -1,4 +1,4 @@
-import type { Node, ReindexStmt, VacuumStmt, VariableSetStmt } from 'libpg-query';
+import type { Node, RangeVar, ReindexStmt, VacuumStmt, VariableSetStmt } from 'libpg-query';
 import { LOCK_MODES, type LockMode } from '../simulator';
 import { bareConstant } from './expression';
 import type { Name, Operation, ReindexScope } from './operations';
@@ -72,6 +72,11 @@ function lock(mode: LockMode, ...tables: Name[]): Operation[] {
   return [{ kind: 'lock', tables, mode }];
 }
 
+function attach(mode: LockMode, relation: RangeVar | undefined, object: string): Operation[] {
+  const table = readRelation(relation);
+  return [...lock(mode, table), { kind: 'attach', table, object }];
+}
+
 /** The operations of any statement but DO. One that changes nothing that we track has none. */
 export function readOperations(node: Node, source: StatementText): Operation[] {
   if ('CreateStmt' in node) return [readCreateTable(node.CreateStmt, source)];
@@ -96,7 +101,7 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return [readCreateFromQuery('table', node.SelectStmt.intoClause, node)];
   }
   if (
-    ['SelectStmt', 'InsertStmt', 'UpdateStmt', 'DeleteStmt', 'CallStmt'].some(
+    ['SelectStmt', 'InsertStmt', 'UpdateStmt', 'DeleteStmt', 'MergeStmt', 'CallStmt'].some(
       (type) => type in node,
     )
   ) {
@@ -168,18 +173,24 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return lock(LOCK_MODES[mode - 1] ?? 'ACCESS EXCLUSIVE', ...relations(list));
   }
   if ('CreateTrigStmt' in node) {
-    return lock('SHARE ROW EXCLUSIVE', readRelation(node.CreateTrigStmt.relation));
+    const { relation, trigname = '' } = node.CreateTrigStmt;
+    return attach('SHARE ROW EXCLUSIVE', relation, `trigger ${trigname}`);
   }
   if ('CreatePolicyStmt' in node) {
-    return lock('ACCESS EXCLUSIVE', readRelation(node.CreatePolicyStmt.table));
+    const { table, policy_name: name = '' } = node.CreatePolicyStmt;
+    return attach('ACCESS EXCLUSIVE', table, `policy ${name}`);
   }
   if ('AlterPolicyStmt' in node)
     return lock('ACCESS EXCLUSIVE', readRelation(node.AlterPolicyStmt.table));
-  if ('RuleStmt' in node) return lock('ACCESS EXCLUSIVE', readRelation(node.RuleStmt.relation));
+  if ('RuleStmt' in node) {
+    const { relation, rulename = '' } = node.RuleStmt;
+    return attach('ACCESS EXCLUSIVE', relation, `rule ${rulename}`);
+  }
   if ('RefreshMatViewStmt' in node) {
-    const { relation, concurrent } = node.RefreshMatViewStmt;
+    const { relation, concurrent, skipData } = node.RefreshMatViewStmt;
     const table = readRelation(relation);
-    return [...(concurrent ? [] : lock('ACCESS EXCLUSIVE', table)), { kind: 'insert', table }];
+    const locks = concurrent ? [] : lock('ACCESS EXCLUSIVE', table);
+    return skipData ? locks : [...locks, { kind: 'refresh', view: table }];
   }
   if ('CopyStmt' in node && node.CopyStmt.is_from) {
     return [{ kind: 'insert', table: readRelation(node.CopyStmt.relation) }];

@@ -56,7 +56,17 @@ export function unknownParts(sql: string): Operation[] {
 }
 
 /** Fields of an operation that hold values: not knowing one leaves the schema known. */
-const VALUE_FIELDS = new Set(['default', 'using', 'bound', 'value', 'values', 'strings', 'reads']);
+const VALUE_FIELDS = new Set([
+  'default',
+  'using',
+  'bound',
+  'value',
+  'values',
+  'strings',
+  'reads',
+  'query',
+  'object',
+]);
 
 export function hasUnknownName(value: unknown): boolean {
   if (typeof value === 'string') return value.includes(UNKNOWN);
