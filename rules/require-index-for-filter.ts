@@ -5,9 +5,9 @@ import { takesParameter } from '../src/filters/comparison';
 import { readScans } from '../src/filters/read-scans';
 import { missesOf, type Miss } from '../src/filters/verdict';
 import { isSql } from '../src/history/file-names';
-import { findSql } from '../src/js';
 import { subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import { findSql } from '../src/runners';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
 // The advised index must be one that these rules accept.

@@ -10,7 +10,7 @@ import {
 } from '../history/file-names';
 import { namedHistory } from '../history/find-history';
 import { expandPatterns } from '../history/listing';
-import { mayHoldSql } from '../js/may-hold-sql';
+import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
 import { decode, MAX_FILE_BYTES, TOO_LARGE } from '../source/decode';
 import { UsageError } from './flags';

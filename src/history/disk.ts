@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync, statSync, type Stats } from 'node:fs';
-import type { Files } from '../js/host';
 import { decode, MAX_FILE_BYTES } from '../source/decode';
+import type { Files } from '../source/files';
 
 interface Entry {
   stats: Stats | undefined;

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { mayHoldSql } from '../js/may-hold-sql';
+import { mayHoldSql } from '../runners/script/may-hold-sql';
 import { SettingsError, type Settings } from '../settings';
 import { historyFolderOf, isDownFile, isScript, isSql } from './file-names';
 import { History, type Linted } from './history';

@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Glob from 'tinyglobby';
-import type { Files } from '../js/host';
+import type { Files } from '../source/files';
 import {
   exportsUp,
   isDownFile,

@@ -1,6 +1,6 @@
 import type { Change } from '../catalog/changes';
 import type { Id, Step, Table } from '../catalog/model';
-import type { ScriptRunner } from '../js/host';
+import type { ScriptRunner } from '../runners/script/database';
 
 export type SqlRunner =
   | 'dbmate'

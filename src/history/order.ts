@@ -1,6 +1,6 @@
 /** The order in which each runner takes its migrations. */
 import path from 'node:path';
-import type { Files } from '../js/host';
+import type { Files } from '../source/files';
 import { isScript, stemOf } from './file-names';
 
 export interface Entry {

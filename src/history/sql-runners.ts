@@ -1,7 +1,7 @@
 /** Tells which tool runs a .sql migration, and how. */
 import path from 'node:path';
-import type { Files } from '../js/host';
 import { inFolder } from '../js/resolve';
+import type { Files } from '../source/files';
 import { isConcurrent, type Statement } from '../sql/operations';
 import { DRIZZLE_BREAK } from '../sql/split';
 import type { SqlRunner } from './migration';

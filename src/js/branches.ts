@@ -31,7 +31,7 @@ function attempt<T>(m: Machine, branch: () => T): Outcome<T> {
   return { result, writes: journal.undo() };
 }
 
-const isChange = (effect: Effect): boolean => effect.kind !== 'data';
+const isChange = (effect: Effect): boolean => effect.kind !== 'minor';
 
 /** Applies the branch that does all that the other does; else what both do, and reports the rest. */
 function reconcile(m: Machine, condition: Site, first: Effect[], second: Effect[]): void {
@@ -41,20 +41,20 @@ function reconcile(m: Machine, condition: Site, first: Effect[], second: Effect[
   if (covered >= 0) return (covered === 0 ? first : second).forEach((each) => m.outbox.add(each));
   const disputed: Effect[] = [];
   for (const effect of [...first, ...second.filter((other) => !shared(other))]) {
-    if (shared(effect) || effect.kind === 'data' || effect.kind === 'report') m.outbox.add(effect);
+    if (shared(effect) || effect.kind === 'minor' || effect.kind === 'report') m.outbox.add(effect);
     else disputed.push(effect);
   }
   if (disputed.length === 0) return;
   m.outbox.unreadable(
     condition ? m.spanOf(condition) : m.span,
-    "the schema change depends on a condition that can't be known without running it",
-    disputed.flatMap((effect) => effect.tables()),
+    m.world.dispute,
+    disputed.flatMap((effect) => effect.subjects()),
   );
 }
 
 /**
  * Runs both sides of a condition that isn't known. A side that throws is a guard and doesn't
- * count. If only one side changes the schema, or adds to the other's changes, it is taken to run;
+ * count. If only one side changes something, or adds to the other's changes, it is taken to run;
  * if they differ, only what they agree on counts and the rest is reported.
  * Otherwise a variable on which they differ becomes unknown.
  *
@@ -84,11 +84,11 @@ export function fork<T>(
       taken = 0;
     }
   } else {
-    // Nothing can be disputed, so the second side runs for real and can ask the database.
+    // Nothing can be disputed, so the second side runs for real and can ask its world.
     for (const effect of held) m.outbox.add(effect);
-    const before = m.outbox.schemaEffects;
+    const before = m.outbox.changes;
     second = attempt(m, branches[1]);
-    if (m.outbox.schemaEffects > before) taken = 1;
+    if (m.outbox.changes > before) taken = 1;
   }
   if (second.result instanceof Thrown) taken = 0;
 

@@ -1,13 +1,12 @@
 import type { Argument, CallExpression, NewExpression, TaggedTemplateExpression } from 'oxc-parser';
-import { declareSql, dottedName, isConfigured, isSqlTag } from './carriers';
 import { evaluate, evaluateLink, memberKey, readMember, SHORT_CIRCUIT } from './expressions';
 import { call, construct } from './functions';
 import { checkArrayLength } from './limits';
 import type { Machine } from './machine';
 import { spread } from './members';
 import type { Scope } from './scope';
+import { dottedName } from './syntax';
 import { fillTemplate, templateStrings } from './templates';
-import { isStr, marksOf } from './text';
 import { Closure, isNullish, Native, Obj, record, Unknown, type Value } from './values';
 
 /** Arguments or the elements of an array, with spreads laid out. */
@@ -49,23 +48,21 @@ export function evaluateCall(
   const args = evaluateList(m, node.arguments, scope);
   const outer = m.site;
   if (scope.source.main) m.site = node;
-  const [first] = args;
-  if (target instanceof Closure && isStr(first) && marksOf(first).length === 0) {
-    if (m.options.sqlTags.length > 0 && isConfigured(m, dottedName(callee))) {
-      args[0] = declareSql(m, first);
-    }
-  }
-  const result = call(m, target, args, self, target instanceof Obj ? '' : dottedName(callee));
+  const passed = target instanceof Closure ? m.world.passed(m, callee, args) : args;
+  const result = call(m, target, passed, self, target instanceof Obj ? '' : dottedName(callee));
   m.site = outer;
   return result;
 }
 
+/** Where `new String(…)` keeps its text. */
+export const BOXED = '[[StringData]]';
+
 export function evaluateNew(m: Machine, node: NewExpression, scope: Scope): Value {
   const callee = evaluate(m, node.callee, scope);
   const args = evaluateList(m, node.arguments, scope);
-  // db-migrate takes a boxed string for SQL rather than for a literal.
+  // Some libraries tell a boxed string from a plain one.
   if (callee instanceof Native && dottedName(node.callee) === 'String')
-    return record({ raw: args[0] });
+    return record({ [BOXED]: args[0] });
   const site = scope.source.main ? node : m.site;
   return m.at(site, () => construct(m, callee, args, dottedName(node.callee)));
 }
@@ -77,9 +74,10 @@ export function evaluateTagged(m: Machine, node: TaggedTemplateExpression, scope
   const name = dottedName(node.tag);
   const values = evaluateList(m, node.quasi.expressions, scope);
   return m.at(scope.source.main ? node : m.site, () => {
-    if (isSqlTag(m, name)) return declareSql(m, fillTemplate(m, node.quasi, values, scope, 'sql'));
+    const known = m.world.tagged(m, node, values, scope);
+    if (known !== undefined) return known;
     if (LAYOUT_TAG.test(name)) {
-      return fillTemplate(m, node.quasi, values, scope, name === 'String.raw' ? 'raw' : 'plain');
+      return fillTemplate(m, node.quasi, values, scope, { raw: name === 'String.raw' });
     }
     const tag = evaluate(m, node.tag, scope);
     if (tag instanceof Unknown) return tag.derived;

@@ -8,9 +8,7 @@ import type {
 } from 'oxc-parser';
 import { forkValue } from './branches';
 import { evaluateCall, evaluateList, evaluateNew, evaluateTagged } from './calls';
-import { declareSql } from './carriers';
 import { defineClass } from './classes';
-import { DIALECT, spellings } from './dialects';
 import { call } from './functions';
 import { globalValue } from './library/globals';
 import { Pattern } from './library/regexps';
@@ -22,7 +20,7 @@ import { assignPattern } from './patterns';
 import { awaitValue, toPromise } from './promises';
 import { valueOf, type Scope } from './scope';
 import { fillTemplate, interpolated, stringLiteral } from './templates';
-import { isStr, marksOf, plain } from './text';
+import { isStr, marksOf, plain, spellings, Synonyms } from './text';
 import { Closure, Getter, isNullish, Obj, truthOf, Unknown, unknown, type Value } from './values';
 
 /** Skips the rest of an optional chain. */
@@ -43,8 +41,8 @@ export const propertyKey = (m: Machine, node: { key: Node; computed: boolean }, 
 export function memberKey(m: Machine, node: MemberExpression, scope: Scope, object?: Value) {
   if (!node.computed) return nameOrKey(m, node.property, false, scope);
   const key = evaluate(m, node.property, scope);
-  // A table by dialect may spell PostgreSQL in any of its ways.
-  const listed = key === DIALECT && object instanceof Obj;
+  // A lookup table may list the name under any of its spellings.
+  const listed = key instanceof Synonyms && object instanceof Obj;
   return (listed && spellings(key).find((name) => object.props.has(name))) || keyOf(key);
 }
 
@@ -97,7 +95,7 @@ function evaluateBinary(m: Machine, node: BinaryExpression | PrivateInExpression
   let left = evaluate(m, node.left, scope);
   let right = evaluate(m, node.right, scope);
   if (node.operator === '+' && (isStr(left) || isStr(right))) {
-    // A name or a value is located where it is used, a piece of SQL where it is written.
+    // A name or a value is located where it is used, a longer text where it is written.
     const operand = (value: Value, at: Node): Value =>
       /Literal$/.test(at.type) ||
       (isStr(value) && /\s/.test(plain(value).slice(0, 200))) ||
@@ -134,7 +132,7 @@ function compute(m: Machine, node: Node, scope: Scope): Value {
       if ('regex' in node) return new Pattern(node.regex.pattern, node.regex.flags);
       return typeof node.value === 'string' ? stringLiteral(node, scope) : node.value;
     case 'TemplateLiteral':
-      return fillTemplate(m, node, evaluateList(m, node.expressions, scope), scope, 'plain');
+      return fillTemplate(m, node, evaluateList(m, node.expressions, scope), scope);
     case 'TaggedTemplateExpression':
       return evaluateTagged(m, node, scope);
     case 'CallExpression':
@@ -228,5 +226,5 @@ export function evaluate(m: Machine, node: Node, scope: Scope): Value {
   const { commented } = scope.source;
   if (commented.size === 0 || !commented.has(node.start) || !isStr(value)) return value;
   if (marksOf(value).length > 0 && !/^(?:Binary|Template)/.test(node.type)) return value;
-  return m.at(siteOf(m, node, scope), () => declareSql(m, value));
+  return m.at(siteOf(m, node, scope), () => m.world.annotated(m, value));
 }

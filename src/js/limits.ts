@@ -4,8 +4,6 @@ export const LIMITS = {
   callDepth: 200,
   stringLength: 30_000_000,
   arrayLength: 200_000,
-  statements: 20_000,
-  sqlLength: 60_000_000,
   sourceLength: 10_000_000,
   /** Worst-case character comparisons of all regular expressions together. */
   regExpWork: 1_000_000_000,

@@ -1,13 +1,13 @@
 import type { Node } from 'oxc-parser';
+import type { Files } from '../source/files';
 import type { Span } from '../source/sql-text';
-import type { Database, Files, ScriptOptions } from './host';
 import type { Journal } from './journal';
 import { figure, LimitError, LIMITS } from './limits';
 import { Outbox } from './outbox';
 import type { Binding } from './scope';
-import { rowTarget } from './sql-shape';
-import { marksOf, plain, segmentsOf, type Str, type Text } from './text';
+import { plain, type Str } from './text';
 import type { Closure, Value } from './values';
+import type { World } from './world';
 
 /** The innermost call, or else statement, under way in the migration file. */
 export type Site = Node | undefined;
@@ -20,15 +20,6 @@ export class Thrown {
   ) {}
 }
 
-export const NO_DATABASE: Database = {
-  execute: () => undefined,
-  hasTable: () => undefined,
-  hasColumn: () => undefined,
-  unreadable: () => undefined,
-};
-
-const MAX_ALIKE_WRITES = 10;
-
 /** The state of one evaluation. */
 export class Machine {
   readonly outbox: Outbox;
@@ -36,8 +27,6 @@ export class Machine {
   /** Globals and packages, made afresh for each evaluation because a script can change them. */
   readonly library = new Map<string, Value>();
   readonly calls: { callee: Closure; args: Value[]; forks: number }[] = [];
-  /** Strings that a tag or comment declares to be SQL, in the order of their evaluation. */
-  declaredSql: { sql: Text; site: Site }[] = [];
   /** Promise callbacks that are due. */
   tasks: (() => void)[] = [];
   site: Site;
@@ -47,19 +36,16 @@ export class Machine {
   forks = 0;
   possibleExits = 0;
   regExpWork = 0;
-  transactions = 0;
   awaits = 0;
   steps = 0;
-  private readonly writes = new Map<string, number>();
 
   constructor(
     readonly file: string,
     readonly text: string,
-    database: Database,
     readonly files: Files,
-    readonly options: ScriptOptions,
+    readonly world: World,
   ) {
-    this.outbox = new Outbox(database);
+    this.outbox = new Outbox(world);
   }
 
   spend(steps: number): void {
@@ -112,39 +98,5 @@ export class Machine {
     this.journal?.note(binding);
     binding.compute = undefined;
     binding.value = value;
-  }
-
-  /**
-   * Counts a statement on rows, and tells whether its call has made so many like it that more would
-   * add nothing for a rule. `target` names the kind of statement and its table.
-   */
-  isRepetitive(site: Site, target: string): boolean {
-    const key = `${site?.start} ${site?.end} ${target}`;
-    const count = (this.writes.get(key) ?? 0) + 1;
-    this.writes.set(key, count);
-    return count > MAX_ALIKE_WRITES;
-  }
-
-  /** Sends SQL that the script wrote. */
-  send(sql: Str, transactionId?: number): void {
-    for (const mark of marksOf(sql)) mark.sent = true;
-    const text = plain(sql);
-    if (text.trim() === '') return;
-    const target = rowTarget(text);
-    if (target !== undefined && this.isRepetitive(this.site, target)) return;
-    const segments = segmentsOf(sql);
-    this.spend(segments.length);
-    this.outbox.execute({
-      text,
-      span: this.span,
-      segments,
-      ...(transactionId && { transactionId }),
-    });
-  }
-
-  /** Sends SQL that a builder call stands for. */
-  sendGenerated(text: Str, span: Span, transactionId?: number): void {
-    const sql = { text: plain(text), span, segments: segmentsOf(text), generated: true };
-    this.outbox.execute({ ...sql, ...(transactionId && { transactionId }) });
   }
 }

@@ -126,11 +126,11 @@ function link(m: Machine, node: Node, scope: Scope, exports: Exports): void {
   }
 }
 
-/** Where the code starts that follows each SQL comment. */
-function commentedOffsets({ comments }: ParsedScript, text: string): Set<number> {
+/** Where the code starts that follows each comment that holds only this word. */
+function commentedOffsets({ comments }: ParsedScript, text: string, word: string): Set<number> {
   const offsets = new Set<number>();
   for (const { type, value, end } of comments) {
-    if (type !== 'Block' || value.trim().toLowerCase() !== 'sql') continue;
+    if (type !== 'Block' || value.trim().toLowerCase() !== word) continue;
     offsets.add(end + Math.max(0, text.slice(end, end + 200).search(/\S/)));
   }
   return offsets;
@@ -145,7 +145,8 @@ export interface Module {
 
 /** Sets up a file's scope, with its imports and functions, without running anything. */
 export function openModule(m: Machine, { file, text }: FoundFile, parsed: ParsedScript): Module {
-  const source = { file, text, main: file === m.file, commented: commentedOffsets(parsed, text) };
+  const commented = commentedOffsets(parsed, text, m.world.annotation);
+  const source = { file, text, main: file === m.file, commented };
   const commonJs = new Obj();
   const module = record({ exports: commonJs, filename: file });
   const outer = new Scope(source, { self: commonJs, earlyReturns: [] });
@@ -206,10 +207,10 @@ function evaluateImport(m: Machine, found: FoundFile): Value {
   if (error) return failure(m, file, faultOf(error));
 
   // Importing happens at first use, which may be inside a branch; the module is no part of that.
-  const { journal, site, declaredSql, tasks, forks, possibleExits } = m;
-  Object.assign(m, { journal: undefined, declaredSql: [], tasks: [] });
+  const { journal, site, tasks, forks, possibleExits } = m;
+  Object.assign(m, { journal: undefined, tasks: [] });
   try {
-    m.outbox.holding([], () => openModule(m, found, parsed).run());
+    m.world.aside(() => m.outbox.holding([], () => openModule(m, found, parsed).run()));
     return m.modules.get(file)?.();
   } catch (thrown) {
     if (thrown instanceof Thrown) return failure(m, file, 'throws when it is loaded');
@@ -218,7 +219,7 @@ function evaluateImport(m: Machine, found: FoundFile): Value {
     }
     throw thrown;
   } finally {
-    Object.assign(m, { journal, site, declaredSql, tasks, forks, possibleExits });
+    Object.assign(m, { journal, site, tasks, forks, possibleExits });
   }
 }
 

@@ -1,4 +1,3 @@
-import { matchesTarget } from './dialects';
 import type { Machine } from './machine';
 import { hasProperty } from './members';
 import { concat, isStr } from './text';
@@ -19,14 +18,14 @@ import {
 } from './values';
 
 /** `===`, or undefined when it can't be known. */
-export function equals(left: Value, right: Value): boolean | undefined {
-  const settled = matchesTarget(left, right) ?? matchesTarget(right, left);
+export function equals(m: Machine, left: Value, right: Value): boolean | undefined {
+  const settled = m.world.equals(left, right) ?? m.world.equals(right, left);
   if (settled !== undefined) return settled;
   return isUnknown(left) || isUnknown(right) ? undefined : unwrap(left) === unwrap(right);
 }
 
-function looselyEquals(left: Value, right: Value): boolean | undefined {
-  const strictly = equals(left, right);
+function looselyEquals(m: Machine, left: Value, right: Value): boolean | undefined {
+  const strictly = equals(m, left, right);
   if (strictly !== false) return strictly;
   const [a, b] = [unwrap(left), unwrap(right)];
   return isPrimitive(a) && isPrimitive(b) && a == b;
@@ -76,13 +75,13 @@ export function binary(m: Machine, operator: string, left: Value, right: Value):
   if (isStr(right)) m.scan(right);
   switch (operator) {
     case '===':
-      return equals(left, right) ?? unknown;
+      return equals(m, left, right) ?? unknown;
     case '!==':
-      return not(equals(left, right));
+      return not(equals(m, left, right));
     case '==':
-      return looselyEquals(left, right) ?? unknown;
+      return looselyEquals(m, left, right) ?? unknown;
     case '!=':
-      return not(looselyEquals(left, right));
+      return not(looselyEquals(m, left, right));
     case 'in':
       return hasProperty(m, right, left) ?? unknown;
     case 'instanceof':

@@ -1,33 +1,33 @@
-import type { Span, SqlText } from '../source/sql-text';
-import type { Database } from './host';
-import { figure, LimitError, LIMITS } from './limits';
-import { changesSchema, tablesIn } from './sql-shape';
+import type { Span } from '../source/sql-text';
+import type { World } from './world';
 
-/** Something a script does to the database, which can be held back until it is known to count. */
+/** Something a script does to its world, which can be held back until it is known to count. */
 export interface Effect {
-  /** `builder` is a call on a table builder, which later becomes part of a statement. */
-  kind: 'data' | 'schema' | 'builder' | 'report';
+  /**
+   * Branches may differ in their `minor` effects without a report. A `part` is a call on a builder,
+   * which later becomes part of a `change`.
+   */
+  kind: 'minor' | 'change' | 'part' | 'report';
   /** Equal for effects that do the same. */
   key(): string;
-  tables(): string[];
+  /** The names of what it concerns. */
+  subjects(): string[];
   apply(): void;
 }
 
-/** The only way from a script to the database. */
+/** The only way from a script to its world. */
 export class Outbox {
-  /** How many effects there have been, and how many of them may change the schema. */
+  /** How many effects there have been, and how many of them weren't minor. */
   effects = 0;
-  schemaEffects = 0;
+  changes = 0;
   private readonly held: Effect[][] = [];
   private readonly reported = new Set<string>();
-  private statements = 0;
-  private sqlLength = 0;
 
-  constructor(private readonly database: Database) {}
+  constructor(private readonly world: World) {}
 
   add(effect: Effect): void {
     this.effects++;
-    if (effect.kind !== 'data') this.schemaEffects++;
+    if (effect.kind !== 'minor') this.changes++;
     const holder = this.held.at(-1);
     if (holder) holder.push(effect);
     else effect.apply();
@@ -35,55 +35,32 @@ export class Outbox {
 
   /** Runs `action`, with its effects put in `effects` instead of being applied. */
   holding<T>(effects: Effect[], action: () => T): T {
-    const { schemaEffects } = this;
+    const { changes } = this;
     const depth = this.held.length;
     this.held.push(effects);
     try {
       return action();
     } finally {
       this.held.length = depth;
-      this.schemaEffects = schemaEffects;
+      this.changes = changes;
     }
   }
 
-  execute(sql: SqlText): void {
-    if (++this.statements > LIMITS.statements) {
-      throw new LimitError(`it sends over ${figure(LIMITS.statements)} statements`);
-    }
-    if ((this.sqlLength += sql.text.length) > LIMITS.sqlLength) {
-      throw new LimitError(`it sends over ${figure(LIMITS.sqlLength)} characters of SQL`);
-    }
-    this.add({
-      kind: changesSchema(sql.text) ? 'schema' : 'data',
-      key: () => sql.text.replace(/\s+/g, ' ').trim(),
-      tables: () => tablesIn(sql.text),
-      apply: () => this.database.execute(sql),
-    });
+  holds(matches: (effect: Effect) => boolean): boolean {
+    return this.held.some((effects) => effects.some(matches));
   }
 
-  unreadable(span: Span, reason: string, tables: string[] = []): void {
-    const key = `${span.start} ${reason} ${tables.join()}`;
+  unreadable(span: Span, reason: string, subjects: string[] = []): void {
+    const key = `${span.start} ${reason} ${subjects.join()}`;
     this.add({
       kind: 'report',
       key: () => key,
-      tables: () => tables,
+      subjects: () => subjects,
       apply: () => {
         if (this.reported.has(key)) return;
         this.reported.add(key);
-        this.database.unreadable(span, reason, [...new Set(tables)]);
+        this.world.unreadable(span, reason, [...new Set(subjects)]);
       },
     });
-  }
-
-  /** Whether a table, or a column of it, exists. Undefined when that isn't known. */
-  has(table: string, column?: string, schema?: string): boolean | undefined {
-    // The database hasn't seen what is held back, so its answer may be out of date.
-    const stale = this.held.some((effects) =>
-      effects.some((effect) => effect.kind === 'schema' && effect.key().includes(table)),
-    );
-    if (stale) return undefined;
-    return column === undefined
-      ? this.database.hasTable(table, schema)
-      : this.database.hasColumn(table, column, schema);
   }
 }

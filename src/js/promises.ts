@@ -1,4 +1,3 @@
-import { sendDeclared } from './carriers';
 import { call } from './functions';
 import { Thrown, type Machine } from './machine';
 import { Host, isFunction, Native, unknown, type Value } from './values';
@@ -67,10 +66,10 @@ function valueOrThrow(result: Result): Value {
   return result.value;
 }
 
-/** Starts a lazy builder, or sends a tagged string, as handing it to a promise does. */
+/** Starts a lazy builder, or hands the world a marked string, as awaiting does. */
 function begin(m: Machine, value: Value): Value {
   if (value instanceof Host && value.start) return value.start(m);
-  return sendDeclared(m, value) ? unknown : value;
+  return m.world.consume(m, value) ? unknown : value;
 }
 
 export const toPromise = (m: Machine, value: Value): Deferred => Deferred.of(m, () => value);
@@ -139,7 +138,7 @@ const nodeStyle: Method = (promise, [callback], m) =>
 
 const mapping: Method = (promise, [callback], m) => mapInTurn(m, promise, callback);
 
-/** The standard methods, and Bluebird's, which old versions of Knex and db-migrate return. */
+/** The standard methods, and Bluebird's, whose promises many older libraries return. */
 const METHODS = new Map<string, Method>([
   ['then', settleWith],
   ['catch', (promise, args, m) => settleWith(promise, [undefined, args.at(-1)], m)],

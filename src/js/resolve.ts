@@ -1,5 +1,5 @@
 import path from 'node:path';
-import type { Files } from './host';
+import type { Files } from '../source/files';
 
 export interface FoundFile {
   file: string;

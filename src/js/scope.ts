@@ -6,7 +6,7 @@ export interface Source {
   text: string;
   /** The migration itself, as opposed to something it imports. */
   main: boolean;
-  /** Where the expressions start that follow an SQL comment. */
+  /** Where the expressions start that follow the world's annotation. */
   commented: ReadonlySet<number>;
 }
 

@@ -8,7 +8,6 @@ import type {
   VariableDeclaration,
 } from 'oxc-parser';
 import { fork, mergeValues, startStatements } from './branches';
-import { sendDeclared } from './carriers';
 import { evaluate, propertyKey, siteOf } from './expressions';
 import { runLoop } from './loops';
 import { Thrown, type Machine, type Site } from './machine';
@@ -122,7 +121,7 @@ function runSwitch(m: Machine, node: SwitchStatement, outer: Scope): Completion 
   const choose = (from: number): Completion => {
     for (const [index, { test }] of node.cases.entries()) {
       if (index < from || !test) continue;
-      const matches = equals(subject, evaluate(m, test, scope));
+      const matches = equals(m, subject, evaluate(m, test, scope));
       if (matches) return enter(index);
       if (matches === false) continue;
       const site = siteOf(m, node.discriminant, scope);
@@ -221,7 +220,7 @@ export function run(m: Machine, node: Node, scope: Scope, labels: string[] = [])
     case 'ExpressionStatement': {
       const value = evaluate(m, node.expression, scope);
       if (node.expression.type === 'AssignmentExpression') return undefined;
-      m.at(siteOf(m, node.expression, scope), () => sendDeclared(m, value));
+      m.at(siteOf(m, node.expression, scope), () => m.world.consume(m, value));
       return undefined;
     }
     case 'VariableDeclaration':

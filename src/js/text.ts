@@ -1,7 +1,7 @@
 import type { Segment, Span } from '../source/sql-text';
 import { checkStringLength } from './limits';
 
-/** Follows a string that a tag or comment declares to be SQL, so that it is sent only once. */
+/** Follows a string that a tag or comment has marked, so that its world acts on it only once. */
 export interface Mark {
   sent: boolean;
 }
@@ -147,3 +147,13 @@ export function literalText(
     return segments;
   });
 }
+
+/** A name that answers to several spellings, as any of them may be the one in use. */
+export class Synonyms extends Text {
+  constructor(readonly spellings: [string, ...string[]]) {
+    super(spellings[0], []);
+  }
+}
+
+export const spellings = (value: Str): string[] =>
+  value instanceof Synonyms ? value.spellings : [plain(value)];

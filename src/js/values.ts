@@ -84,18 +84,18 @@ export class Native extends Obj {
   }
 }
 
-/** An object that we model: a promise, a Map, a Knex builder. */
+/** An object that we model: a promise, a Map, a library's builder. */
 export abstract class Host {
   abstract get(name: string, m: Machine): Value;
   call?(args: Value[], m: Machine): Value;
   /** Runs a lazy builder, as awaiting it does, and gives its result. */
   start?(m: Machine): Value;
-  /** Whether `start` would send a statement, as opposed to this being part of one. */
+  /** Whether `start` would have an effect, as opposed to this being part of another builder. */
   isStatement?(): boolean;
   items?(): Value[] | Unknown;
   toText?(m: Machine): Str;
-  /** Set on what can change the schema: what to call it, and the tables it is about. */
-  handle?(): { name: string; tables: string[] };
+  /** Set on what can change the world: what to call it, and the names that it is about. */
+  handle?(): { name: string; subjects: string[] };
 }
 
 export const record = (props: Record<string, Value | Getter>): Obj =>

@@ -3,10 +3,10 @@ import { Costs } from '../costs';
 import { isForOtherDatabase, isSql, looksLikeMigration } from '../history/file-names';
 import { historyWith } from '../history/find-history';
 import type { Migration } from '../history/migration';
-import type { Files } from '../js/host';
-import { mayHoldSql } from '../js/may-hold-sql';
+import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
 import { ungarbled } from '../source/decode';
+import type { Files } from '../source/files';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END, type Position } from '../source/lines';
 import type { Span } from '../source/sql-text';
 

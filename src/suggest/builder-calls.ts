@@ -1,10 +1,10 @@
 /** Edits to calls on Knex's schema builder. */
 import type { Node } from 'oxc-parser';
 import type { Index, Site } from '../catalog';
+import { isFunctionNode, memberOf } from '../js/syntax';
 import { tokensOf } from '../sql/lexer';
 import { insert, type Place, type Replacements } from './place';
 import { jsString } from './quoting';
-import { isFunction, memberOf } from './syntax';
 import { UpFunction } from './up-function';
 
 const KEYWORDS = new Set(
@@ -40,7 +40,7 @@ function connectionOf(node: Node): string | undefined {
 export function asRaw(place: Place, { origin, step }: Site, change: (sql: string) => string) {
   const up = UpFunction.around(place, origin);
   const { compiled } = step.batch;
-  const at = up?.path.findLastIndex(isFunction) ?? -1;
+  const at = up?.path.findLastIndex(isFunctionNode) ?? -1;
   const [parent, call, body] = [-2, -1, 1].map((offset) => up?.path[at + offset]);
   const builder = memberOf(call);
   if (!up || !compiled || !call || !builder || !body) return undefined;

@@ -1,6 +1,6 @@
 /** In Knex and goose, the way out of the transaction takes the down part along. */
-import { runScript } from '../js';
-import { NO_DATABASE } from '../js/machine';
+import { runScript } from '../runners';
+import { NO_DATABASE } from '../runners/script/database';
 import type { SqlText } from '../source/sql-text';
 import { isConcurrent } from '../sql/operations';
 import { readSql } from '../sql/read-sql';

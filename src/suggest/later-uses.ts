@@ -4,8 +4,8 @@
  */
 import path from 'node:path';
 import { isDownFile, isSql } from '../history/file-names';
-import type { Files } from '../js/host';
 import type { Analysis } from '../lint/analysis';
+import type { Files } from '../source/files';
 import type { Span } from '../source/sql-text';
 import type { Place } from './place';
 

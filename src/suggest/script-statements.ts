@@ -1,7 +1,7 @@
 /** Adding a statement to a script's `up`. */
 import type { Node } from 'oxc-parser';
+import { findIn, isFunctionNode, memberOf } from '../js/syntax';
 import { insert, together, type Replacements } from './place';
-import { findIn, isFunction, memberOf } from './syntax';
 import type { UpFunction } from './up-function';
 
 /** `first` is before all that `up` does. The others are beside one statement, under its conditions. */
@@ -25,7 +25,7 @@ function maySkip(path: Node[]): boolean {
   const end = path.at(-1)?.start ?? 0;
   const isEarlyReturn = (node: Node) => node.type === 'ReturnStatement' && node.end <= end;
   return path.some((node, at) => {
-    if (!isFunction(node)) return BRANCH.test(node.type);
+    if (!isFunctionNode(node)) return BRANCH.test(node.type);
     const parent = path[at - 1];
     const isHandler =
       parent?.type === 'CallExpression' &&
@@ -61,7 +61,7 @@ function inExpression(up: UpFunction, added: string, side: Side): Replacements {
 /** The statement of `up` itself that waits for what is at the end of the path. */
 function anchorOf(up: UpFunction): Node | undefined {
   const { path } = up;
-  const nested = path.findIndex(isFunction);
+  const nested = path.findIndex(isFunctionNode);
   const own = nested < 0 ? path : path.slice(0, nested);
   const at = own.findLastIndex(({ type }) => type === 'BlockStatement') + 1;
   const statement = own[at];

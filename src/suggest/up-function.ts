@@ -1,9 +1,10 @@
 import type { Node } from 'oxc-parser';
 import { namesIn } from '../js/patterns';
+import { findIn, isFunctionNode, type AnyFunction } from '../js/syntax';
 import type { Span } from '../source/sql-text';
 import type { Place } from './place';
 import { jsString } from './quoting';
-import { findIn, isFunction, pathTo, type AnyFunction } from './syntax';
+import { pathTo } from './syntax';
 
 const SENDING_METHODS = new Map([
   ['knex', 'raw'],
@@ -14,7 +15,7 @@ const BOUND_TO_UP = /\bup\s*(?::[^=;]*)?[=:]\s*$|\bup\s*$/;
 function declares(node: Node, name: string): boolean {
   const isDeclaration = (each: Node) =>
     each.type === 'VariableDeclarator' && namesIn(each.id).includes(name);
-  if (isFunction(node)) return node.params.flatMap(namesIn).includes(name);
+  if (isFunctionNode(node)) return node.params.flatMap(namesIn).includes(name);
   return node.type === 'BlockStatement' && findIn(node, isDeclaration).length > 0;
 }
 
@@ -36,7 +37,7 @@ export class UpFunction {
     if (place.isSqlFile || span.file !== analysis.file || !SENDING_METHODS.has(migration.runner))
       return undefined;
     const path = pathTo(analysis, span);
-    const node = path.find(isFunction);
+    const node = path.find(isFunctionNode);
     const [parameter] = node?.params ?? [];
     if (!node?.body || node.generator || parameter?.type !== 'Identifier') return undefined;
     const isUp =

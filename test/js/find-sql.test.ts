@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { findSql, mayHoldSql } from '../../src/js';
+import { findSql, mayHoldSql } from '../../src/runners';
 import { locate } from '../../src/source/sql-text';
 import { FOLDER, memoryFiles } from './read-script';
 

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { findSql } from '../../src/js';
+import { findSql } from '../../src/runners';
 import type { Span } from '../../src/source/sql-text';
 import { FOLDER, readScript, readUp } from './read-script';
 

@@ -1,5 +1,6 @@
 import path from 'node:path';
-import { runScript, type Files, type ScriptOptions } from '../../src/js';
+import { runScript, type ScriptOptions } from '../../src/runners';
+import type { Files } from '../../src/source/files';
 import { locate, type Span, type SqlText } from '../../src/source/sql-text';
 
 export const FOLDER = path.resolve('/project/migrations');

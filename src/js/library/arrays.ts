@@ -115,8 +115,8 @@ export const ARRAY_METHODS = new Map<string, Method>(
       const truths = map(list, args, m).map(truthOf);
       return !truths.includes(false) && (truths.includes(undefined) ? unknown : true);
     },
-    includes: (list, [wanted]) => some(list.map((item) => equals(item, wanted))),
-    indexOf: (list, [wanted]) => search(list, (item) => equals(item, wanted)) ?? unknown,
+    includes: (list, [wanted], m) => some(list.map((item) => equals(m, item, wanted))),
+    indexOf: (list, [wanted], m) => search(list, (item) => equals(m, item, wanted)) ?? unknown,
     join: (list, [separator = ','], m) =>
       join(
         list.map((item) => (isNullish(item) ? '' : toStr(item, m))),
@@ -153,7 +153,7 @@ const CONSTANT_TIME = new Set(['push', 'pop', 'at']);
 
 export function arrayMember(list: Value[], name: string): Value {
   if (name === 'length') return list.length;
-  // Only the strings given to a template's tag have this, and in SQL they rarely hold escapes.
+  // Only the strings given to a template's tag have this, and they rarely hold escapes.
   if (name === 'raw') return list;
   if (/^\d+$/.test(name)) return list[Number(name)];
   const method = ARRAY_METHODS.get(name);

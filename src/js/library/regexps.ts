@@ -1,7 +1,6 @@
-import { spellings } from '../dialects';
 import { LIMITS } from '../limits';
 import type { Machine } from '../machine';
-import { plain, type Str } from '../text';
+import { plain, spellings, type Str } from '../text';
 import { Host, isUnknown, Native, toStr, unknown, type Value } from '../values';
 
 const SYNTAX = /\\.|\[(?:[^\]\\]|\\.)*\]|\(\?<?[:=!]?|\{\d+\}|(?:[*+]|\{\d+,\d*\})\??|[()|?]/gs;

@@ -1,10 +1,19 @@
 import { UNKNOWN } from '../../source/sql-text';
-import { spellings } from '../dialects';
 import { call } from '../functions';
 import { checkArrayLength, checkStringLength } from '../limits';
 import type { Machine } from '../machine';
 import { toPromise } from '../promises';
-import { concat, marksOf, plain, slice, splice, standingFor, Text, type Str } from '../text';
+import {
+  concat,
+  marksOf,
+  plain,
+  slice,
+  spellings,
+  splice,
+  standingFor,
+  Text,
+  type Str,
+} from '../text';
 import { isFunction, isUnknown, Native, toPlain, toStr, unknown, type Value } from '../values';
 import { withNumbers } from './arrays';
 import { occurrences, Pattern } from './regexps';

@@ -1,0 +1,61 @@
+import { isStr, plain } from '../../js/text';
+import {
+  isFunction,
+  namespace,
+  Native,
+  record,
+  unknown,
+  withFunctions,
+  type NativeCode,
+  type Value,
+} from '../../js/values';
+import { finished, query, queryWith } from '../script/client';
+import { Handle, type Runner } from '../script/handle';
+import { sendTranslated } from '../script/options';
+import { isStatement } from '../script/sql-shape';
+import { reportMethod } from '../script/unread-builder';
+import { DB_MIGRATE_METHODS } from './builder';
+
+const TYPE_NAMES = {
+  CHAR: 'char',
+  STRING: 'string',
+  TEXT: 'text',
+  SMALLINT: 'smallint',
+  BIGINT: 'bigint',
+  INTEGER: 'int',
+  SMALL_INTEGER: 'smallint',
+  BIG_INTEGER: 'bigint',
+  REAL: 'real',
+  DATE: 'date',
+  DATE_TIME: 'datetime',
+  TIME: 'time',
+  BLOB: 'blob',
+  TIMESTAMP: 'timestamp',
+  BINARY: 'binary',
+  BOOLEAN: 'boolean',
+  DECIMAL: 'decimal',
+};
+
+/** Methods that change no table, key or index. */
+const HARMLESS = /^(?:update|close|checkDBMS|escape\w*|(?:start|end)Migration|\w+Sequence)$/;
+
+export const dbMigratePackage = (): Value =>
+  withFunctions(record({ dataType: record(TYPE_NAMES) }), {});
+
+export function dbMigrate(): Runner {
+  const runSql: NativeCode = (args, m) => queryWith(m, args, args[1]);
+  const db = new Handle(
+    "db-migrate's `db`",
+    { runSql, all: runSql, connection: namespace({ query }), log: unknown },
+    (method, args, m) => {
+      const given = args.filter((arg) => !isFunction(arg));
+      if (!sendTranslated(m, DB_MIGRATE_METHODS.get(method), given) && !HARMLESS.test(method)) {
+        // Projects add methods of their own, mostly to send SQL.
+        if (isStr(args[0]) && isStatement(plain(args[0]))) return runSql(args, m, undefined);
+        reportMethod(m, "db-migrate's", method, args[0]);
+      }
+      return finished(m, args);
+    },
+  );
+  return { facts: { runner: 'db-migrate' }, args: [db, new Native(() => undefined)] };
+}

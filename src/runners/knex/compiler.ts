@@ -1,0 +1,59 @@
+import type { Knex } from 'knex';
+import { createRequire } from 'node:module';
+import { LimitError } from '../../js/limits';
+import { Thrown } from '../../js/machine';
+import { Host, type Value } from '../../js/values';
+
+/** Turns an identifier as written into the name that the server gets. */
+export type IdentifierMapper = (name: string) => string;
+
+/** What is shared by everything that comes from one `knex` or `trx`. */
+export interface Link {
+  mapIdentifier?: IdentifierMapper;
+  transactionId?: number;
+}
+
+/** The link of a `trx` that is passed to `transacting`. */
+export const linkOf = (value: Value): Link | undefined =>
+  value instanceof Host && 'link' in value ? (value.link as Link) : undefined;
+
+let instance: Knex | undefined;
+let mapper: IdentifierMapper | undefined;
+
+function load(): Knex {
+  const create = createRequire(__filename)('knex') as (config: Knex.Config) => Knex;
+  const quiet = (): void => undefined;
+  return create({
+    client: 'pg',
+    log: { warn: quiet, error: quiet, deprecate: quiet, debug: quiet },
+    wrapIdentifier: (name, wrap) => wrap(mapper && name !== '*' ? mapper(name) : name),
+  });
+}
+
+/** Lends out the real Knex, which has no connection and is only ever asked for SQL. */
+export function withKnex<T>({ mapIdentifier }: Link, use: (knex: Knex) => T): T {
+  const outer = mapper;
+  mapper = mapIdentifier;
+  try {
+    return use((instance ??= load()));
+  } finally {
+    mapper = outer;
+  }
+}
+
+/** Calls a builder method. The caller has checked its name against an allow-list. */
+export function invoke(builder: unknown, method: string, args: unknown[]): unknown {
+  const code = (builder as Record<string, unknown> | undefined)?.[method];
+  if (typeof code !== 'function') throw new TypeError(`\`${method}\` can't be called there`);
+  return Reflect.apply(code, builder, args);
+}
+
+/** What Knex objects to. Whatever else was thrown while it compiled is passed on. */
+export function refusal(error: unknown): string {
+  if (error instanceof LimitError || error instanceof Thrown || error instanceof RangeError)
+    throw error;
+  const message = error instanceof Error ? error.message : String(error);
+  return `Knex refuses it (${message.split('\n', 1).join('').slice(0, 160).replace(/\.$/, '')})`;
+}
+
+export const methodSet = (names: string): ReadonlySet<string> => new Set(names.trim().split(/\s+/));

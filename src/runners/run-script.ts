@@ -1,0 +1,210 @@
+import path from 'node:path';
+import { ClassValue, instantiate } from '../js/classes';
+import { call } from '../js/functions';
+import { reasonFor } from '../js/limits';
+import { Machine, Thrown } from '../js/machine';
+import { entriesOf, getMember, spread } from '../js/members';
+import { openModule, type Module } from '../js/modules';
+import type { Effect } from '../js/outbox';
+import { faultOf, parseScript } from '../js/parse';
+import { awaitValue, runTasks } from '../js/promises';
+import { valueOf } from '../js/scope';
+import { isStr, marksOf } from '../js/text';
+import { Closure, isFunction, Obj, Unknown, type Value } from '../js/values';
+import type { Files } from '../source/files';
+import { chooseRunner, PACKAGES } from './choose';
+import { plainClient } from './other-tools';
+import { sendArgument, sendRemaining } from './script/carriers';
+import type { Database, ScriptFacts, ScriptOptions } from './script/database';
+import type { Runner } from './script/handle';
+import { mayHoldSql } from './script/may-hold-sql';
+import { serverOf } from './script/server';
+import { changesSchema, tablesIn } from './script/sql-shape';
+import { sqlMachine } from './script/sql-world';
+
+const NOT_A_MIGRATION = /^knexfile\b|^\D.*\.config\.\w+$|\.(?:test|spec|d)\.\w+$/;
+/** Migrations start with a number or a version, helpers don't. */
+const NUMBERED = /^(?:[a-z]{0,9}[-_]?)\d/i;
+const UNDOING = /down|rollback|revert|undo/i;
+
+const TABLE_ARGUMENT = /\.(?:create|alter|rename)?[tT]able\(\s*['"`]([\w.]+)['"`]/g;
+
+/** The tables that a file may be about, for when it can't be evaluated to its end. */
+function tablesMentioned(text: string): string[] {
+  const named = [...text.matchAll(TABLE_ARGUMENT)].flatMap(([, name]) => name ?? []);
+  return [
+    ...new Set([...named, ...(changesSchema(text.replace(/['`]/g, ';')) ? tablesIn(text) : [])]),
+  ];
+}
+
+interface Migration {
+  object: Obj;
+  up: Value;
+  isInstance: boolean;
+}
+
+function findMigration(m: Machine, exports: Value): Migration | undefined {
+  if (!(exports instanceof Obj)) return undefined;
+  const own = (object: Obj, name: string): Value =>
+    object.props.has(name) ? getMember(m, object, name) : undefined;
+  const asMigration = (value: Value): Migration | undefined => {
+    if (!(value instanceof Obj)) return undefined;
+    if (value instanceof ClassValue && isFunction(getMember(m, value.prototype, 'up'))) {
+      const object = instantiate(m, value, []);
+      return { object, up: getMember(m, object, 'up'), isInstance: true };
+    }
+    const object =
+      value instanceof ClassValue && value.fields.length > 0 ? instantiate(m, value, []) : value;
+    const up = own(object, 'up') ?? own(value, 'up') ?? (object.proto && own(object.proto, 'up'));
+    return up === undefined ? undefined : { object, up, isInstance: object !== value };
+  };
+  const direct = asMigration(exports) ?? asMigration(own(exports, 'default'));
+  if (direct) return direct;
+  for (const [name, value] of entriesOf(m, exports)) {
+    const found = (value instanceof ClassValue || /migration/i.test(name)) && asMigration(value);
+    if (found) return found;
+  }
+  return undefined;
+}
+
+const mainExport = (m: Machine, exports: Value): Value =>
+  exports instanceof Obj && exports.props.has('default')
+    ? getMember(m, exports, 'default')
+    : exports;
+
+/** Calls a function as its runner would, and lets everything it started finish. */
+function perform(m: Machine, up: Value, self: Value, runner: Runner): void {
+  if (up instanceof Closure && !up.scope.source.main) m.site = up.createdAt;
+  try {
+    // Some runners offer a hook outside the transaction, where concurrent indexes get built.
+    const hook =
+      self instanceof Obj && self.props.has('beforeUp') && getMember(m, self, 'beforeUp');
+    for (const step of hook ? [hook, up] : [up]) awaitValue(m, call(m, step, runner.args, self));
+    runTasks(m);
+    sendRemaining(m);
+  } finally {
+    runner.unread?.report(m);
+  }
+}
+
+function runMigration(m: Machine, { object, up, isInstance }: Migration, facts: ScriptFacts): void {
+  // What the top level declares is sent only if `up` uses it.
+  serverOf(m).declared = [];
+  if (!isFunction(up)) {
+    facts.runner = 'script';
+    if (up instanceof Unknown)
+      m.outbox.unreadable(
+        m.span,
+        up.about.problem ?? "its `up` isn't known without running the code",
+      );
+    else for (const sql of isStr(up) ? [up] : spread(m, up)) sendArgument(m, sql);
+    return;
+  }
+  const runner = chooseRunner(m, object, up, isInstance);
+  try {
+    perform(m, up, object, runner);
+  } finally {
+    Object.assign(facts, runner.facts);
+  }
+}
+
+/** A file without `up`: its default function, what its top level sent, and its SQL constants. */
+function runPlainScript(m: Machine, module: Module): void {
+  const exports = module.exports();
+  const main = mainExport(m, exports);
+  const undoing = [
+    ...entriesOf(m, exports),
+    ...entriesOf(m, main),
+    ...[...module.scope.names()].map((name): [string, Value] => {
+      const binding = UNDOING.test(name) ? module.scope.own(name) : undefined;
+      return [name, binding && valueOf(binding)];
+    }),
+  ].flatMap(([name, value]) => (UNDOING.test(name) ? [value].flat() : []));
+  for (const value of undoing) {
+    const [mark] = isStr(value) ? marksOf(value) : [];
+    if (mark) mark.sent = true;
+  }
+  runTasks(m);
+  if (main instanceof Closure && main.node.params.length <= 2) {
+    serverOf(m).declared = [];
+    perform(
+      m,
+      main,
+      undefined,
+      /\b(?:knex|queryInterface|pgm)\b/.test(m.text)
+        ? chooseRunner(m, new Obj(), main, false)
+        : plainClient(),
+    );
+  }
+  sendRemaining(m);
+}
+
+function evaluateFile(m: Machine, facts: ScriptFacts, entry: 'up' | 'down'): void {
+  const { file, text } = m;
+  const name = path.basename(file);
+  const numbered = NUMBERED.test(name) || NUMBERED.test(path.basename(path.dirname(file)));
+  const parsed = parseScript(file, text);
+  const [error] = parsed.errors;
+  if (error) {
+    if (!numbered && !/\bup\b/.test(text)) return;
+    facts.runner = 'script';
+    return m.outbox.unreadable(m.spanOf(error), `it ${faultOf(error)}`, tablesMentioned(text));
+  }
+
+  const module = openModule(m, { file, text }, parsed);
+  const topLevel: Effect[] = [];
+  m.outbox.holding(topLevel, () => module.run());
+  const exports = module.exports();
+  const migration = findMigration(m, exports);
+  if (migration) {
+    const up = entry === 'up' ? migration.up : getMember(m, migration.object, entry);
+    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts);
+  }
+
+  const main = mainExport(m, exports);
+  if (main instanceof Unknown && numbered) {
+    return runMigration(m, { object: new Obj(), up: main, isInstance: false }, facts);
+  }
+  // An unnumbered file that only offers things to others is a helper, whatever SQL it holds.
+  const offers = isFunction(main) || entriesOf(m, main).some(([, value]) => isFunction(value));
+  if (!numbered && topLevel.length === 0 && (offers || !mayHoldSql(text, serverOf(m).options)))
+    return;
+  const before = m.outbox.effects;
+  try {
+    for (const effect of topLevel) m.outbox.add(effect);
+    runPlainScript(m, module);
+  } finally {
+    if (m.outbox.effects > before) facts.runner = 'script';
+  }
+}
+
+/**
+ * Evaluates a migration's `up` or `down` without running it, and tells `database` what the server
+ * would get. Whatever can't be worked out goes to `database.unreadable`; nothing is thrown.
+ */
+export function runScript(
+  file: string,
+  text: string,
+  database: Database,
+  files: Files,
+  options: ScriptOptions,
+  entry: 'up' | 'down' = 'up',
+): ScriptFacts {
+  const facts: ScriptFacts = {};
+  if (NOT_A_MIGRATION.test(path.basename(file))) return facts;
+  const m = sqlMachine({ file, text }, files, database, options, PACKAGES);
+  try {
+    evaluateFile(m, facts, entry);
+  } catch (error) {
+    // Throwing is how a migration says that it can't be undone.
+    if (error instanceof Thrown && entry === 'down') return facts;
+    if (error instanceof Thrown) m.site = error.site;
+    facts.runner ??= 'script';
+    const reason =
+      error instanceof Thrown
+        ? 'it throws an error here, so the rest never runs'
+        : reasonFor(error);
+    database.unreadable(m.span, reason, tablesMentioned(text));
+  }
+  return facts;
+}

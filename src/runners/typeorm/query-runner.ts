@@ -1,0 +1,70 @@
+import type { Machine } from '../../js/machine';
+import { toPromise } from '../../js/promises';
+import {
+  knownString,
+  namespace,
+  Native,
+  record,
+  unknown,
+  withFunctions,
+  type Value,
+} from '../../js/values';
+import { query } from '../script/client';
+import { Handle, type Runner } from '../script/handle';
+import { nameOf, sendTranslated } from '../script/options';
+import { serverOf } from '../script/server';
+import { reportMethod } from '../script/unread-builder';
+import { typeormMethod } from './builder';
+
+const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)(?!View|Database|TableComment)/;
+
+/** `new Table({ name })` and its kin, each of which stands for the options it is given. */
+export function typeormPackage(): Value {
+  const options = ([given]: Value[]): Value => given;
+  const kinds = ['', 'Column', 'Index', 'ForeignKey', 'Unique', 'Check', 'Exclusion'];
+  return namespace(Object.fromEntries(kinds.map((kind) => [`Table${kind}`, options])));
+}
+
+function exists(m: Machine, name: Value, column?: Value): Value {
+  const [table, schema] = knownString(name)?.split('.').reverse() ?? [];
+  const columnName = knownString(column);
+  if (table === undefined || (column !== undefined && columnName === undefined)) return unknown;
+  return serverOf(m).has(table, columnName, schema) ?? unknown;
+}
+
+export function typeorm(transaction: Value): Runner {
+  const options = withFunctions(record({ type: 'postgres' }), {});
+  const driver = withFunctions(record({ options }), {});
+  const connection = withFunctions(record({ options, driver }), { query });
+  const control = (statement: string): Native =>
+    new Native((_, m) => toPromise(m, void serverOf(m).sendGenerated(statement, m.span)));
+  const queryRunner = new Handle(
+    'the query runner',
+    {
+      query,
+      connection,
+      dataSource: connection,
+      manager: withFunctions(record({ connection }), { query }),
+      isTransactionActive: unknown,
+      startTransaction: control('BEGIN'),
+      commitTransaction: control('COMMIT'),
+      hasTable: ([table], m) => toPromise(m, exists(m, table)),
+      hasColumn: ([table, column], m) => toPromise(m, exists(m, table, column)),
+      // The rest of the table is unknown, but its name tells what a later builder call is about.
+      getTable: ([name], m) =>
+        toPromise(m, exists(m, name) === false ? undefined : withFunctions(record({ name }), {})),
+    },
+    (name, args, m) => {
+      const skipped =
+        name === 'createTable' && args[1] === true && exists(m, nameOf(m, args[0])) === true;
+      if (!skipped && !sendTranslated(m, typeormMethod(name), args) && CHANGES_SCHEMA.test(name)) {
+        reportMethod(m, "TypeORM's", name, args[0]);
+      }
+      return toPromise(m, unknown);
+    },
+  );
+  return {
+    facts: { runner: 'typeorm', ...(typeof transaction === 'boolean' && { transaction }) },
+    args: [queryRunner],
+  };
+}
