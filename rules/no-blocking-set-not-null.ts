@@ -31,9 +31,7 @@ export default defineRule({
           blocking: blocking(cost),
           later: laterTransaction(migration),
           how:
-            site.step.batch.generated && migration.runner === 'knex'
-              ? ', with `.alter({ alterNullable: false })`'
-              : '',
+            (site.step.batch.generated && migration.runner.scripts?.words?.keepNullability) || '',
         },
       });
     }

@@ -1,4 +1,4 @@
-import { waysOutOfTransaction } from '../src/history/leaving-transactions';
+import { waysOutOfTransaction } from '../src/lint/leaving-transactions';
 import { defineRule } from '../src/lint/rule';
 
 const STATEMENTS = {

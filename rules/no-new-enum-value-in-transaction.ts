@@ -1,4 +1,4 @@
-import { unwrappedMigration } from '../src/history/leaving-transactions';
+import { unwrappedMigration } from '../src/lint/leaving-transactions';
 import { inOneTransaction } from '../src/lint/locks';
 import { laterTransaction } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';

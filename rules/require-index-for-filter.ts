@@ -4,10 +4,10 @@ import { definitionSql, keySql } from '../src/filters/advice';
 import { takesParameter } from '../src/filters/comparison';
 import { readScans } from '../src/filters/read-scans';
 import { missesOf, type Miss } from '../src/filters/verdict';
-import { isSql } from '../src/history/file-names';
 import { subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { findSql } from '../src/runners';
+import { isSql } from '../src/runners/file-names';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
 // The advised index must be one that these rules accept.
@@ -66,7 +66,7 @@ export default defineRule({
   checkFile({ file, text, files, migrations, catalog, costs, settings, report }) {
     const [{ migration } = {}] = migrations;
     if (!migration || isSql(file) || !/\b(where|join)\b/i.test(text)) return;
-    const isApplication = migration.runner === 'application';
+    const { isApplication } = migration;
     // A migration runs once, so only a query with a parameter may be sent for row after row. If it
     // drops an index, the final schema isn't the one that the query met.
     const mayRecur = (table: Table, { comparison }: Miss) =>

@@ -55,7 +55,7 @@ export default defineRule({
           table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',
           wait: lockWait(cost),
           local: migration.wrapped ? 'LOCAL ' : '',
-          raw: migration.runner === 'knex' ? ' through `knex.raw`' : '',
+          raw: migration.runner.scripts?.words?.raw ?? '',
         },
       });
       return;

@@ -1,9 +1,9 @@
 import type { Language } from '@eslint/core';
 import type { Linter, Rule } from 'eslint';
-import { USUAL_FOLDERS } from './history/file-names';
 import { eslintRules } from './plugin/eslint-rules';
 import { anyOf, configFor, PLUGIN_NAME } from './plugin/presets';
 import { PACKAGE_NAME, VERSION } from './plugin/version';
+import { USUAL_FOLDERS } from './runners/file-names';
 import type { PluginSettings } from './settings/plugin-settings';
 import { sqlLanguage } from './sql/language';
 

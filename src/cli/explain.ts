@@ -1,10 +1,10 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { explainAsHtml, explainAsText, type Finding } from '../explain';
-import { printable } from '../source/printable';
-import { isSql } from '../history/file-names';
 import type { Preset } from '../plugin/presets';
+import { isSql } from '../runners/file-names';
 import type { Settings } from '../settings';
 import { SCRIPT_LINE_END, SQL_LINE_END } from '../source/lines';
+import { printable } from '../source/printable';
 import { parseFlags, UsageError } from './flags';
 import { levelOf, relativePath } from './formats';
 import { LINT_FLAGS, lintPaths } from './lint';

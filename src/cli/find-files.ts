@@ -1,33 +1,21 @@
 /** From the paths on the command line to the files to lint. */
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
+import { namedHistory } from '../history/find-history';
+import { expandPatterns } from '../history/listing';
 import {
   isForOtherDatabase,
   isInUsualFolder,
   isScript,
   isSql,
   looksLikeMigration,
-} from '../history/file-names';
-import { namedHistory } from '../history/find-history';
-import { expandPatterns } from '../history/listing';
+} from '../runners/file-names';
 import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
-import { decode, MAX_FILE_BYTES, TOO_LARGE } from '../source/decode';
+import { readText } from '../source/read-file';
 import { UsageError } from './flags';
 
 const SKIPPED_FOLDER = /^(\..*|node_modules|dist|build|target|vendor|coverage)$/;
-
-/** The file's text, or why there is none. */
-export function readText(file: string): string | { problem: string } {
-  try {
-    const stats = statSync(file);
-    if (!stats.isFile()) return { problem: "it isn't a regular file" };
-    if (stats.size > MAX_FILE_BYTES) return { problem: TOO_LARGE };
-    return decode(readFileSync(file));
-  } catch (error) {
-    return { problem: `it can't be opened (${(error as NodeJS.ErrnoException).code})` };
-  }
-}
 
 function isFolder(file: string): boolean {
   try {

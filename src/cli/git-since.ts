@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { realpathSync } from 'node:fs';
 import path from 'node:path';
-import { isVersioned } from '../history/file-names';
+import { isVersioned } from '../runners/file-names';
 import { UsageError } from './flags';
 
 function git(folder: string, ...args: string[]): string | undefined {

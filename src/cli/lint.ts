@@ -1,7 +1,8 @@
 import type { ESLint, Linter } from 'eslint';
 import { PRESETS } from '../plugin/presets';
 import { SETTING_FLAGS, settingsFromFlags } from '../settings';
-import { findFiles, readText } from './find-files';
+import { readText } from '../source/read-file';
+import { findFiles } from './find-files';
 import { oneOf, UsageError } from './flags';
 import { changedSince } from './git-since';
 import { problemsIn } from './lint-directly';

@@ -1,10 +1,10 @@
 import path from 'node:path';
 import { describeSchema, type TableDescription } from '../catalog/describe';
-import { printable } from '../source/printable';
-import { historyFolderOf } from '../history/file-names';
 import { historyOfFolder, namedHistory } from '../history/find-history';
 import type { History } from '../history/history';
+import { historyFolderOf } from '../runners/file-names';
 import { SETTING_FLAGS, settingsFromFlags, type Settings } from '../settings';
+import { printable } from '../source/printable';
 import { findFiles, resolvePath } from './find-files';
 import { parseFlags, UsageError } from './flags';
 import { relativePath } from './formats';

@@ -1,6 +1,6 @@
-import { readdirSync, readFileSync, statSync, type Stats } from 'node:fs';
-import { decode, MAX_FILE_BYTES } from '../source/decode';
+import { readdirSync, statSync, type Stats } from 'node:fs';
 import type { Files } from '../source/files';
+import { readText } from '../source/read-file';
 
 interface Entry {
   stats: Stats | undefined;
@@ -22,16 +22,23 @@ function statOf(path: string): Stats | undefined {
   }
 }
 
+function namesIn(folder: string): string[] | undefined {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+}
+
 function load(path: string): Entry {
   const stats = statOf(path);
   const tick = stats && stats.ctimeMs % 1000 === 0 ? COARSE_CLOCK_TICK_MS : CLOCK_TICK_MS;
   const entry: Entry = { stats, racy: stats !== undefined && Date.now() - stats.ctimeMs < tick };
-  try {
-    if (stats?.isDirectory()) entry.names = readdirSync(path);
-    else if (stats?.isFile() && stats.size <= MAX_FILE_BYTES)
-      entry.text = decode(readFileSync(path));
-  } catch {
-    // Unreadable, which to a caller is the same as missing.
+  // To a caller, what can't be read is the same as what is missing.
+  if (stats?.isDirectory()) entry.names = namesIn(path);
+  else if (stats) {
+    const text = readText(path, stats);
+    if (typeof text === 'string') entry.text = text;
   }
   return entry;
 }

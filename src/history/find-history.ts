@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { historyFolderOf, isDownFile, isScript, isSql } from '../runners/file-names';
 import { mayHoldSql } from '../runners/script/may-hold-sql';
 import { SettingsError, type Settings } from '../settings';
-import { historyFolderOf, isDownFile, isScript, isSql } from './file-names';
 import { History, type Linted } from './history';
 import { expandPatterns } from './listing';
 
@@ -38,7 +38,7 @@ export function namedHistory(settings: Settings): History {
   });
 }
 
-/** The history above, if one of its scripts sends this file, as db-migrate does from `sqls`. */
+/** The history above, if one of its scripts sends this file, as from a folder named `sqls`. */
 function sendingHistory(file: string, text: string, above: History): History | undefined {
   above.refresh(file);
   if (!above.entries.some(({ name }) => isScript(name))) return undefined;

@@ -1,23 +1,33 @@
 import path from 'node:path';
 import type { Catalog } from '../catalog/catalog';
+import { runnerNamed, runnersOf } from '../runners/choose';
+import { historyFolderOf, isSql } from '../runners/file-names';
+import type { Runner } from '../runners/runner';
+import { Survey } from '../runners/survey';
 import type { Settings } from '../settings';
 import { Disk } from './disk';
-import { isSql } from './file-names';
 import { Freshness } from './freshness';
-import { chooseMigrations, entryFor, findCandidates } from './listing';
+import {
+  arrange,
+  entryFor,
+  findCandidates,
+  runnerFor,
+  type Arrangement,
+  type Candidate,
+  type Listed,
+} from './listing';
 import type { Migration } from './migration';
-import type { Entry } from './order';
-import { Replay, type Planned } from './replay';
+import type { Planned } from './reading';
+import { Replay } from './replay';
 import { shippedFiles } from './since';
 
 /** The file that ESLint is at, with the text that it has for it. */
-export interface Linted extends Planned {
+export interface Linted extends Omit<Planned, 'runner'> {
   text: string;
 }
 
-interface Listing {
-  candidates: Entry[];
-  entries: Entry[];
+interface Listing extends Arrangement {
+  candidates: Candidate[];
   plan: Planned[];
   files: Set<string>;
   candidateFiles: Set<string>;
@@ -29,6 +39,8 @@ export class History {
   readonly disk: Disk;
   readonly #freshness = new Freshness();
   readonly #replay: Replay;
+  /** The runner that the user has named. */
+  readonly #chosen: Runner | undefined;
   #sources: string[];
   #listing: Listing | undefined;
   #listingLooks = new Set<string>();
@@ -44,6 +56,7 @@ export class History {
     readonly settings: Settings,
   ) {
     this.disk = new Disk(settings.singleRun);
+    this.#chosen = settings.runner === undefined ? undefined : runnerNamed(settings.runner);
     this.#sources = findSources();
     const isLinted = (file: string) => isSql(file) && this.covers(file);
     this.#replay = new Replay(this.disk, { files: this.disk, settings, isLinted });
@@ -58,7 +71,7 @@ export class History {
     return this.#sources;
   }
 
-  get entries(): readonly Entry[] {
+  get entries(): readonly Listed[] {
     return this.#list().entries;
   }
 
@@ -86,12 +99,13 @@ export class History {
     return this.#replay.migrationsIn(file).some((migration) => migration.file !== file);
   }
 
-  #listingOf(candidates: Entry[]): Listing {
-    const entries = chooseMigrations(candidates, this.disk, this.named);
+  #listingOf(candidates: Candidate[]): Listing {
+    const { entries, runners } = arrange(candidates, this.disk, this.named, this.#chosen);
     return {
       candidates,
       entries,
-      plan: entries.map(({ file }) => ({ file, isMigration: true })),
+      runners,
+      plan: entries.map(({ file, runner }) => ({ file, runner, isMigration: true })),
       files: new Set(entries.map(({ file }) => file)),
       candidateFiles: new Set(candidates.map(({ file }) => file)),
       shipped: shippedFiles(entries, this.settings.since),
@@ -110,6 +124,14 @@ export class History {
       );
     }
     return this.#listing;
+  }
+
+  #guest({ file, isMigration }: Linted, { runners }: Listing): Planned {
+    const folder = historyFolderOf(file);
+    const found =
+      runners.get(folder) ??
+      runnersOf(new Survey(folder, [entryFor(file, folder)], this.disk), this.#chosen);
+    return { file, isMigration, runner: isMigration ? runnerFor(file, found) : undefined };
   }
 
   /** Looks at the disk again if that is due. Call it once for each lint, before anything else. */
@@ -135,9 +157,7 @@ export class History {
       listing = this.#listingOf([...listing.candidates, entryFor(linted.file, source)]);
     }
     const isGuest = linted && linted.alone !== false && !listing.files.has(linted.file);
-    const plan = isGuest
-      ? [...listing.plan, { file: linted.file, isMigration: linted.isMigration }]
-      : listing.plan;
+    const plan = isGuest ? [...listing.plan, this.#guest(linted, listing)] : listing.plan;
     this.#current = listing;
     if (plan === this.#plan && this.#unplayed.size === 0) return;
     this.#replay.update(plan, this.#unplayed);

@@ -1,27 +1,10 @@
 import type { Change } from '../catalog/changes';
 import type { Id, Step, Table } from '../catalog/model';
-import type { ScriptRunner } from '../runners/script/database';
-
-export type SqlRunner =
-  | 'dbmate'
-  | 'diesel'
-  | 'drizzle'
-  | 'flyway'
-  | 'golang-migrate'
-  | 'goose'
-  | 'node-pg-migrate'
-  | 'prisma'
-  | 'sql-migrate'
-  | 'sqlx'
-  | 'supabase'
-  | 'sql';
-
-/** `application` is code that holds SQL but is no migration. */
-export type Runner = ScriptRunner | SqlRunner | 'application';
+import type { Runner } from '../runners/runner';
 
 /** Statements share one of these when they run in one transaction. */
 export interface Transaction {
-  /** `batch` is several statements sent at once, and `callback` is `knex.transaction(…)`. */
+  /** `batch` is several statements sent at once, and `callback` is a script's own transaction. */
   readonly cause: 'runner' | 'begin' | 'callback' | 'batch' | 'block';
 }
 
@@ -29,6 +12,8 @@ export interface Transaction {
 export interface Migration {
   readonly file: string;
   readonly runner: Runner;
+  /** Code that holds SQL but is no migration. */
+  readonly isApplication: boolean;
   /** The runner wraps it in a transaction. */
   readonly wrapped: boolean;
   /** The runner sends the whole file in one piece. */

@@ -4,6 +4,10 @@ import { hasColumn, hasTable } from '../catalog/conditions';
 import type { Batch } from '../catalog/model';
 import type { Session } from '../catalog/session';
 import { findSql, runScript, type Database } from '../runners';
+import { isSql } from '../runners/file-names';
+import { plainScripts, plainSql } from '../runners/plain';
+import type { Runner } from '../runners/runner';
+import { batchesOf, upPart } from '../runners/sql-parts';
 import type { Settings } from '../settings';
 import { looksLikeUtf16, MAX_FILE_BYTES, SAVED_AS_UTF16, TOO_LARGE } from '../source/decode';
 import type { Files } from '../source/files';
@@ -11,13 +15,19 @@ import type { Span, SqlText } from '../source/sql-text';
 import type { Name, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
 import { readSql } from '../sql/read-sql';
-import { isSql } from './file-names';
-import type { Runner } from './migration';
-import { batchesOf, conventionFor, upPart } from './sql-runners';
 
 type Recording =
   | { statements: Statement[]; batch: Omit<Batch, 'statements'> }
   | { table: Name; column?: string; answer: boolean | undefined };
+
+/** A file to be read, and how. */
+export interface Planned {
+  file: string;
+  /** False for application code. */
+  isMigration: boolean;
+  /** Its folder's runner, where that is known. */
+  runner: Runner | undefined;
+}
 
 export interface Reading {
   tape: Recording[];
@@ -35,7 +45,6 @@ export interface ReadingContext {
   isLinted(file: string): boolean;
 }
 
-const WRAPPING_RUNNERS = new Set<Runner>(['knex', 'typeorm', 'db-migrate', 'node-pg-migrate']);
 /** Application code is full of queries and fragments, which say nothing about the schema. */
 const DEFINITION =
   /(^|[;\n]|\*\/)[ \t]*(create|alter|drop|reindex|vacuum|cluster|analyze|do|begin|commit|set\s+(local\s+)?lock_timeout|select\s+create_hypertable)\b/i;
@@ -109,22 +118,27 @@ class Recorder implements Database {
 
 type Facts = Pick<Reading, 'runner' | 'wrapped' | 'sentAtOnce'>;
 
-function readSqlFile(file: string, text: string, recorder: Recorder): Facts {
+function readSqlFile(file: string, text: string, recorder: Recorder, runner = plainSql): Facts {
   const { files, settings } = recorder.context;
+  const { sql = {} } = runner;
   const span = { file, start: 0, end: text.length };
   const segments = [{ start: 0, end: text.length, source: span, verbatim: true }];
-  const statements = readSql({ text: upPart(text), span, segments }, settings.placeholders);
-  const { runner, wraps, optsOut, ...convention } = conventionFor(file, text, statements, files);
+  const statements = readSql({ text: upPart(text, sql), span, segments }, settings.placeholders);
+  const { optsOut, atOnce = false, joins } = sql.send?.({ file, text, files, statements }) ?? {};
+  const wraps = runner.transaction !== 'none';
   // Where sending it at once is all the wrapping there is, the setting speaks of that.
-  const sentAtOnce = convention.sentAtOnce === true && (wraps || settings.transaction !== false);
-  for (const batch of sentAtOnce ? [statements] : batchesOf(text, statements)) recorder.send(batch);
+  const sentAtOnce = atOnce && (wraps || settings.transaction !== false);
+  for (const batch of sentAtOnce ? [statements] : batchesOf(statements, joins))
+    recorder.send(batch);
   return { runner, sentAtOnce, wrapped: !optsOut && (settings.transaction ?? wraps) };
 }
 
-function readScript(file: string, text: string, recorder: Recorder): Facts {
+function readScript(file: string, text: string, recorder: Recorder, given?: Runner): Facts {
   const { files, settings } = recorder.context;
-  const { runner = 'script', transaction } = runScript(file, text, recorder, files, settings);
-  const wrapped = transaction ?? settings.transaction ?? WRAPPING_RUNNERS.has(runner);
+  const { sqlTags, snakeCase } = settings;
+  const facts = runScript(file, text, recorder, files, { sqlTags, snakeCase, runner: given });
+  const { runner = plainScripts, transaction } = facts;
+  const wrapped = transaction ?? settings.transaction ?? runner.transaction !== 'none';
   return { runner, wrapped, sentAtOnce: false };
 }
 
@@ -133,7 +147,7 @@ function readApplicationCode(file: string, text: string, recorder: Recorder): Fa
   for (const sql of findSql(file, text, files, settings)) {
     if (DEFINITION.test(sql.text)) recorder.execute(sql);
   }
-  return { runner: 'application', wrapped: settings.transaction ?? false, sentAtOnce: false };
+  return { runner: plainScripts, wrapped: settings.transaction ?? false, sentAtOnce: false };
 }
 
 function refusal(text: string | undefined): string | undefined {
@@ -144,18 +158,18 @@ function refusal(text: string | undefined): string | undefined {
 
 /** Reads the file and applies it to the session. */
 export function read(
-  file: string,
-  isMigration: boolean,
+  { file, isMigration, runner }: Planned,
   session: Session,
   context: ReadingContext,
 ): Reading {
   const recorder = new Recorder(session, context);
   const text = context.files.read(file);
   const reason = refusal(text);
-  let facts: Facts = { runner: 'sql', wrapped: false, sentAtOnce: false };
+  let facts: Facts = { runner: plainSql, wrapped: false, sentAtOnce: false };
   if (text === undefined || reason)
     recorder.unreadable({ file, start: 0, end: 0 }, reason ?? '', []);
-  else if (isSql(file)) facts = readSqlFile(file, text, recorder);
-  else facts = (isMigration ? readScript : readApplicationCode)(file, text, recorder);
+  else if (isSql(file)) facts = readSqlFile(file, text, recorder, runner);
+  else if (isMigration) facts = readScript(file, text, recorder, runner);
+  else facts = readApplicationCode(file, text, recorder);
   return { tape: recorder.tape, includes: recorder.includes, ...facts };
 }

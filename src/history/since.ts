@@ -1,6 +1,7 @@
+import { isVersioned, stemOf } from '../runners/file-names';
+import { versionKey } from '../runners/ordering';
+import type { Entry } from '../runners/runner';
 import { SettingsError } from '../settings';
-import { isVersioned, stemOf } from './file-names';
-import { versionKey, type Entry } from './order';
 
 const versionOf = (name: string) => versionKey(name).split(' ')[0] ?? '';
 

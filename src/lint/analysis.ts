@@ -1,13 +1,13 @@
 import type { Catalog, Table } from '../catalog';
 import { Costs } from '../costs';
-import { isForOtherDatabase, isSql, looksLikeMigration } from '../history/file-names';
 import { historyWith } from '../history/find-history';
 import type { Migration } from '../history/migration';
+import { isForOtherDatabase, isSql, looksLikeMigration } from '../runners/file-names';
 import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
-import { ungarbled } from '../source/decode';
 import type { Files } from '../source/files';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END, type Position } from '../source/lines';
+import { ungarbled } from '../source/read-file';
 import type { Span } from '../source/sql-text';
 
 /** The file being linted, within its history. All rules share one. */

@@ -1,7 +1,6 @@
 /** Wording that several rules share. */
 import { keyNames, tableName, type Index, type Step, type Table } from '../catalog';
 import type { Cost } from '../costs';
-import { waysOutOfTransaction } from '../history/leaving-transactions';
 import type { Migration } from '../history/migration';
 import {
   formatBytes,
@@ -11,6 +10,7 @@ import {
   type LockResult,
   type WritesResult,
 } from '../simulator';
+import { waysOutOfTransaction } from './leaving-transactions';
 
 /** How a schema rule names what it reports: `table(column, column)`. */
 export function subject(table: Table, of: Index | readonly string[]): string {
@@ -68,9 +68,9 @@ export function upkeep(cost: WritesResult & Cost): string {
   );
 }
 
-/** For advice that Knex's builder has no method for. */
+/** For advice that the runner's builder has no method for. */
 export function throughRaw({ runner }: Migration, { batch }: Step): string {
-  return batch.generated && runner === 'knex' ? ' through `knex.raw`' : '';
+  return (batch.generated && runner.scripts?.words?.raw) || '';
 }
 
 /** What follows "Use … CONCURRENTLY", so that the statement can run where it stands. */
@@ -81,11 +81,5 @@ export function whereConcurrent(migration: Migration, step: Step): string {
 
 /** Where the second half of a two-step change goes, so that the first half's lock is gone by then. */
 export function laterTransaction({ runner }: Migration): string {
-  // These run all pending migrations in one transaction.
-  const batches =
-    runner === 'knex' ||
-    runner === 'typeorm' ||
-    runner === 'node-pg-migrate' ||
-    runner === 'drizzle';
-  return batches ? 'in a later deploy' : 'in a later migration';
+  return runner.transaction === 'deploy' ? 'in a later deploy' : 'in a later migration';
 }

@@ -1,16 +1,16 @@
 import {
   mayHoldRows,
   type Catalog,
-  type ChangeOf,
   type Change,
+  type ChangeOf,
   type Site,
   type Table,
 } from '../catalog';
 import type { Cost, Costs } from '../costs';
-import { printable } from '../source/printable';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
 import type { Position } from '../source/lines';
+import { printable } from '../source/printable';
 import type { Span } from '../source/sql-text';
 import { suggestionFor, type Suggestion } from '../suggest';
 import type { Edit } from '../suggest/edit';
@@ -133,7 +133,7 @@ export function defineRule<MessageId extends string, Options = object>(
     };
     checkFile?.({ options, report: reporter(), ...analysis });
     for (const { migration, tables } of analysis.migrations) {
-      if (docs.migrationsOnly && migration.runner === 'application') continue;
+      if (docs.migrationsOnly && migration.isApplication) continue;
       check?.({
         migration,
         catalog,

@@ -1,10 +1,10 @@
 /** Between ESLint and the rules: what to analyse comes in, and problems go out. */
-import path from 'node:path';
 import type { Rule } from 'eslint';
-import { isSql } from '../history/file-names';
-import type { Settings } from '../settings';
+import path from 'node:path';
 import { analyse, type Analysis } from '../lint/analysis';
 import type { PluginRule } from '../lint/rule';
+import { isSql } from '../runners/file-names';
+import type { Settings } from '../settings';
 import { settingsFor } from './settings-cache';
 
 /**

@@ -12,19 +12,20 @@ import { valueOf } from '../js/scope';
 import { isStr, marksOf } from '../js/text';
 import { Closure, isFunction, Obj, Unknown, type Value } from '../js/values';
 import type { Files } from '../source/files';
-import { chooseRunner, PACKAGES } from './choose';
-import { plainClient } from './other-tools';
+import { runnerOfScript } from './choose';
+import { isVersioned } from './file-names';
+import { PACKAGES } from './list';
+import { plainClient, plainScripts } from './plain';
+import type { Invocation, Runner } from './runner';
 import { sendArgument, sendRemaining } from './script/carriers';
-import type { Database, ScriptFacts, ScriptOptions } from './script/database';
-import type { Runner } from './script/handle';
+import type { Database, ScriptOptions } from './script/database';
 import { mayHoldSql } from './script/may-hold-sql';
 import { serverOf } from './script/server';
 import { changesSchema, tablesIn } from './script/sql-shape';
 import { sqlMachine } from './script/sql-world';
+import { UpShape } from './script/up-shape';
 
 const NOT_A_MIGRATION = /^knexfile\b|^\D.*\.config\.\w+$|\.(?:test|spec|d)\.\w+$/;
-/** Migrations start with a number or a version, helpers don't. */
-const NUMBERED = /^(?:[a-z]{0,9}[-_]?)\d/i;
 const UNDOING = /down|rollback|revert|undo/i;
 
 const TABLE_ARGUMENT = /\.(?:create|alter|rename)?[tT]able\(\s*['"`]([\w.]+)['"`]/g;
@@ -35,6 +36,19 @@ function tablesMentioned(text: string): string[] {
   return [
     ...new Set([...named, ...(changesSchema(text.replace(/['`]/g, ';')) ? tablesIn(text) : [])]),
   ];
+}
+
+/** What evaluating a file tells about it, besides its statements. */
+export interface ScriptFacts extends Pick<Invocation, 'transaction'> {
+  /** Undefined for a file that is no migration: a helper, a test, a config file. */
+  runner?: Runner;
+}
+
+/** How a script is to be run. */
+export interface ScriptRun extends ScriptOptions {
+  /** Its folder's runner, where that is known. */
+  runner?: Runner;
+  entry?: 'up' | 'down';
 }
 
 interface Migration {
@@ -73,25 +87,34 @@ const mainExport = (m: Machine, exports: Value): Value =>
     : exports;
 
 /** Calls a function as its runner would, and lets everything it started finish. */
-function perform(m: Machine, up: Value, self: Value, runner: Runner): void {
+function perform(m: Machine, up: Value, self: Value, invocation: Invocation): void {
   if (up instanceof Closure && !up.scope.source.main) m.site = up.createdAt;
   try {
     // Some runners offer a hook outside the transaction, where concurrent indexes get built.
     const hook =
       self instanceof Obj && self.props.has('beforeUp') && getMember(m, self, 'beforeUp');
-    for (const step of hook ? [hook, up] : [up]) awaitValue(m, call(m, step, runner.args, self));
+    for (const step of hook ? [hook, up] : [up])
+      awaitValue(m, call(m, step, invocation.args, self));
     runTasks(m);
     sendRemaining(m);
   } finally {
-    runner.unread?.report(m);
+    invocation.finish?.(m);
   }
 }
 
-function runMigration(m: Machine, { object, up, isInstance }: Migration, facts: ScriptFacts): void {
+const invocationBy = ({ scripts }: Runner, m: Machine, migration: Obj): Invocation =>
+  scripts?.invoke(m, migration) ?? plainClient();
+
+function runMigration(
+  m: Machine,
+  { object, up, isInstance }: Migration,
+  facts: ScriptFacts,
+  given?: Runner,
+): void {
   // What the top level declares is sent only if `up` uses it.
   serverOf(m).declared = [];
   if (!isFunction(up)) {
-    facts.runner = 'script';
+    facts.runner = plainScripts;
     if (up instanceof Unknown)
       m.outbox.unreadable(
         m.span,
@@ -100,11 +123,12 @@ function runMigration(m: Machine, { object, up, isInstance }: Migration, facts: 
     else for (const sql of isStr(up) ? [up] : spread(m, up)) sendArgument(m, sql);
     return;
   }
-  const runner = chooseRunner(m, object, up, isInstance);
+  const runner = given ?? runnerOfScript(UpShape.of(m, up, isInstance));
+  const invocation = invocationBy(runner, m, object);
   try {
-    perform(m, up, object, runner);
+    perform(m, up, object, invocation);
   } finally {
-    Object.assign(facts, runner.facts);
+    Object.assign(facts, { runner, transaction: invocation.transaction });
   }
 }
 
@@ -132,22 +156,22 @@ function runPlainScript(m: Machine, module: Module): void {
       main,
       undefined,
       /\b(?:knex|queryInterface|pgm)\b/.test(m.text)
-        ? chooseRunner(m, new Obj(), main, false)
+        ? invocationBy(runnerOfScript(UpShape.of(m, main, false)), m, new Obj())
         : plainClient(),
     );
   }
   sendRemaining(m);
 }
 
-function evaluateFile(m: Machine, facts: ScriptFacts, entry: 'up' | 'down'): void {
+function evaluateFile(m: Machine, facts: ScriptFacts, { runner, entry = 'up' }: ScriptRun): void {
   const { file, text } = m;
   const name = path.basename(file);
-  const numbered = NUMBERED.test(name) || NUMBERED.test(path.basename(path.dirname(file)));
+  const numbered = isVersioned(name) || isVersioned(path.basename(path.dirname(file)));
   const parsed = parseScript(file, text);
   const [error] = parsed.errors;
   if (error) {
     if (!numbered && !/\bup\b/.test(text)) return;
-    facts.runner = 'script';
+    facts.runner = plainScripts;
     return m.outbox.unreadable(m.spanOf(error), `it ${faultOf(error)}`, tablesMentioned(text));
   }
 
@@ -158,7 +182,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts, entry: 'up' | 'down'): voi
   const migration = findMigration(m, exports);
   if (migration) {
     const up = entry === 'up' ? migration.up : getMember(m, migration.object, entry);
-    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts);
+    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts, runner);
   }
 
   const main = mainExport(m, exports);
@@ -174,7 +198,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts, entry: 'up' | 'down'): voi
     for (const effect of topLevel) m.outbox.add(effect);
     runPlainScript(m, module);
   } finally {
-    if (m.outbox.effects > before) facts.runner = 'script';
+    if (m.outbox.effects > before) facts.runner = plainScripts;
   }
 }
 
@@ -187,19 +211,18 @@ export function runScript(
   text: string,
   database: Database,
   files: Files,
-  options: ScriptOptions,
-  entry: 'up' | 'down' = 'up',
+  options: ScriptRun,
 ): ScriptFacts {
   const facts: ScriptFacts = {};
   if (NOT_A_MIGRATION.test(path.basename(file))) return facts;
   const m = sqlMachine({ file, text }, files, database, options, PACKAGES);
   try {
-    evaluateFile(m, facts, entry);
+    evaluateFile(m, facts, options);
   } catch (error) {
     // Throwing is how a migration says that it can't be undone.
-    if (error instanceof Thrown && entry === 'down') return facts;
+    if (error instanceof Thrown && options.entry === 'down') return facts;
     if (error instanceof Thrown) m.site = error.site;
-    facts.runner ??= 'script';
+    facts.runner ??= plainScripts;
     const reason =
       error instanceof Thrown
         ? 'it throws an error here, so the rest never runs'

@@ -13,6 +13,7 @@ export interface Settings {
   cwd: string;
   migrations: string[];
   since?: string;
+  runner?: string;
   rowsByTable: ReadonlyMap<string, number>;
   assumedRows: number;
   smallTableRows: number;

@@ -1,5 +1,3 @@
-import { readFileSync, statSync } from 'node:fs';
-
 /** Far above a schema dump, and low enough to refuse before memory runs short. */
 export const MAX_FILE_BYTES = 64 * 1024 * 1024;
 export const TOO_LARGE = `the file is larger than ${MAX_FILE_BYTES / 2 ** 20} MB`;
@@ -34,16 +32,3 @@ export function looksLikeUtf16(text: string): boolean {
 }
 
 export const SAVED_AS_UTF16 = 'the file is saved as UTF-16, which ESLint reads as UTF-8';
-
-/** ESLint reads every file as UTF-8. If that has garbled this one, here is its real text. */
-export function ungarbled(file: string, text: string): string {
-  if (!text.includes('\uFFFD') && !text.includes('\0')) return text;
-  try {
-    const stats = statSync(file);
-    if (!stats.isFile() || stats.size > MAX_FILE_BYTES) return text;
-    const bytes = readFileSync(file);
-    return bytes.toString() === text ? decode(bytes) : text;
-  } catch {
-    return text;
-  }
-}

@@ -25,7 +25,7 @@ export interface SqlText {
   segments: Segment[];
   /** Compiled from builder calls, so there is no SQL in the source to edit. */
   generated?: boolean;
-  /** Shared by all that one `knex.transaction(…)` callback sends. */
+  /** Shared by all that one transaction callback sends. */
   transactionId?: number;
 }
 

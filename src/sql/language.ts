@@ -13,8 +13,9 @@ import {
   VisitNodeStep,
   type DirectiveType,
 } from '@eslint/plugin-kit';
-import { MAX_FILE_BYTES, ungarbled } from '../source/decode';
+import { MAX_FILE_BYTES } from '../source/decode';
 import { positionsIn, SQL_LINE_END } from '../source/lines';
+import { ungarbled } from '../source/read-file';
 import type { Token } from './lexer';
 import { splitSql } from './split';
 

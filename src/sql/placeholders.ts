@@ -2,7 +2,7 @@ import { UNKNOWN } from '../source/sql-text';
 import { tokensOf, tokenValue } from './lexer';
 import type { Locate } from './statement-text';
 
-/** Go, Jinja and Flyway placeholders. The shapes exclude array literals and dollar-quoted JSON. */
+/** Go's and Jinja's placeholders, and `${name}`. The shapes exclude array literals and dollar-quoted JSON. */
 const TEMPLATE =
   /\{\{-?\s*[.$A-Za-z_][^{}\n]*\}\}|\{%[^%\n]*%\}|(?<!\$\w{0,63})\$\{[A-Za-z_][\w.:-]*\}/g;
 const TEMPLATE_CONTROL = /^\{%|^\{\{-?\s*(if|else|end|range|with|define)\b/;

@@ -14,7 +14,6 @@ const END_OF_COPY = /^\\\.[ \t]*\r?$/gm;
 const STATEMENT_END_LINE = /;[ \t]*\r?$/gm;
 /** psql commands that send the statement before them, as a semicolon does. */
 const SENDS_STATEMENT = /^\\(g|gx|gset|gexec)\b/;
-export const DRIZZLE_BREAK = '--> statement-breakpoint';
 
 function after(pattern: RegExp, text: string, from: number): number {
   pattern.lastIndex = from;
@@ -57,7 +56,6 @@ export function splitSql(text: string): { pieces: Piece[]; comments: Token[] } {
     const symbol = token.kind === 'symbol' ? text[token.start] : '';
     if (token.kind === 'comment') {
       comments.push(token);
-      if (text.startsWith(DRIZZLE_BREAK, token.start)) close();
     } else if (token.kind === 'unclosed') {
       at = after(STATEMENT_END_LINE, text, token.start);
       open = { kind: 'unclosed', start: open?.start ?? token.start, end: at, depth: 0 };

@@ -1,8 +1,9 @@
 /** Edits to a column's definition. */
 import { columnsIn, expressionsOf, type Table } from '../catalog';
+import type { Replacements } from '../source/replacements';
 import { withoutCasts } from '../sql/expression';
 import type { EditOf } from './edit';
-import type { Place, Replacements } from './place';
+import type { Place } from './place';
 
 const SQL_GENERATOR = /((\w+|"\w+")\.)?\b(gen_random_uuid|uuid_generate_v4|uuidv4)\(\)/i;
 
@@ -13,9 +14,10 @@ export function uuidv7(place: Place, { column }: EditOf<'uuidv7'>): Replacements
   if (!site || value?.kind !== 'call' || value.args.length > 0) return undefined;
   const { origin, step } = site;
   const written = place.written(origin, step);
+  const inBuilder = place.migration.runner.scripts?.edits?.uuidv7;
   return (
     place.replace(origin, written, SQL_GENERATOR, 'uuidv7()') ??
-    place.replace(origin, written, /\.fn\.uuid\(\)/, ".raw('uuidv7()')")
+    (inBuilder && place.replace(origin, written, ...inBuilder))
   );
 }
 
@@ -34,8 +36,9 @@ export function timestamptz(place: Place, { table, column }: EditOf<'timestamptz
   if (!site || typeSite || place.tableHere(table, site) !== table) return undefined;
   if (isTied || isComputedFrom(table, name)) return undefined;
   const { origin, step } = site;
+  const inBuilder = place.migration.runner.scripts?.edits?.timestamptz;
   if (step.batch.generated)
-    return place.replace(origin, place.written(origin, step), /\b(useTz:\s*)false\b/, '$1true');
+    return inBuilder && place.replace(origin, place.written(origin, step), ...inBuilder);
   // The type follows the column's name, which may itself be "timestamp".
   const type =
     /^((?:add\s+(?:column\s+)?(?:if\s+not\s+exists\s+)?)?(?:"[^"]*"|\S+)\s+)timestamp\b(\s*\(\d\))?(\s+without\s+time\s+zone)?/i;

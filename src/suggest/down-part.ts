@@ -1,4 +1,4 @@
-/** In Knex and goose, the way out of the transaction takes the down part along. */
+/** In some runners, the way out of the transaction takes the down part along. */
 import { runScript } from '../runners';
 import { NO_DATABASE } from '../runners/script/database';
 import type { SqlText } from '../source/sql-text';
@@ -7,12 +7,14 @@ import { readSql } from '../sql/read-sql';
 import type { Place } from './place';
 
 /** What it sends. Undefined where that can't be told. */
-function downPart({ analysis, isSqlFile }: Place): SqlText[] | undefined {
+function downPart({ analysis, migration: { runner }, isSqlFile }: Place): SqlText[] | undefined {
   const { file, text, files, settings } = analysis;
   if (isSqlFile) {
-    const start = text.search(/^[ \t]*--\s*\+goose\s+down\b/im);
-    const span = { file, start, end: text.length };
-    return start < 0 ? [] : [{ text: text.slice(start), span, segments: [] }];
+    return (runner.sql?.downParts?.(text) ?? []).map(({ start, end }) => ({
+      text: text.slice(start, end),
+      span: { file, start, end },
+      segments: [],
+    }));
   }
   let sent: SqlText[] | undefined = [];
   const database = {
@@ -20,7 +22,7 @@ function downPart({ analysis, isSqlFile }: Place): SqlText[] | undefined {
     execute: (sql: SqlText) => void sent?.push(sql),
     unreadable: () => void (sent = undefined),
   };
-  runScript(file, text, database, files, settings, 'down');
+  runScript(file, text, database, files, { ...settings, runner, entry: 'down' });
   return sent;
 }
 

@@ -1,10 +1,11 @@
 import type { Migration } from '../history/migration';
 import type { Analysis } from '../lint/analysis';
+import type { Replacements } from '../source/replacements';
 import { timestamptz, uuidv7 } from './columns';
 import type { Edit } from './edit';
 import { addIndex, analyze, changeMethod, makePartial, removeIndex } from './indexes';
 import { concurrently, dropBeforeRetry, lockTimeout, notValid, usingIndex } from './locks';
-import { Place, type Replacements } from './place';
+import { Place } from './place';
 
 import { leaveTransaction } from './transactions';
 

@@ -1,14 +1,14 @@
 /** Edits to the indexes that a migration defines. */
 import { keyNames, mayHoldRows, type Index, type Table } from '../catalog';
 import { chooseIndexName } from '../catalog/names';
+import { isWritable } from '../runners/quoting';
+import { insert, type Replacements } from '../source/replacements';
 import { tokensOf } from '../sql/lexer';
 import { quoteIdentifier } from '../sql/quote';
-import { DRIZZLE_BREAK } from '../sql/split';
-import { addPredicateOption, removeIndexCall } from './builder-calls';
+import { editIndexCall } from './builder-calls';
 import type { EditOf } from './edit';
 import { mayBeNamedLater } from './later-uses';
-import { insert, type Place, type Replacements } from './place';
-import { isWritable } from './quoting';
+import { type Place } from './place';
 import { addStatement } from './statements';
 import { goesWithNeighbours } from './transactions';
 
@@ -50,8 +50,6 @@ function indexHere(place: Place, table: Table, { id, site }: Index): Index | und
   return place.tableHere(table, site)?.indexes.find((index) => index.id === id);
 }
 
-const STATEMENT_END = new RegExp(String.raw`^\s*;?[ \t]*(${DRIZZLE_BREAK})?\r?\n?`);
-
 export function removeIndex(
   place: Place,
   { table, index, cover }: EditOf<'removeIndex'>,
@@ -61,11 +59,13 @@ export function removeIndex(
   // Until the other one is there, a foreign key or an ON CONFLICT may rest on this one.
   if (index.unique && cover.site.order > order) return undefined;
   if (indexHere(place, table, index)?.name !== index.name) return undefined;
-  // Knex's `dropIndex` needs no name.
+  // A builder may drop an index without naming it.
   if (/drop\s*index/i.test(text) || mayBeNamedLater(place, index.name, origin)) return undefined;
-  if (!place.isSqlFile) return removeIndexCall(place, index);
+  if (!place.isSqlFile)
+    return editIndexCall(place, index, (edits, call) => edits.removeIndex?.(call));
   if (step.block || !statementOf(place, index)) return undefined;
-  const rest = STATEMENT_END.exec(text.slice(origin.end));
+  const mark = place.migration.runner.sql?.separator ?? '';
+  const rest = new RegExp(String.raw`^\s*;?[ \t]*(${mark})?\r?\n?`).exec(text.slice(origin.end));
   return [{ start: origin.start, end: origin.end + (rest?.[0].length ?? 0), text: '' }];
 }
 
@@ -84,7 +84,8 @@ export function makePartial(
   const predicate = { true: column, false: `NOT ${column}`, notNull: `${column} IS NOT NULL` }[
     keep
   ];
-  if (!statementOf(place, index)) return addPredicateOption(place, index, predicate);
+  if (!statementOf(place, index))
+    return editIndexCall(place, index, (edits, call) => edits.makePartial?.(call, predicate));
   // A script's string that holds a quoted name as it stands needs no escapes for another.
   const fits = isWritable(predicate) && (place.isSqlFile || /^[\w" ]*$/.test(predicate));
   return fits ? [insert(index.site.origin.end, ` WHERE ${predicate}`)] : undefined;

@@ -3,8 +3,8 @@
  * for comments, clustering or down parts, so the text is searched.
  */
 import path from 'node:path';
-import { isDownFile, isSql } from '../history/file-names';
 import type { Analysis } from '../lint/analysis';
+import { DOWN_FOLDERS, isDownFile, isSql } from '../runners/file-names';
 import type { Files } from '../source/files';
 import type { Span } from '../source/sql-text';
 import type { Place } from './place';
@@ -22,7 +22,9 @@ const versionOf = (file: string) => /\d+/.exec(path.basename(file))?.[0];
 function downFilesOf(ups: string[], files: Files): string[] {
   const versions = new Set(ups.map(versionOf));
   const folders = [...new Set(ups.map((file) => path.dirname(file)))].flatMap((folder) =>
-    ['.', 'down', '../down', '../revert'].map((name) => path.join(folder, name)),
+    ['.', ...DOWN_FOLDERS.flatMap((name) => [name, `../${name}`])].map((name) =>
+      path.join(folder, name),
+    ),
   );
   return [...new Set(folders)]
     .flatMap((folder) => files.list(folder)?.map((name) => path.join(folder, name)) ?? [])

@@ -1,10 +1,11 @@
 /** Edits that make a statement lock less. */
 import { keyNames } from '../catalog';
-import { isSql } from '../history/file-names';
+import { isSql } from '../runners/file-names';
+import { insert, together, type Replacements } from '../source/replacements';
 import { quoteIdentifier } from '../sql/quote';
 import { asRaw } from './builder-calls';
 import type { EditOf } from './edit';
-import { insert, together, type Place, type Replacements } from './place';
+import { type Place } from './place';
 import { addStatement } from './statements';
 import { goesWithNeighbours, leaveTransaction } from './transactions';
 

@@ -1,25 +1,10 @@
 import { quotedName, type Site, type Step, type Table } from '../catalog';
-import { isSql } from '../history/file-names';
 import type { Migration } from '../history/migration';
 import type { Analysis } from '../lint/analysis';
+import { isSql } from '../runners/file-names';
+import { replaceFirst, type Replacements } from '../source/replacements';
 import type { Origin } from '../source/sql-text';
 import { quoteIdentifier } from '../sql/quote';
-
-export interface Replacement {
-  start: number;
-  end: number;
-  text: string;
-}
-
-/** Undefined stands for "no edit is known to be right". */
-export type Replacements = Replacement[] | undefined;
-
-export const insert = (at: number, text: string): Replacement => ({ start: at, end: at, text });
-
-/** All of the parts, or nothing if one of them can't be made. */
-export function together(...parts: Replacements[]): Replacements {
-  return parts.every((part) => part !== undefined) ? parts.flat() : undefined;
-}
 
 /** The file and migration in which an edit is to be made. */
 export class Place {
@@ -76,10 +61,7 @@ export class Place {
 
   /** Replaces the first match within the origin. */
   replace(origin: Origin, written: string | undefined, pattern: RegExp, by: string): Replacements {
-    const match = written === undefined ? null : pattern.exec(written);
-    if (!match) return undefined;
-    const start = origin.start + match.index;
-    return [{ start, end: start + match[0].length, text: match[0].replace(pattern, by) }];
+    return written === undefined ? undefined : replaceFirst(written, pattern, by, origin.start);
   }
 
   /** The table under the names that hold throughout the migration, unless it renames something. */

@@ -1,7 +1,7 @@
 /** Adding a statement to a script's `up`. */
 import type { Node } from 'oxc-parser';
 import { findIn, isFunctionNode, memberOf } from '../js/syntax';
-import { insert, together, type Replacements } from './place';
+import { insert, together, type Replacements } from '../source/replacements';
 import type { UpFunction } from './up-function';
 
 /** `first` is before all that `up` does. The others are beside one statement, under its conditions. */

@@ -1,9 +1,9 @@
 /** Adding a statement beside one that is there. */
 import type { Step } from '../catalog';
+import { isWritable } from '../runners/quoting';
+import { insert, type Replacements } from '../source/replacements';
 import { nextToken } from '../sql/lexer';
-import { DRIZZLE_BREAK } from '../sql/split';
-import { insert, type Place, type Replacements } from './place';
-import { isWritable } from './quoting';
+import { type Place } from './place';
 import { addToScript, type Side } from './script-statements';
 import { mustStayAlone } from './transactions';
 import { UpFunction } from './up-function';
@@ -14,8 +14,7 @@ function addToSqlFile(place: Place, sql: string, side: Side, step: Step): Replac
   if (!isWritable(sql) || mustStayAlone(place, step) || !place.written(step.origin, step))
     return undefined;
   const line = place.newLineAs(start);
-  // Drizzle prepares what stands between two marks, and some drivers take only one statement.
-  const mark = migration.runner === 'drizzle' ? DRIZZLE_BREAK : '';
+  const mark = migration.runner.sql?.separator ?? '';
   if (side !== 'after') return [insert(place.above(start), `${sql};${mark}${line}`)];
   const next = nextToken(text, end);
   const below = next && text[next.start] === ';' && !mark ? place.below(next.end) : undefined;

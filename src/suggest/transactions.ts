@@ -1,10 +1,10 @@
 /** Getting a statement out of its transaction, and keeping it out. */
 import type { Change, Step } from '../catalog';
-import { isSql } from '../history/file-names';
-import { isInStatementBlock } from '../history/sql-runners';
+import { isSql } from '../runners/file-names';
+import type { Replacements } from '../source/replacements';
 import { isConcurrent } from '../sql/operations';
 import { downNeedsTransaction } from './down-part';
-import { insert, type Place, type Replacements } from './place';
+import { type Place } from './place';
 
 function mayRefuseTransaction(change: Change): boolean {
   if (change.kind === 'rewrite' && change.cause.kind === 'command')
@@ -18,9 +18,9 @@ export function goesWithNeighbours(place: Place, step: Step): boolean {
   const { migration, analysis, text } = place;
   return (
     migration.sentAtOnce ||
-    migration.runner === 'flyway' ||
     (place.isSqlFile &&
-      (migration.file !== analysis.file || isInStatementBlock(text, step.origin.start)))
+      (migration.file !== analysis.file ||
+        migration.runner.sql?.bindsNeighbours?.(text, step.origin.start) === true))
   );
 }
 
@@ -33,47 +33,11 @@ export function mustStayAlone(place: Place, step: Step): boolean {
   );
 }
 
-function knexOptOut(place: Place): Replacements {
-  const { text } = place;
-  if (/\bconfig\b/.test(text)) return undefined;
-  let owner: string | undefined;
-  if (/\bexport\s*(async\s+function|function|const|\{[^}]*)\s*\bup\b/.test(text))
-    owner = 'export const ';
-  else if (/\bexport\s+default\b/.test(text)) return undefined;
-  else if (/\bmodule\.exports\b/.test(text)) owner = 'module.exports.';
-  else if (/\bexports\.up\b/.test(text)) owner = 'exports.';
-  const line = place.newLineAs(0);
-  return owner
-    ? [insert(text.length, `${line}${owner}config = { transaction: false };${line}`)]
-    : undefined;
-}
-
 function optOut(place: Place): Replacements {
-  const { migration, text } = place;
-  const file = { file: migration.file, start: 0, end: text.length, verbatim: true };
-  switch (migration.runner) {
-    case 'knex':
-      return downNeedsTransaction(place) ? undefined : knexOptOut(place);
-    case 'goose':
-      return downNeedsTransaction(place)
-        ? undefined
-        : [insert(0, `-- +goose NO TRANSACTION${place.newLineAs(0)}`)];
-    case 'sqlx':
-      return [insert(0, `-- no-transaction${place.newLineAs(0)}`)];
-    case 'dbmate':
-      return place.replace(
-        file,
-        text,
-        /--\s*migrate:up\b(?!.*transaction)/,
-        '$& transaction:false',
-      );
-    case 'sql-migrate':
-      return place.replace(file, text, /--\s*\+migrate\s+up\b/i, '$& notransaction');
-    case 'flyway':
-      return migration.steps.length === 1 ? [] : undefined;
-    default:
-      return undefined;
-  }
+  const { text, migration } = place;
+  const { wayOut } = migration.runner;
+  if (wayOut?.coversDown && downNeedsTransaction(place)) return undefined;
+  return wayOut?.edit?.({ text, newLine: place.newLineAs(0), statements: migration.steps.length });
 }
 
 /** What takes a statement out of its transaction, unless other statements rely on that. */
@@ -84,7 +48,7 @@ export function leaveTransaction(place: Place, step: Step): Replacements {
   if (step.block || step.batch.statements > 1 || step.batch.transactionId !== undefined)
     return undefined;
   // Whoever calls such code may have opened one.
-  const isUnknown = runner === 'application' || runner === 'script';
+  const isUnknown = runner.scripts !== undefined && runner.transaction === 'none';
   if (!cause) return isUnknown && analysis.settings.transaction !== false ? undefined : [];
   if (cause !== 'runner' || migration.file !== analysis.file) return undefined;
 

@@ -1,15 +1,11 @@
 import type { Node } from 'oxc-parser';
 import { namesIn } from '../js/patterns';
 import { findIn, isFunctionNode, type AnyFunction } from '../js/syntax';
+import { jsString } from '../runners/quoting';
 import type { Span } from '../source/sql-text';
 import type { Place } from './place';
-import { jsString } from './quoting';
 import { pathTo } from './syntax';
 
-const SENDING_METHODS = new Map([
-  ['knex', 'raw'],
-  ['typeorm', 'query'],
-]);
 const BOUND_TO_UP = /\bup\s*(?::[^=;]*)?[=:]\s*$|\bup\s*$/;
 
 function declares(node: Node, name: string): boolean {
@@ -19,7 +15,7 @@ function declares(node: Node, name: string): boolean {
   return node.type === 'BlockStatement' && findIn(node, isDeclaration).length > 0;
 }
 
-/** The `up` function of a Knex or TypeORM migration, seen from one place in it. */
+/** The `up` function of a migration, seen from one place in it. */
 export class UpFunction {
   private constructor(
     readonly place: Place,
@@ -34,7 +30,7 @@ export class UpFunction {
   /** Undefined unless the span lies in `up` itself, rather than in a helper. */
   static around(place: Place, span: Span): UpFunction | undefined {
     const { analysis, migration, text } = place;
-    if (place.isSqlFile || span.file !== analysis.file || !SENDING_METHODS.has(migration.runner))
+    if (place.isSqlFile || span.file !== analysis.file || !migration.runner.scripts)
       return undefined;
     const path = pathTo(analysis, span);
     const node = path.find(isFunctionNode);
@@ -57,6 +53,7 @@ export class UpFunction {
   /** The call that sends the SQL. */
   send(sql: string, handle = this.handle): string | undefined {
     const literal = jsString(sql);
-    return literal && `${handle}.${SENDING_METHODS.get(this.place.migration.runner)}(${literal})`;
+    const method = this.place.migration.runner.scripts?.sendMethod;
+    return literal && method && `${handle}.${method}(${literal})`;
   }
 }

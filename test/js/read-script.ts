@@ -48,7 +48,7 @@ export function readScript(text: string, setting: Setting = {}) {
     { sqlTags, snakeCase },
   );
   return {
-    facts,
+    facts: { ...facts, runner: facts.runner?.name },
     files,
     sent,
     reports,

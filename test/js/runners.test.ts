@@ -145,6 +145,16 @@ describe('a builder that is not read is reported once, and its raw SQL is read',
   });
 });
 
+it('MikroORM queues its SQL on the migration', () => {
+  const source =
+    "import { Migration } from '@mikro-orm/migrations'; export class M1 extends Migration { up() { this.addSql('drop table a'); } }";
+  expect(readScript(source)).toMatchObject({
+    facts: { runner: 'mikro-orm' },
+    sql: ['drop table a'],
+    reports: [],
+  });
+});
+
 describe('other scripts', () => {
   it.each([
     "exports.up = (client) => client.query({ text: 'drop table a' });",
@@ -152,7 +162,6 @@ describe('other scripts', () => {
     'export const up = /* sql */ `drop table a`, down = /* sql */ `drop table b`;',
     "import { sql } from 'slonik'; export const up = ({ context }) => context.connection.query(sql.unsafe`drop table a`);",
     "import { pool } from 'database'; await pool.query('drop table a');",
-    "import { Migration } from '@mikro-orm/migrations'; export class M1 extends Migration { up() { this.addSql('drop table a'); } }",
     'export default { beforeUp: (pool) => pool.query(sql`drop table ${sql.join([sql`a`], sql`, `)}`), up() {} };',
     'const change = sql`drop table a`; const rollback = sql`drop table b`;',
   ])('%s', (source) => {

@@ -1,3 +1,7 @@
+import { call } from '../../js/functions';
+import { globalValue } from '../../js/library/globals';
+import type { Machine } from '../../js/machine';
+import { getMember } from '../../js/members';
 import { isStr, plain } from '../../js/text';
 import {
   isFunction,
@@ -7,10 +11,12 @@ import {
   unknown,
   withFunctions,
   type NativeCode,
+  type Obj,
   type Value,
 } from '../../js/values';
+import type { Invocation } from '../runner';
 import { finished, query, queryWith } from '../script/client';
-import { Handle, type Runner } from '../script/handle';
+import { Handle } from '../script/handle';
 import { sendTranslated } from '../script/options';
 import { isStatement } from '../script/sql-shape';
 import { reportMethod } from '../script/unread-builder';
@@ -42,7 +48,12 @@ const HARMLESS = /^(?:update|close|checkDBMS|escape\w*|(?:start|end)Migration|\w
 export const dbMigratePackage = (): Value =>
   withFunctions(record({ dataType: record(TYPE_NAMES) }), {});
 
-export function dbMigrate(): Runner {
+export function invokeWithDriver(m: Machine, migration: Obj): Invocation {
+  const setup = getMember(m, migration, 'setup');
+  const options = record({ dbmigrate: dbMigratePackage(), Promise: globalValue(m, 'Promise') });
+  options.rest = unknown;
+  if (isFunction(setup)) call(m, setup, [options, unknown]);
+
   const runSql: NativeCode = (args, m) => queryWith(m, args, args[1]);
   const db = new Handle(
     "db-migrate's `db`",
@@ -57,5 +68,5 @@ export function dbMigrate(): Runner {
       return finished(m, args);
     },
   );
-  return { facts: { runner: 'db-migrate' }, args: [db, new Native(() => undefined)] };
+  return { args: [db, new Native(() => undefined)] };
 }

@@ -2,10 +2,10 @@ import type { Machine } from '../../js/machine';
 import { entriesOf, getMember } from '../../js/members';
 import { isStr, plain, splice } from '../../js/text';
 import { namespace, Native, Obj, toPlain, unknown, type Value } from '../../js/values';
+import type { Invocation } from '../runner';
 import { sendArgument } from '../script/carriers';
 import { literalOf, query } from '../script/client';
-import type { ScriptFacts } from '../script/database';
-import { Handle, type Runner } from '../script/handle';
+import { Handle } from '../script/handle';
 import { quoteIdentifier } from '../script/sql-shape';
 import { tableNamed, UnreadBuilder } from '../script/unread-builder';
 
@@ -31,8 +31,7 @@ function fill(m: Machine, sql: Value, values: Value): Value {
   return splice(sql, edits);
 }
 
-export function nodePgMigrate(): Runner {
-  const facts: ScriptFacts = { runner: 'node-pg-migrate' };
+export function invokeWithBuilder(): Invocation {
   const unread = new UnreadBuilder("node-pg-migrate's builder");
   const pgm: Handle = new Handle(
     '`pgm`',
@@ -45,7 +44,7 @@ export function nodePgMigrate(): Runner {
           ['value', value],
         ]),
       noTransaction: () => {
-        facts.transaction = false;
+        invocation.transaction = false;
         return pgm;
       },
     },
@@ -54,5 +53,9 @@ export function nodePgMigrate(): Runner {
       return undefined;
     },
   );
-  return { facts, args: [pgm, new Native(() => unknown)], unread };
+  const invocation: Invocation = {
+    args: [pgm, new Native(() => unknown)],
+    finish: (m) => unread.report(m),
+  };
+  return invocation;
 }

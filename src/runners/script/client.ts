@@ -1,9 +1,17 @@
 import { call } from '../../js/functions';
 import type { Machine } from '../../js/machine';
 import { getMember } from '../../js/members';
-import { toPromise } from '../../js/promises';
+import { Deferred, toPromise } from '../../js/promises';
 import { isStr, plain, splice, type Str } from '../../js/text';
-import { isFunction, isPrimitive, isUnknown, unknown, unwrap, type Value } from '../../js/values';
+import {
+  isFunction,
+  isPrimitive,
+  isUnknown,
+  unknown,
+  unwrap,
+  type NativeCode,
+  type Value,
+} from '../../js/values';
 import { UNKNOWN } from '../../source/sql-text';
 import { sendArgument } from './carriers';
 import { isDataStatement, quoteLiteral } from './sql-shape';
@@ -47,3 +55,11 @@ export function queryWith(m: Machine, [sql, ...rest]: Value[], values: Value): V
     isStr(sql) && values && !isFunction(values) ? replacePlaceholders(m, sql, values) : sql;
   return query([filled, ...rest], m);
 }
+
+/** `transaction(callback)` in any tool: the callback runs with `handle`. */
+export const inTransaction =
+  (handle: () => Value): NativeCode =>
+  (args, m) => {
+    const callback = args.find(isFunction);
+    return Deferred.of(m, () => (callback ? call(m, callback, [handle()]) : handle()));
+  };

@@ -20,16 +20,6 @@ export interface ScriptOptions {
   snakeCase?: boolean;
 }
 
-export type ScriptRunner = 'knex' | 'typeorm' | 'db-migrate' | 'node-pg-migrate' | 'script';
-
-/** What evaluating a file tells about it, besides its statements. */
-export interface ScriptFacts {
-  /** Undefined for a file that is no migration: a helper, a test, a knexfile. */
-  runner?: ScriptRunner;
-  /** Set when the file or the knexfile says whether the runner wraps it in a transaction. */
-  transaction?: boolean;
-}
-
 export const NO_DATABASE: Database = {
   execute: () => undefined,
   hasTable: () => undefined,

@@ -1,15 +1,5 @@
 import type { Machine } from '../../js/machine';
 import { Host, Native, unknown, type NativeCode, type Value } from '../../js/values';
-import type { ScriptFacts } from './database';
-import type { UnreadBuilder } from './unread-builder';
-
-/** How a migration tool calls `up`. */
-export interface Runner {
-  /** Evaluating `up` may add to them. */
-  facts: ScriptFacts;
-  args: Value[];
-  unread?: UnreadBuilder;
-}
 
 /** The object through which a runner lets a migration reach the database. */
 export class Handle extends Host {

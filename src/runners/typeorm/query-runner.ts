@@ -1,4 +1,5 @@
 import type { Machine } from '../../js/machine';
+import { getMember } from '../../js/members';
 import { toPromise } from '../../js/promises';
 import {
   knownString,
@@ -7,10 +8,12 @@ import {
   record,
   unknown,
   withFunctions,
+  type Obj,
   type Value,
 } from '../../js/values';
+import type { Invocation } from '../runner';
 import { query } from '../script/client';
-import { Handle, type Runner } from '../script/handle';
+import { Handle } from '../script/handle';
 import { nameOf, sendTranslated } from '../script/options';
 import { serverOf } from '../script/server';
 import { reportMethod } from '../script/unread-builder';
@@ -32,7 +35,8 @@ function exists(m: Machine, name: Value, column?: Value): Value {
   return serverOf(m).has(table, columnName, schema) ?? unknown;
 }
 
-export function typeorm(transaction: Value): Runner {
+export function invokeWithQueryRunner(m: Machine, migration: Obj): Invocation {
+  const transaction = getMember(m, migration, 'transaction');
   const options = withFunctions(record({ type: 'postgres' }), {});
   const driver = withFunctions(record({ options }), {});
   const connection = withFunctions(record({ options, driver }), { query });
@@ -64,7 +68,7 @@ export function typeorm(transaction: Value): Runner {
     },
   );
   return {
-    facts: { runner: 'typeorm', ...(typeof transaction === 'boolean' && { transaction }) },
     args: [queryRunner],
+    transaction: typeof transaction === 'boolean' ? transaction : undefined,
   };
 }

@@ -12,13 +12,15 @@ export const USUAL_FOLDERS = [
   'db-migrations',
 ];
 
+/** Folders of files that undo or check a migration. */
+export const DOWN_FOLDERS = ['down', 'undo', 'rollback', 'rollbacks', 'revert', 'verify'];
+
 const SCRIPT = /(?<!\.d|\.test|\.spec)\.[cm]?[jt]s$/;
 const VERSIONED = /^(?:[a-z]{0,9}[-_]?)\d|^R__/i;
 const VERSION_FOLDER = /^v?\d/i;
 /** The name of a file whose folder is the migration. */
 const NAMED_BY_FOLDER = /^(migration|up|down)\.\w+$/i;
 const UNDOING = /(^|[.-])(down|undo|rollback|revert)\.sql$|^U\d[\d._]*__/i;
-const UNDOING_FOLDER = /^(down|undo|rollbacks?|revert|verify)$/i;
 const OTHER_DATABASE =
   /^(sqlite3?|mysql(db)?|mariadb|mssql|sqlserver|oracle|h2|hsqldb|clickhouse|mongo(db)?|cassandra|db2)$/i;
 const FOR_OTHER_DATABASE = /\.(sqlite3?|mysql|mariadb|mssql)\.(up\.)?sql$/i;
@@ -56,7 +58,7 @@ export function isInUsualFolder(file: string): boolean {
 export function isDownFile(file: string, hasSibling: (name: string) => boolean): boolean {
   const [folder = '', name = ''] = ['', ...partsOf(file)].slice(-2);
   if (!isSql(name)) return /^down\.\w+$/.test(name);
-  if (UNDOING.test(name) || UNDOING_FOLDER.test(folder)) return true;
+  if (UNDOING.test(name) || DOWN_FOLDERS.includes(folder.toLowerCase())) return true;
   const stem = /^(.*)_(down|undo|rollback)\.sql$/i.exec(name)?.[1];
   return stem !== undefined && (hasSibling(`${stem}_up.sql`) || hasSibling(`${stem}.sql`));
 }

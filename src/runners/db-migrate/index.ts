@@ -1,0 +1,23 @@
+import { byVersion } from '../ordering';
+import type { Runner } from '../runner';
+import { dbMigratePackage, invokeWithDriver } from './connection';
+
+const OWN_METHODS =
+  'runSql|createTable|dropTable|renameTable|(?:add|remove|rename|change)(?:Column|Index|ForeignKey)';
+
+export const dbMigrate: Runner = {
+  name: 'db-migrate',
+  title: 'db-migrate',
+  arrange: byVersion,
+  scripts: {
+    recognises: (up) =>
+      (up.names(/^_?(?:cb|callback|done|next)$/, 1) ||
+        /\b_meta\b/.test(up.text) ||
+        up.uses(OWN_METHODS)) &&
+      'likely',
+    invoke: invokeWithDriver,
+    packages: new Map([['db-migrate', dbMigratePackage]]),
+  },
+  transaction: 'file',
+  wayOut: { words: () => "between `db.runSql('COMMIT')` and `db.runSql('BEGIN')`" },
+};

@@ -1,0 +1,24 @@
+import { replaceFirst } from '../source/replacements';
+import { byVersion } from './ordering';
+import type { Runner } from './runner';
+import { downPartsAt } from './sql-parts';
+
+export const dbmate: Runner = {
+  name: 'dbmate',
+  title: 'dbmate',
+  claims: (survey) => survey.hasMarker(/^[ \t]*--\s*migrate:up\b/m),
+  arrange: byVersion,
+  sql: {
+    downParts: downPartsAt(/^[ \t]*--+[ \t]*migrate:(up|down)\b/gim),
+    send: ({ text }) => ({
+      optsOut: /^[ \t]*--\s*migrate:up\b.*\btransaction:false/m.test(text),
+      atOnce: true,
+    }),
+  },
+  transaction: 'file',
+  wayOut: {
+    words: () => 'alone in a migration marked `-- migrate:up transaction:false`',
+    edit: ({ text }) =>
+      replaceFirst(text, /--\s*migrate:up\b(?!.*transaction)/, '$& transaction:false'),
+  },
+};

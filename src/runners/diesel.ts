@@ -1,0 +1,24 @@
+import path from 'node:path';
+import type { Runner } from './runner';
+
+export const diesel: Runner = {
+  name: 'diesel',
+  title: 'Diesel',
+  claims: (survey) => survey.hasName(/(?:^|\/)up\.sql$/),
+  // Diesel compares what stands before the first underscore, without its dashes.
+  arrange:
+    () =>
+    ({ name }) => ({ order: name.replace(/[_/].*/, '').replaceAll('-', '') }),
+  sql: {
+    send: ({ file, files }) => ({
+      optsOut: /^\s*run_in_transaction\s*=\s*false/m.test(
+        files.read(path.join(path.dirname(file), 'metadata.toml')) ?? '',
+      ),
+      atOnce: true,
+    }),
+  },
+  transaction: 'file',
+  wayOut: {
+    words: () => 'alone in a migration whose metadata.toml sets `run_in_transaction = false`',
+  },
+};

@@ -1,0 +1,50 @@
+import { dbMigrate } from './db-migrate';
+import { dbmate } from './dbmate';
+import { diesel } from './diesel';
+import { drizzle } from './drizzle';
+import { flyway } from './flyway';
+import { golangMigrate } from './golang-migrate';
+import { goose } from './goose';
+import { knex } from './knex';
+import { kysely } from './kysely';
+import { mikroOrm } from './mikro-orm';
+import { nodePgMigrate } from './node-pg-migrate';
+import { plainScripts, plainSql } from './plain';
+import { prisma } from './prisma';
+import type { Runner } from './runner';
+import type { Packages } from './script/sql-world';
+import { sequelize } from './sequelize';
+import { sqlMigrate } from './sql-migrate';
+import { sqlx } from './sqlx';
+import { supabase } from './supabase';
+import { typeorm } from './typeorm';
+
+/** Where two would claim a folder or a script, the earlier one has it. */
+export const RUNNERS: readonly Runner[] = [
+  knex,
+  mikroOrm,
+  sequelize,
+  typeorm,
+  goose,
+  dbmate,
+  sqlMigrate,
+  nodePgMigrate,
+  kysely,
+  flyway,
+  diesel,
+  drizzle,
+  prisma,
+  supabase,
+  sqlx,
+  golangMigrate,
+  plainScripts,
+  dbMigrate,
+  plainSql,
+];
+
+export const RUNNER_NAMES = RUNNERS.map(({ name }) => name).sort();
+
+/** A script may import any tool's packages, whichever tool runs it. */
+export const PACKAGES: Packages = new Map(
+  RUNNERS.flatMap(({ scripts }) => [...(scripts?.packages ?? [])]),
+);

@@ -1,0 +1,32 @@
+/** The orders in which tools take their migrations, each as a key to compare as text. */
+import type { Runner } from './runner';
+
+/** Digits in a timestamp down to the millisecond. */
+const DATE_DIGITS = 17;
+
+export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+
+export function padNumbers(text: string): string {
+  return text.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+}
+
+/** Sorts numbers by value, and dates by time however many digits they have. */
+export function versionKey(name: string): string {
+  const dated = name
+    .replace(/^[a-z]{0,9}[-_]?(?=\d)/i, '')
+    .replace(/^(?:19|20)\d\d-?[01]\d-?[0-3]\d(?:[-T]?\d\d){0,3}\d{0,3}(?!\d)/, (date) =>
+      date.replace(/\D/g, '').padEnd(DATE_DIGITS, '0'),
+    );
+  // A space sorts first, so that 2_users comes before 2.1_orders.
+  return padNumbers(dated.replace(/^(\d+(?:\.\d+)*)[_.-]*/, '$1 '));
+}
+
+/** What a reader would expect, for where a tool's own order isn't known. */
+export const byVersion: Runner['arrange'] =
+  () =>
+  ({ name }) => ({ order: versionKey(name) });
+
+/** So `10_` precedes `2_`. */
+export const byName: Runner['arrange'] =
+  () =>
+  ({ name }) => ({ order: name });

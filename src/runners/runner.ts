@@ -1,0 +1,144 @@
+/** What the product asks of a migration tool. Each tool answers with one `Runner`. */
+import type { Node } from 'oxc-parser';
+import type { Change } from '../catalog';
+import type { Machine } from '../js/machine';
+import type { Obj, Value } from '../js/values';
+import type { Files } from '../source/files';
+import type { Replacements } from '../source/replacements';
+import type { Statement } from '../sql/operations';
+import type { Packages } from './script/sql-world';
+import type { UpShape } from './script/up-shape';
+import type { Survey } from './survey';
+
+export interface Runner {
+  /** As the `runner` setting takes it. */
+  readonly name: string;
+  /** As messages print it. */
+  readonly title: string;
+
+  /** Is this folder mine, by config files, names or markers? Scripts also speak for themselves. */
+  claims?(survey: Survey): boolean;
+  /** Which files run, in what order? The function that it returns places each file of the folder. */
+  arrange(survey: Survey): (entry: Entry) => Placement;
+
+  /** What does a .sql file send, in what pieces? Missing where the tool runs none. */
+  readonly sql?: SqlFiles;
+  /** The same for a script. */
+  readonly scripts?: Scripts;
+
+  /** What one of its transactions spans by default: all pending files, one file, or no more than it sends at once. */
+  readonly transaction: 'deploy' | 'file' | 'none';
+  /** How does one leave the transaction? */
+  readonly wayOut?: WayOut;
+}
+
+/** A file that may be a migration. */
+export interface Entry {
+  file: string;
+  /** Its path from the history's folder, with forward slashes. */
+  name: string;
+}
+
+export interface Placement {
+  /** Migrations run in the order of these, compared as text. */
+  order: string;
+}
+
+export interface Range {
+  start: number;
+  end: number;
+}
+
+export interface SqlFile {
+  file: string;
+  text: string;
+  files: Files;
+  /** Those of its up part. */
+  statements: Statement[];
+}
+
+export interface Sending {
+  /** The file asks to run outside the runner's transaction. */
+  optsOut?: boolean;
+  /** The file goes to the server in one piece, which makes several statements a transaction. */
+  atOnce?: boolean;
+  /** Otherwise, whether a statement goes in one piece with the one before it. */
+  joins?(previous: Range, next: Range): boolean;
+}
+
+export interface SqlFiles {
+  /** The stretches of a file that undo it. */
+  downParts?(text: string): Range[];
+  send?(file: SqlFile): Sending;
+  /** A mark that ends a statement, and that has to follow each new one. */
+  readonly separator?: string;
+  /** Whether a statement added at this offset would share the transaction of the one that is there. */
+  bindsNeighbours?(text: string, offset: number): boolean;
+}
+
+/** How sure a tool is that a script is one of its migrations. */
+export type Certainty = 'sure' | 'likely' | 'possible';
+
+export interface Scripts {
+  recognises(up: UpShape): Certainty | false;
+  /** Sets up the call of `up`, which belongs to `migration`. */
+  invoke(m: Machine, migration: Obj): Invocation;
+  /** Models of the tool's own packages. */
+  readonly packages?: Packages;
+  /** The method of `up`'s first parameter that sends SQL, where a statement can be added that way. */
+  readonly sendMethod?: string;
+  /** Advice that differs for a statement that came from the tool's builder. */
+  readonly words?: {
+    /** Follows advice that the builder has no method for. */
+    raw?: string;
+    /** Follows "Change only what differs", for a column that stays NOT NULL. */
+    keepNullability?: string;
+  };
+  readonly edits?: BuilderEdits;
+}
+
+/** One call of `up`. */
+export interface Invocation {
+  args: Value[];
+  /** Whether it runs in a transaction, where the file or the tool's config says. `up` may set it. */
+  transaction?: boolean;
+  /** What the tool does once `up` has ended, or has failed. */
+  finish?(m: Machine): void;
+}
+
+export interface WayOut {
+  /** Completes "Run it …" for a statement of this kind. */
+  words(kind?: Change['kind']): string;
+  /** The edit that takes a whole file out. An empty one means that the file needs none. */
+  edit?(file: { text: string; newLine: string; statements: number }): Replacements;
+  /** The edit takes the down part out of its transaction too. */
+  readonly coversDown?: boolean;
+}
+
+/** A builder call in `up` itself, which a suggestion would like changed. */
+export interface CallSite {
+  text: string;
+  origin: Range;
+  /** The nodes from the body of `up` down to the call. */
+  path: Node[];
+  /** What `up` calls its connection, and whether that name means something else at the call. */
+  handle: string;
+  isShadowed: boolean;
+  /** The SQL that the call compiled to, where it alters a table or an index. */
+  compiled?: string;
+  /** How many of the migration's statements are written within a node. */
+  statementsIn(node: Node): number;
+  /** The source of a call that sends some SQL. */
+  send(sql: string, handle?: string): string | undefined;
+}
+
+/** Each gives undefined where no edit is known to be right. */
+export interface BuilderEdits {
+  /** Replaces the call with raw SQL: what it compiled to, as `change` leaves it. */
+  asRaw?(site: CallSite, change: (sql: string) => string): Replacements;
+  removeIndex?(site: CallSite): Replacements;
+  makePartial?(site: CallSite, predicate: string): Replacements;
+  /** What to replace in a column's definition, and with what. */
+  readonly uuidv7?: [RegExp, string];
+  readonly timestamptz?: [RegExp, string];
+}

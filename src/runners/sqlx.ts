@@ -1,0 +1,21 @@
+import { insert } from '../source/replacements';
+import { byVersion } from './ordering';
+import type { Runner } from './runner';
+import { nearestMatch } from './survey';
+
+const NO_TRANSACTION = '-- no-transaction';
+
+export const sqlx: Runner = {
+  name: 'sqlx',
+  title: 'sqlx',
+  claims: (survey) =>
+    survey.hasMarker(new RegExp(`^${NO_TRANSACTION}`)) ||
+    nearestMatch(survey.files, survey.folder, 'Cargo.toml', /\bsqlx\b/) !== undefined,
+  arrange: byVersion,
+  sql: { send: ({ text }) => ({ optsOut: text.startsWith(NO_TRANSACTION), atOnce: true }) },
+  transaction: 'file',
+  wayOut: {
+    words: () => `alone in a migration that starts with \`${NO_TRANSACTION}\``,
+    edit: ({ newLine }) => [insert(0, NO_TRANSACTION + newLine)],
+  },
+};

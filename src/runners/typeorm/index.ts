@@ -1,0 +1,30 @@
+import type { Runner } from '../runner';
+import { invokeWithQueryRunner, typeormPackage } from './query-runner';
+
+const CLASS_NAME = /\bclass\s+(\w*?\d{13})\b/;
+const GIVEN_NAME = /\bname\s*(?::\s*string\s*)?=\s*['"`](\w*?\d{13})['"`]/;
+
+export const typeorm: Runner = {
+  name: 'typeorm',
+  title: 'TypeORM',
+  // The order is that of the timestamps that end the migrations' own names.
+  arrange:
+    ({ files }) =>
+    ({ file, name }) => {
+      const text = files.read(file) ?? '';
+      const own = (GIVEN_NAME.exec(text) ?? CLASS_NAME.exec(text))?.[1];
+      return { order: own?.slice(-13) ?? name };
+    },
+  scripts: {
+    recognises: (up) =>
+      (up.names(/^_?queryRunner$/) || up.imports('typeorm') || (up.isMethod && up.uses('query'))) &&
+      'sure',
+    invoke: invokeWithQueryRunner,
+    packages: new Map([['typeorm', typeormPackage]]),
+    sendMethod: 'query',
+  },
+  transaction: 'deploy',
+  wayOut: {
+    words: () => 'in a migration with `transaction = false`, run with `--transaction each`',
+  },
+};
