@@ -5,7 +5,7 @@ import { anyOf, configFor, PLUGIN_NAME } from './plugin/presets';
 import { PACKAGE_NAME, VERSION } from './plugin/version';
 import { USUAL_FOLDERS } from './runners/file-names';
 import type { PluginSettings } from './settings/plugin-settings';
-import { sqlLanguage } from './sql/language';
+import { sqlLanguage } from './plugin/sql-language';
 
 type Preset = 'recommended' | 'strict';
 

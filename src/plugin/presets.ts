@@ -2,6 +2,7 @@ import type { ESLint, Linter } from 'eslint';
 import { rules } from '../../rules';
 import { encodingCheck } from './encoding-check';
 import { typescriptParser } from './light-parser';
+import { sqlAsJavaScript } from './sql-language';
 
 export const PLUGIN_NAME = 'pg-migrations';
 export const PRESETS = ['recommended', 'strict'] as const;
@@ -62,7 +63,8 @@ export function configFor(
     {
       name: `${name}/sql`,
       files: files('sql'),
-      language: `${PLUGIN_NAME}/sql`,
+      plugins: { [`${PLUGIN_NAME}-sql`]: sqlAsJavaScript },
+      language: `${PLUGIN_NAME}-sql/js`,
       rules: migrationRules,
     },
     {

@@ -10,14 +10,14 @@ import {
   ConfigCommentParser,
   Directive,
   TextSourceCodeBase,
-  VisitNodeStep,
   type DirectiveType,
 } from '@eslint/plugin-kit';
 import { MAX_FILE_BYTES } from '../source/decode';
 import { positionsIn, SQL_LINE_END } from '../source/lines';
 import { ungarbled } from '../source/read-file';
-import type { Token } from './lexer';
-import { splitSql } from './split';
+import type { Token } from '../sql/lexer';
+import { splitSql } from '../sql/split';
+import { JAVASCRIPT_MEMBERS, PROGRAM_MEMBERS } from './empty-program';
 
 const SQL_ROOT = 'SqlFile';
 
@@ -79,16 +79,16 @@ class SqlSourceCode extends TextSourceCodeBase {
   constructor(text: string, ast: SqlNode) {
     super({ text, ast, lineEndingPattern: SQL_LINE_END });
     this.#comments = configComments(text);
+    Object.assign(this, JAVASCRIPT_MEMBERS);
   }
 
   override getParent(): undefined {
     return undefined;
   }
 
+  /** This plugin's rules listen to no node, and other plugins' rules must not run. */
   override traverse(): TraversalStep[] {
-    return ([1, 2] as const).map(
-      (phase) => new VisitNodeStep({ target: this.ast as object, phase, args: [this.ast] }),
-    );
+    return [];
   }
 
   getInlineConfigNodes(): SqlComment[] {
@@ -120,19 +120,6 @@ class SqlSourceCode extends TextSourceCodeBase {
     }
     return { configs, problems };
   }
-
-  // A preset that names no files puts its JavaScript rules on .sql files too. Some ask for these
-  // as they start; none gets further, because the tree has no node that they listen to.
-  readonly parserServices = {};
-  readonly scopeManager = { scopes: [], globalScope: null };
-
-  getScope(): object {
-    return {};
-  }
-
-  getAllComments(): never[] {
-    return [];
-  }
 }
 
 export const sqlLanguage: Language = {
@@ -141,14 +128,21 @@ export const sqlLanguage: Language = {
   columnStart: 0,
   nodeTypeKey: 'type',
   visitorKeys: { [SQL_ROOT]: [] },
-  defaultLanguageOptions: { parserOptions: {} },
+  defaultLanguageOptions: { parserOptions: {}, parser: {} },
   // Options meant for JavaScript arrive here from presets that name no files.
   validateLanguageOptions: () => undefined,
   parse({ body, physicalPath }) {
     const text = ungarbled(physicalPath, body as string);
     const start = { line: 1, column: 0 };
-    const ast: SqlNode = { type: SQL_ROOT, range: [0, text.length], loc: { start, end: start } };
-    return { ok: true, ast, text };
+    const root: SqlNode = { type: SQL_ROOT, range: [0, text.length], loc: { start, end: start } };
+    return { ok: true, ast: { ...root, ...PROGRAM_MEMBERS }, text };
   },
   createSourceCode: (_file, { ast, text }) => new SqlSourceCode(text as string, ast as SqlNode),
 };
+
+/**
+ * ESLint 10 refuses a config in which a rule that declares `js/js` is on for another language, even
+ * by an entry that names no files. It knows a language by its plugin's namespace and its own name,
+ * so the presets take the SQL language from this second plugin.
+ */
+export const sqlAsJavaScript = { meta: { namespace: 'js' }, languages: { js: sqlLanguage } };
