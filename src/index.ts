@@ -1,9 +1,10 @@
 import type { Language } from '@eslint/core';
 import type { Linter, Rule } from 'eslint';
+import { PLUGIN_NAME } from './config/levels';
+import { configFileOfCaller } from './plugin/calling-config';
 import { eslintRules } from './plugin/eslint-rules';
-import { anyOf, configFor, PLUGIN_NAME } from './plugin/presets';
-import { PACKAGE_NAME, VERSION } from './plugin/version';
-import { USUAL_FOLDERS } from './runners/file-names';
+import { configFor } from './plugin/presets';
+import { PACKAGE_NAME, VERSION } from './plugin/package';
 import type { PluginSettings } from './settings/plugin-settings';
 import { sqlLanguage } from './plugin/sql-language';
 
@@ -21,14 +22,28 @@ interface Plugin {
 const plugin: Plugin = {
   meta: { name: PACKAGE_NAME, version: VERSION, namespace: PLUGIN_NAME },
   languages: { sql: sqlLanguage },
-  rules: eslintRules,
-  configs: { recommended: [], strict: [] },
-  forFolders: (folders, preset = 'recommended') => configFor(plugin, preset, folders),
+  // typescript-eslint's type for a rule and ESLint's own don't fit each other, though the rules do.
+  rules: eslintRules as unknown as Plugin['rules'],
+  configs: {
+    get recommended() {
+      return presetForCaller('recommended');
+    },
+    get strict() {
+      return presetForCaller('strict');
+    },
+  },
+  forFolders: (folders, preset = 'recommended') =>
+    configFor(plugin, preset, configFileOfCaller(), folders),
 };
 
-const usualFolders = [`**/${anyOf(USUAL_FOLDERS)}`];
-plugin.configs.recommended = plugin.forFolders(usualFolders);
-plugin.configs.strict = plugin.forFolders(usualFolders, 'strict');
+const plainPresets: Partial<Plugin['configs']> = {};
+
+/** Made when it is asked for, because each project may have a config file of its own. */
+function presetForCaller(preset: Preset): Linter.Config[] {
+  const config = configFileOfCaller();
+  if (config) return configFor(plugin, preset, config);
+  return (plainPresets[preset] ??= configFor(plugin, preset, undefined));
+}
 
 // eslint-disable-next-line @typescript-eslint/no-namespace -- how `export =` carries a type
 declare namespace plugin {

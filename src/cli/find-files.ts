@@ -51,43 +51,81 @@ export function resolvePath(written: string): string[] {
   return matches;
 }
 
-/**
- * A folder stands for the migrations in it: those in the usual folders or the named ones if it has
- * any, and otherwise all that looks like one. `withApplication` adds other code that holds SQL.
- */
-export function findFiles(
-  paths: readonly string[],
-  settings: Settings,
-  withApplication: boolean,
-): string[] {
-  const named = namedHistory(settings);
-  const isPlaced = (file: string) => isInUsualFolder(file) || named.covers(file);
-  const holdsSql = (file: string, orMigration: boolean) => {
-    if (!isScript(file)) return orMigration && isSql(file);
-    const text = readText(file);
-    if (typeof text !== 'string') return orMigration;
-    return mayHoldSql(text, settings) || (orMigration && looksLikeMigration(file, text));
-  };
-  const refuse = (where: string) => new UsageError(`No migrations in ${where}.`);
+/** A path from the command line, or one match of a glob, with the .sql files and scripts at it. */
+export interface Listed {
+  written: string;
+  isFolder: boolean;
+  files: string[];
+}
 
-  const found = paths.flatMap((written) =>
-    resolvePath(written).flatMap((source) => {
-      if (!isFolder(source)) {
-        return (isSql(source) || isScript(source)) && (isPlaced(source) || holdsSql(source, true))
-          ? source
-          : [];
-      }
-      const all = [...filesUnder(source)].filter(
-        (file) => named.covers(file) || !isForOtherDatabase(file),
-      );
-      const hasPlaced = all.some(isPlaced);
-      const chosen = all.filter(
-        (file) => isPlaced(file) || ((withApplication || !hasPlaced) && holdsSql(file, !hasPlaced)),
-      );
-      if (chosen.length === 0 && existsSync(written)) throw refuse(written);
-      return chosen;
-    }),
+export function listPaths(paths: readonly string[]): Listed[] {
+  return paths.flatMap((written) =>
+    resolvePath(written).map((source) =>
+      isFolder(source)
+        ? { written, isFolder: true, files: [...filesUnder(source)] }
+        : { written, isFolder: false, files: isSql(source) || isScript(source) ? [source] : [] },
+    ),
   );
-  if (found.length === 0) throw refuse(paths.join(', '));
+}
+
+/** What the configuration says of a file. */
+export interface Scope {
+  settings: Settings;
+  /** A config has it linted, wherever it lies. */
+  isCovered?: boolean;
+  /** Code that holds SQL counts too. */
+  withApplication?: boolean;
+}
+
+function holdsSql(file: string, settings: Settings, orMigration: boolean): boolean {
+  if (!isScript(file)) return orMigration && isSql(file);
+  const text = readText(file);
+  if (typeof text !== 'string') return orMigration;
+  return mayHoldSql(text, settings) || (orMigration && looksLikeMigration(file, text));
+}
+
+/**
+ * A folder stands for the migrations in it: those in the usual folders, the named ones or those that a
+ * config covers, if it has any, and otherwise all that looks like one.
+ */
+export function chooseFiles(listed: Listed, scopeOf: (file: string) => Scope): string[] {
+  const all = listed.files
+    .map((file) => {
+      const scope = scopeOf(file);
+      const { settings } = scope;
+      const isNamed = settings.migrations.length > 0 && namedHistory(settings).covers(file);
+      return { ...scope, file, isNamed, isPlaced: isNamed || isInUsualFolder(file) };
+    })
+    .filter(({ file, isNamed }) => isNamed || !listed.isFolder || !isForOtherDatabase(file));
+  const hasPlaced = all.some(({ isPlaced, isCovered }) => isPlaced || isCovered);
+  const chosen = all.filter(({ file, settings, isPlaced, isCovered, withApplication }) => {
+    const anyMigration = isCovered === true || !hasPlaced;
+    return (
+      isPlaced || ((anyMigration || withApplication) && holdsSql(file, settings, anyMigration))
+    );
+  });
+  return chosen.map(({ file }) => file);
+}
+
+/** The files that the paths stand for, in order. A folder that was named must have some. */
+export function joinChosen(chosen: readonly { listed: Listed; files: string[] }[]): string[] {
+  const refuse = (where: string) => new UsageError(`No migrations in ${where}.`);
+  for (const { listed, files } of chosen) {
+    if (listed.isFolder && files.length === 0 && existsSync(listed.written))
+      throw refuse(listed.written);
+  }
+  const found = chosen.flatMap(({ files }) => files);
+  if (found.length === 0)
+    throw refuse([...new Set(chosen.map(({ listed }) => listed.written))].join(', '));
   return [...new Set(found)].sort();
+}
+
+/** The migrations at some paths, with no config. */
+export function findFiles(paths: readonly string[], settings: Settings): string[] {
+  return joinChosen(
+    listPaths(paths).map((listed) => ({
+      listed,
+      files: chooseFiles(listed, () => ({ settings })),
+    })),
+  );
 }

@@ -1,14 +1,10 @@
 import type { ESLint, Linter } from 'eslint';
-import { PRESETS } from '../plugin/presets';
-import { SETTING_FLAGS, settingsFromFlags } from '../settings';
+import { Configuration, type CONFIG_FLAGS, type FileConfig } from './configuration';
 import { readText } from '../source/read-file';
-import { findFiles } from './find-files';
-import { oneOf, UsageError } from './flags';
+import type { FlagValues } from './flags';
 import { changedSince } from './git-since';
-import { problemsIn } from './lint-directly';
-import type { eslintLinter } from './lint-through-eslint';
-
-export const LINT_FLAGS = { preset: { type: 'string' }, ...SETTING_FLAGS } as const;
+import { problemsIn, suggestionsOf } from './lint-directly';
+import { selectFiles } from './select-files';
 
 const DIRECTIVE = /\beslint(?:-disable|-enable|\s)/;
 
@@ -33,53 +29,59 @@ function resultOf(
   };
 }
 
-/** Lints what the paths stand for, with no config but the flags. */
+async function lintFile(
+  file: string,
+  text: ReturnType<typeof readText>,
+  config: FileConfig,
+  withSuggestions: boolean,
+): Promise<ESLint.LintResult> {
+  if (typeof text !== 'string') {
+    const message = `Can't read this file: ${text.problem}.`;
+    return resultOf(file, undefined, [
+      { ruleId: null, fatal: true, severity: 2, line: 1, column: 1, message },
+    ]);
+  }
+  if (!config.noInlineConfig && DIRECTIVE.test(text)) {
+    const { lintThroughEslint } = await import('./lint-through-eslint.js');
+    const { messages, suppressedMessages } = await lintThroughEslint(file, text, config);
+    return resultOf(file, text, messages, suppressedMessages);
+  }
+  const messages = problemsIn(file, text, config).map(({ message, problem }) => {
+    const suggestions = withSuggestions ? suggestionsOf(problem) : [];
+    return suggestions.length > 0 ? { ...message, suggestions } : message;
+  });
+  return resultOf(file, text, messages);
+}
+
+export interface Linted {
+  result: ESLint.LintResult;
+  config: FileConfig;
+}
+
+/** Lints what the paths stand for, each file by its own configuration. */
 export async function lintPaths(
   paths: string[],
-  flags: Record<string, unknown>,
-  withSuggestions = false,
+  flags: FlagValues<typeof CONFIG_FLAGS>,
+  { withSuggestions = false } = {},
 ) {
-  const preset = oneOf('preset', String(flags.preset ?? 'recommended'), PRESETS);
-  const texts = new Map<string, string>();
-  const given = { ...settingsFromFlags(flags), singleRun: texts };
-  const targets = paths.length > 0 ? paths : given.migrations;
-  if (targets.length === 0) throw new UsageError('Name a folder of migrations, or files in one.');
-  const all = findFiles(targets, given, preset === 'strict');
-  const changed = given.since === undefined ? undefined : changedSince(given.since, all);
-  const settings = changed ? { ...given, since: undefined } : given;
+  const configuration = new Configuration(flags);
+  const { files, leftOut, notes } = await selectFiles(paths, configuration);
 
-  const files = (changed ?? all).map((file) => ({ file, text: readText(file) }));
-  for (const { file, text } of files) if (typeof text === 'string') texts.set(file, text);
-
-  let throughEslint: ReturnType<typeof eslintLinter> | undefined;
-  const results: ESLint.LintResult[] = [];
-  for (const { file, text } of files) {
-    if (typeof text !== 'string') {
-      const message = `Can't read this file: ${text.problem}.`;
-      const fatal = {
-        ruleId: null,
-        fatal: true,
-        severity: 2,
-        line: 1,
-        column: 1,
-        message,
-      } as const;
-      results.push(resultOf(file, undefined, [fatal]));
-    } else if (DIRECTIVE.test(text)) {
-      throughEslint ??= (await import('./lint-through-eslint.js')).eslintLinter(
-        settings,
-        preset,
-        file,
-      );
-      const { messages, suppressedMessages } = await throughEslint(file, text);
-      results.push(resultOf(file, text, messages, suppressedMessages));
-    } else {
-      const messages = problemsIn(file, text, settings, preset).map(({ message, problem }) => {
-        const suggestions = withSuggestions ? problem.suggestions() : [];
-        return suggestions.length > 0 ? { ...message, suggestions } : message;
-      });
-      results.push(resultOf(file, text, messages));
+  const linted: Linted[] = [];
+  // A history is replayed afresh for other settings, so files that share theirs go together.
+  const groups = new Map(files.map((file) => [configuration.settingsFor(file), [] as string[]]));
+  for (const file of files) groups.get(configuration.settingsFor(file))?.push(file);
+  for (const [given, all] of groups) {
+    const changed = given.since === undefined ? undefined : changedSince(given.since, all);
+    const settings = changed ? { ...given, since: undefined } : given;
+    const texts = (changed ?? all).map((file) => ({ file, text: readText(file) }));
+    for (const { file, text } of texts)
+      if (typeof text === 'string') configuration.texts.set(file, text);
+    for (const { file, text } of texts) {
+      const config = { ...configuration.configFor(file), settings };
+      linted.push({ result: await lintFile(file, text, config, withSuggestions), config });
     }
   }
-  return { results, settings, preset };
+  linted.sort((a, b) => (a.result.filePath < b.result.filePath ? -1 : 1));
+  return { linted, leftOut, notes: [...configuration.notes, ...notes] };
 }

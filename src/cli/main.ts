@@ -1,16 +1,18 @@
 import { printable } from '../source/printable';
-import { VERSION } from '../plugin/version';
+import { VERSION } from '../plugin/package';
 import { SettingsError } from '../settings/values';
 import { UsageError } from './flags';
 import type { Outcome } from './outcome';
 
 const USAGE = `Usage: pg-migrations-lint <command> [flags]
 
-  check <paths…>          lint migrations
+  check [paths…]          lint migrations
   schema <path>           print the schema that they lead to
   explain <path>[:line]   show the working behind each finding's cost
+  explain <rule>          print a rule's page
   simulate <model>        run one cost model: keys, selectivity, foreign-key, lock or writes
   snapshot --url URL      save a live database's statistics
+  config-schema           print the JSON Schema of pg-migrations.json
 
 Add --help to a command for its flags.
 `;
@@ -22,6 +24,7 @@ const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>(
   ['explain', async (args) => (await import('./explain.js')).runExplain(args)],
   ['simulate', async (args) => (await import('./simulate.js')).runSimulate(args)],
   ['snapshot', async (args) => (await import('./snapshot.js')).runSnapshot(args)],
+  ['config-schema', async (args) => (await import('./config-schema.js')).runConfigSchema(args)],
 ]);
 
 export async function main([name, ...args]: string[]): Promise<Outcome> {

@@ -1,6 +1,13 @@
+import { printable } from '../source/printable';
+
 /** What a command has to say, and how it ends. */
 export interface Outcome {
   stdout: string;
   stderr?: string;
   exitCode?: number;
+}
+
+/** For a terminal: one line each, whatever users' names in them hold. */
+export function asLines(texts: Iterable<string>): string {
+  return Array.from(texts, (line) => `${printable(line)}\n`).join('');
 }

@@ -1,14 +1,13 @@
 import path from 'node:path';
 import { describeSchema, type TableDescription } from '../catalog/describe';
+import { historyFolderOf } from '../runners/file-names';
 import { historyOfFolder, namedHistory } from '../history/find-history';
 import type { History } from '../history/history';
-import { historyFolderOf } from '../runners/file-names';
 import { SETTING_FLAGS, settingsFromFlags, type Settings } from '../settings';
-import { printable } from '../source/printable';
 import { findFiles, resolvePath } from './find-files';
 import { parseFlags, UsageError } from './flags';
-import { relativePath } from './formats';
-import type { Outcome } from './outcome';
+import { relativePath } from './paths';
+import { asLines, type Outcome } from './outcome';
 import { SETTINGS_HELP } from './settings-help';
 
 const USAGE = `Usage: pg-migrations-lint schema <path> [--json] [flags]
@@ -23,7 +22,7 @@ const FLAGS = { json: { type: 'boolean' }, ...SETTING_FLAGS, help: { type: 'bool
 function historyAt(paths: string[], settings: Settings): History {
   if (settings.migrations.length > 0) return namedHistory(settings);
   if (paths.length === 0) throw new UsageError('Name a folder of migrations.');
-  const files = findFiles(paths, settings, false);
+  const files = findFiles(paths, settings);
   const folders = [...new Set(files.map(historyFolderOf))];
   // Such a folder holds what the migrations above it import or read.
   const outer = folders.filter(
@@ -34,11 +33,11 @@ function historyAt(paths: string[], settings: Settings): History {
   if (paths.flatMap(resolvePath).length > 1)
     return namedHistory({ ...settings, migrations: outer });
   throw new UsageError(
-    `${paths.join()} holds several histories. Name one, or all that belong together: ${outer.map(relativePath).join(', ')}.`,
+    `${paths.join()} holds several histories. Name one, or all that belong together: ${outer.map((folder) => relativePath(folder)).join(', ')}.`,
   );
 }
 
-function asLines({
+function tableLines({
   name,
   columns,
   foreignKeys,
@@ -111,12 +110,10 @@ export function runSchema(args: string[]): Outcome {
         ),
       ),
   );
-  const lines = (texts: Iterable<string>) =>
-    Array.from(texts, (line) => `${printable(line)}\n`).join('');
   return {
     stdout: values.json
       ? `${JSON.stringify(schema, undefined, 2)}\n`
-      : lines(schema.tables.flatMap(asLines)),
-    stderr: lines(new Set(unread)),
+      : asLines(schema.tables.flatMap(tableLines)),
+    stderr: asLines(new Set(unread)),
   };
 }

@@ -6,6 +6,7 @@ Settings:
   --rows N|table=N                       rows to assume (default: 1M); may be repeated
   --statistics file                      real sizes, from \`snapshot\`
   --small-table-rows N                   tables known to be smaller go quiet (default: 10k)
+  --runner name                          the migration tool, where it isn't told from the files
   --transaction true|false               whether the runner wraps a migration in one
   --sql-tags name,name                   more template tags and functions that carry SQL
   --snake-case true|false                whether Knex snake-cases identifiers

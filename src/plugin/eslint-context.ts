@@ -1,35 +1,39 @@
 /** Between ESLint and the rules: what to analyse comes in, and problems go out. */
-import type { Rule } from 'eslint';
 import path from 'node:path';
-import { analyse, type Analysis } from '../lint/analysis';
-import type { PluginRule } from '../lint/rule';
+import type { TSESLint } from '@typescript-eslint/utils';
+import { layersFor, readConfigFile } from '../config/config-file';
 import { isSql } from '../runners/file-names';
 import type { Settings } from '../settings';
+import { analyse, type Analysis } from '../lint/analysis';
+import type { PluginRule } from '../lint/rule';
+import { CONFIG_FILE_SETTING, RESOLVED_SETTINGS } from './setting-keys';
 import { settingsFor } from './settings-cache';
 
-/**
- * Under this key the command line gives its settings, already resolved. They come from a function,
- * which ESLint neither merges nor copies.
- */
-export const RESOLVED_SETTINGS = 'pg-migrations/resolved';
+/** The id of every suggestion's message. Its words come with the edit. */
+export const SUGGESTION = 'suggestion';
 
-function analyseContext({ settings, cwd, filename, sourceCode }: Rule.RuleContext) {
+export type Context = Readonly<TSESLint.RuleContext<string, [object?]>>;
+
+function analyseContext({ settings, cwd, filename, sourceCode }: Context) {
   const resolved = settings[RESOLVED_SETTINGS] as (() => Settings) | undefined;
   const isScript = sourceCode.ast.type === 'Program';
   // Text that was handed over without a name belongs to no folder.
   const named = filename.startsWith('<') ? `${filename}/text.js` : filename;
   // A config may give the SQL language to files with another extension.
   const name = isScript || isSql(named) ? named : `${named}.sql`;
-  const given = resolved?.() ?? settingsFor(settings['pg-migrations'], cwd);
-  return analyse(path.resolve(cwd, name), sourceCode.text, given);
+  const file = path.resolve(cwd, name);
+  if (resolved) return analyse(file, sourceCode.text, resolved());
+
+  const configFile = settings[CONFIG_FILE_SETTING];
+  const config = typeof configFile === 'string' ? readConfigFile(configFile) : undefined;
+  if (config?.ignores(file)) return undefined;
+  const own = { written: settings['pg-migrations'] ?? {}, root: cwd };
+  return analyse(file, sourceCode.text, settingsFor([...layersFor(config, file), own], cwd));
 }
 
 let last: { sourceCode: object; rules: Set<string>; analysis: Analysis | undefined } | undefined;
 
-export function reportTo(
-  context: Rule.RuleContext,
-  findProblems: PluginRule['findProblems'],
-): void {
+export function reportTo(context: Context, findProblems: PluginRule['findProblems']): void {
   const { sourceCode, id } = context;
   // The same rule again means a new lint, of source code that the caller has kept.
   if (last?.sourceCode !== sourceCode || last.rules.has(id)) {
@@ -37,9 +41,13 @@ export function reportTo(
   }
   last.rules.add(id);
   if (!last.analysis) return;
-  for (const problem of findProblems(last.analysis, context.options[0] as object | undefined)) {
+  for (const problem of findProblems(last.analysis, context.options[0])) {
     const { loc, messageId, data } = problem;
-    const suggest = problem.suggestions().map(({ desc, fix }) => ({ desc, fix: () => fix }));
+    const suggest = problem.suggestions().map(({ desc, fix }) => ({
+      messageId: SUGGESTION,
+      data: { desc },
+      fix: () => fix,
+    }));
     context.report({ loc, messageId, data, suggest });
   }
 }

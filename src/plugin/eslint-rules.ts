@@ -1,18 +1,29 @@
-import type { Rule } from 'eslint';
+import { pathToFileURL } from 'node:url';
+import { RuleCreator } from '@typescript-eslint/utils/eslint-utils';
+import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
 import { rules } from '../../rules';
-import { reportTo } from './eslint-context';
+import type { RuleDocs } from '../lint/rule';
+import { reportTo, SUGGESTION } from './eslint-context';
+import { rulePagePath } from './package';
+
+const createRule = RuleCreator<RuleDocs>((name) => pathToFileURL(rulePagePath(name)).href);
 
 /** The rules in the form that ESLint takes. */
 export const eslintRules = Object.fromEntries(
-  Object.entries(rules).map(([name, { meta, findProblems }]): [string, Rule.RuleModule] => [
+  Object.entries(rules).map(([name, { meta, findProblems }]) => [
     name,
-    {
-      meta,
+    createRule<[object?], string>({
+      name,
+      meta: {
+        ...meta,
+        messages: { ...meta.messages, ...(meta.hasSuggestions && { [SUGGESTION]: '{{desc}}' }) },
+        schema: meta.schema as JSONSchema4[],
+      },
       // All that a rule needs is known before the tree is walked, so it listens to no node.
       create(context) {
         reportTo(context, findProblems);
         return {};
       },
-    },
+    }),
   ]),
 );

@@ -1,82 +1,104 @@
 import type { ESLint, Linter } from 'eslint';
-import { rules } from '../../rules';
+import type { ConfigFile } from '../config/config-file';
+import {
+  asEslintRules,
+  mergeEntries,
+  PLUGIN_NAME,
+  presetEntries,
+  ruleNamed,
+  type Preset,
+} from '../config/levels';
+import type { Matcher } from '../config/patterns';
+import { USUAL_FOLDERS } from '../runners/file-names';
 import { encodingCheck } from './encoding-check';
+import { CONFIG_FILE_SETTING, PRESET_SETTING } from './setting-keys';
 import { typescriptParser } from './light-parser';
 import { sqlAsJavaScript } from './sql-language';
 
-export const PLUGIN_NAME = 'pg-migrations';
-export const PRESETS = ['recommended', 'strict'] as const;
-export type Preset = (typeof PRESETS)[number];
-
 /** For a glob. Braces would be expanded into dozens of globs, each tried on every file. */
-export const anyOf = (names: readonly string[]): string => `@(${names.join('|')})`;
+const anyOf = (names: readonly string[]): string => `@(${names.join('|')})`;
 
 const TYPESCRIPT = anyOf(['ts', 'cts', 'mts']);
 const SCRIPTS = anyOf(['js', 'cjs', 'mjs', 'ts', 'cts', 'mts']);
 
-/** A preset's rules, each with the options that it gives them. */
-export function presetRules(preset: Preset) {
-  const isStrict = preset === 'strict';
-  return Object.entries(rules)
-    .filter(([, { meta }]) => isStrict || meta.docs.preset !== 'strict')
-    .map(([name, rule]) => ({
-      id: `${PLUGIN_NAME}/${name}`,
-      rule,
-      options: isStrict ? rule.meta.docs.strictOptions : undefined,
-    }));
+/** A glob, or a list of tests that must all pass. ESLint takes functions, though its types don't. */
+type FilePattern = string | (string | Matcher)[];
+type Entry = Omit<Linter.Config, 'files'> & { files?: FilePattern[] };
+
+/** The migrations with some extensions: in the given folders, or else where the config file says. */
+function migrationFiles(
+  extensions: string,
+  folders: readonly string[] | undefined,
+  config: ConfigFile | undefined,
+): FilePattern[] {
+  const anywhere = `**/*.${extensions}`;
+  const under = (folder: string) =>
+    `${folder.replaceAll('\\', '/').replace(/^\.\/|\/$/g, '')}/${anywhere}`;
+  if (folders) return folders.map(under);
+  const placed = config?.folders
+    ? [anywhere, config.folders.hold]
+    : under(`**/${anyOf(USUAL_FOLDERS)}`);
+  return config ? [placed, [anywhere, config.names]] : [placed];
 }
 
-export function rulesOf(preset: Preset, code: 'migrations' | 'application'): Linter.RulesRecord {
-  const entries: Linter.RulesRecord = {};
-  for (const { id, rule, options } of presetRules(preset)) {
-    const { severity, migrationsOnly } = rule.meta.docs;
-    if (migrationsOnly && code === 'application') continue;
-    entries[id] = options ? [severity, options] : severity;
-  }
-  return entries;
-}
-
-/** The config objects that put a preset on the migrations in some folders, given as globs. */
+/** The config objects that put a preset, and over it the config file, on the migrations. */
 export function configFor(
   plugin: ESLint.Plugin,
-  preset: Preset,
-  folders: readonly string[],
+  asked: Preset,
+  config: ConfigFile | undefined,
+  folders?: readonly string[],
 ): Linter.Config[] {
+  const preset = config?.preset ?? asked;
   const name = `${PLUGIN_NAME}/${preset}`;
-  const files = (extensions: string) =>
-    folders.map(
-      (folder) => `${folder.replaceAll('\\', '/').replace(/^\.\/|\/$/g, '')}/**/*.${extensions}`,
-    );
-  const migrationRules = rulesOf(preset, 'migrations');
   const isStrict = preset === 'strict';
-  const application: Linter.Config[] = [
-    {
-      name: `${name}/application`,
-      files: [`**/*.${SCRIPTS}`],
-      rules: rulesOf(preset, 'application'),
-    },
-  ];
-  return [
+  const files = (extensions: string) => migrationFiles(extensions, folders, config);
+  const [general, ...overrides] = config?.sections ?? [];
+  const entries = mergeEntries(presetEntries(preset), general?.rules ?? {});
+  const settings = { [PRESET_SETTING]: preset };
+
+  const forApplication = Object.entries(entries).filter(
+    ([rule]) => !ruleNamed(rule)?.rule.meta.docs.migrationsOnly,
+  );
+  const application = {
+    name: `${name}/application`,
+    files: [`**/*.${SCRIPTS}`],
+    settings,
+    rules: asEslintRules(Object.fromEntries(forApplication)),
+  };
+  const covered = [...files('sql'), ...(isStrict ? application.files : files(SCRIPTS))];
+  const all: Entry[] = [
     // For every file, so that the user's own config objects can name the rules.
-    { name: `${name}/plugin`, plugins: { [PLUGIN_NAME]: plugin } },
-    ...(isStrict ? application : []),
+    {
+      name: `${name}/plugin`,
+      plugins: { [PLUGIN_NAME]: plugin },
+      ...(config && { settings: { [CONFIG_FILE_SETTING]: config.file } }),
+    },
+    ...(isStrict ? [application] : []),
     {
       name: `${name}/sql`,
       files: files('sql'),
       plugins: { [`${PLUGIN_NAME}-sql`]: sqlAsJavaScript },
       language: `${PLUGIN_NAME}-sql/js`,
-      rules: migrationRules,
+      settings,
+      rules: asEslintRules(entries),
     },
     {
       name: `${name}/scripts`,
       files: files(SCRIPTS),
       processor: encodingCheck,
-      rules: migrationRules,
+      settings,
+      rules: asEslintRules(entries),
     },
     {
       name: `${name}/typescript`,
       files: isStrict ? [`**/*.${TYPESCRIPT}`] : files(TYPESCRIPT),
       languageOptions: { parser: typescriptParser },
     },
+    ...overrides.map(({ appliesTo, rules }, at) => ({
+      name: `${name}/override-${at + 1}`,
+      files: covered.map((pattern) => [pattern, appliesTo ?? []].flat()),
+      rules: asEslintRules(rules),
+    })),
   ];
+  return all as Linter.Config[];
 }

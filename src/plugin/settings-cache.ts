@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { resolveSettings, type Settings } from '../settings';
+import { resolveLayers, type Layer, type Settings } from '../settings';
 
 const MAX_ENTRIES = 16;
 
@@ -12,12 +12,12 @@ function stampOf({ statistics }: Settings): string {
 }
 
 /** The same object for as long as the settings and the snapshot stay the same. Histories rest on that. */
-export function settingsFor(written: unknown, cwd: string): Settings {
-  const key = cwd + JSON.stringify(written);
+export function settingsFor(layers: readonly Layer[], cwd: string): Settings {
+  const key = cwd + JSON.stringify(layers);
   const cached = cache.get(key);
   if (cached && cached.stamp === stampOf(cached.settings)) return cached.settings;
   if (cache.size >= MAX_ENTRIES) cache.clear();
-  const settings = resolveSettings(written, cwd);
+  const settings = resolveLayers(layers, cwd);
   cache.set(key, { settings, stamp: stampOf(settings) });
   return settings;
 }

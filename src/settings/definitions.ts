@@ -18,19 +18,22 @@ export const SERVER_SETTINGS = {
 };
 
 export const SETTINGS = {
-  migrations: texts,
+  migrations: { ...texts, isPath: true },
   since: {
     takes: "a migration's name or version",
+    schema: { type: ['string', 'number'] },
     read: (value: unknown) => text.read(typeof value === 'number' ? String(value) : value),
   },
   rows: {
     takes: rowsByTable.takes,
+    schema: { anyOf: [count.schema, rowsByTable.schema] },
     read: (value: unknown) =>
       rowsByTable.read(typeof value === 'object' ? value : { [OTHER_TABLES]: value }),
   },
-  statistics: text,
+  statistics: { ...text, isPath: true },
   smallTableRows: count,
   ...SERVER_SETTINGS,
+  runner: text,
   transaction: toggle,
   sqlTags: texts,
   snakeCase: toggle,

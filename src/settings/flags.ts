@@ -1,6 +1,6 @@
 import { OTHER_TABLES, SERVER_SETTINGS, SETTINGS } from './definitions';
 import type { PluginSettings } from './plugin-settings';
-import { resolveSettings, type Settings } from './resolve';
+import { resolveLayers, type Layer, type Settings } from './resolve';
 
 type Flags = Record<string, { type: 'string'; multiple: boolean }>;
 
@@ -49,7 +49,12 @@ function writtenSettings(values: Record<string, unknown>): PluginSettings {
   return written;
 }
 
+export function flagLayer(values: Record<string, unknown>): Layer {
+  const describe = (name: string) => `--${flagOf(name)}`;
+  return { written: writtenSettings(values), root: process.cwd(), describe };
+}
+
 /** @throws SettingsError */
 export function settingsFromFlags(values: Record<string, unknown>): Settings {
-  return resolveSettings(writtenSettings(values), process.cwd(), (name) => `--${flagOf(name)}`);
+  return resolveLayers([flagLayer(values)], process.cwd());
 }

@@ -19,6 +19,8 @@ export interface PluginSettings {
   randomPageCost?: number;
   seqPageCost?: number;
   cpuIndexTupleCost?: number;
+  /** The migration tool, where it isn't told from the files. */
+  runner?: string;
   /** Whether the runner wraps a migration in a transaction. */
   transaction?: boolean;
   /** More template tags and function names that carry SQL. */

@@ -2,7 +2,7 @@ import path from 'node:path';
 import { DEFAULT_SERVER, type Server } from '../simulator/server';
 import { readSnapshot, SnapshotError, type Snapshot } from '../statistics/snapshot';
 import { OTHER_TABLES, SERVER_SETTINGS, SETTINGS } from './definitions';
-import { SettingsError } from './values';
+import { SettingsError, type ValueKind } from './values';
 
 const DEFAULT_ROWS = 1_000_000;
 /** Below this a scan or an index build takes a few milliseconds. */
@@ -22,6 +22,7 @@ export interface Settings {
   statistics?: string;
   snapshot?: Snapshot;
   server: Server;
+  runner?: string;
   transaction?: boolean;
   sqlTags: string[];
   snakeCase?: boolean;
@@ -31,9 +32,21 @@ export interface Settings {
 }
 
 type Checked = { [Name in keyof typeof SETTINGS]?: ReturnType<(typeof SETTINGS)[Name]['read']> };
-type Describe = (setting: string) => string;
 
-function check(written: unknown, describe: Describe): Checked {
+/** Settings as one place gives them: a config file, an ESLint config or the flags. */
+export interface Layer {
+  written: unknown;
+  /** The folder that its paths start from. */
+  root: string;
+  /** A setting's name, as an error should give it. */
+  describe?: (setting: string) => string;
+}
+
+/** @throws SettingsError */
+export function checkSettings({
+  written = {},
+  describe = (name) => `The pg-migrations setting "${name}"`,
+}: Omit<Layer, 'root'>): Checked {
   if (typeof written !== 'object' || written === null || Array.isArray(written)) {
     throw new SettingsError("settings['pg-migrations'] must be an object.");
   }
@@ -64,13 +77,35 @@ function openSnapshot(file: string): Snapshot {
   }
 }
 
+/** A later layer replaces a setting, except that it adds to a map such as `rows`. */
+function merged(layers: readonly Layer[], cwd: string): Checked {
+  const all: Record<string, unknown> = {};
+  for (const layer of layers) {
+    // Relative, because the folders above the project may hold characters that mean something in a glob.
+    const rebased = (file: string) => path.relative(cwd, path.resolve(layer.root, file)) || '.';
+    for (const [name, value] of Object.entries(checkSettings(layer))) {
+      const kind: ValueKind<unknown> = SETTINGS[name as keyof Checked];
+      const earlier = all[name];
+      if (kind.isPath && layer.root !== cwd) {
+        all[name] = Array.isArray(value) ? value.map(rebased) : rebased(String(value));
+      } else if (earlier instanceof Map && value instanceof Map) {
+        all[name] = new Map([...earlier, ...value]);
+      } else {
+        all[name] = value;
+      }
+    }
+  }
+  return all;
+}
+
 /** @throws SettingsError */
-export function resolveSettings(
-  written: unknown,
-  cwd: string,
-  describe: Describe = (name) => `The pg-migrations setting "${name}"`,
-): Settings {
-  const given = check(written ?? {}, describe);
+export function resolveSettings(written: unknown, cwd: string): Settings {
+  return resolveLayers([{ written: written ?? {}, root: cwd }], cwd);
+}
+
+/** @throws SettingsError */
+export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
+  const given = merged(layers, cwd);
   const statistics = given.statistics && path.resolve(cwd, given.statistics);
   const snapshot = statistics === undefined ? undefined : openSnapshot(statistics);
   const parameters = Object.entries(given).filter(([name]) => name in SERVER_SETTINGS);
@@ -86,6 +121,7 @@ export function resolveSettings(
     statistics,
     snapshot,
     server: { ...DEFAULT_SERVER, ...snapshot?.server, ...Object.fromEntries(parameters) },
+    runner: given.runner,
     transaction: given.transaction,
     sqlTags: given.sqlTags ?? [],
     snakeCase: given.snakeCase,

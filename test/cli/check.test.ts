@@ -1,35 +1,12 @@
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, readFileSync, symlinkSync, truncateSync } from 'node:fs';
 import path from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { main } from '../../src/cli/main';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { found, git, inProject, run } from '../support/command';
 import { eslintFor } from '../support/lint';
-import { history, knexUp, project, write, type Files } from '../support/project';
+import { history, knexUp, write } from '../support/project';
 
 const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, up int REFERENCES t);';
 const REINDEX = "SET lock_timeout = '1s';\nREINDEX TABLE t;";
-
-function inProject(files: Files) {
-  const root = project(files);
-  const before = process.cwd();
-  process.chdir(root);
-  onTestFinished(() => process.chdir(before));
-  return root;
-}
-
-async function run(command: string, ...more: string[]) {
-  return { stderr: '', exitCode: 0, ...(await main([...command.split(' '), ...more])) };
-}
-
-async function found(...args: string[]) {
-  const { stdout } = await run('check --format json', ...args);
-  return JSON.parse(stdout).flatMap(({ filePath, messages }) =>
-    messages.map(
-      ({ ruleId, message }) =>
-        `${path.basename(filePath)} ${ruleId?.replace('pg-migrations/', '') ?? message}`,
-    ),
-  );
-}
 
 describe('exit codes', () => {
   test.each([
@@ -56,6 +33,7 @@ describe('exit codes', () => {
     ['check . --postgres-version 9', /--postgres-version takes/],
     ['check . --since nowhere', /"nowhere" is neither/],
     ['check . --since 0123abcd', /fetch the ref/],
+    ['explain no-such-rule', /Unknown rule/],
     ['chek .', /Valid commands: check/],
     ['schema src', /No migrations/],
   ])('%s is misuse', async (command, message) => {
@@ -131,10 +109,6 @@ test('many old migrations bring up --since', async () => {
 
 test('a git ref leaves the migrations that the branch added or changed', async () => {
   const root = inProject(history(REINDEX, REINDEX));
-  const git = (...args: string[]) =>
-    execFileSync('git', ['-c', 'user.name=t', '-c', 'user.email=t@example.com', ...args], {
-      stdio: 'pipe',
-    });
   git('init', '-b', 'main');
   git('add', '.');
   git('commit', '-m', 'shipped');
@@ -158,6 +132,21 @@ describe('formats', () => {
     );
   });
 
+  test("paths start from GitHub's workspace", async () => {
+    vi.stubEnv('GITHUB_WORKSPACE', inProject(history(REINDEX)));
+    onTestFinished(() => void vi.unstubAllEnvs());
+    process.chdir('migrations');
+    expect((await run('check . --format github')).stdout).toContain('file=migrations/001.sql');
+    expect((await run('check . --format sarif')).stdout).toContain('"uri": "migrations/001.sql"');
+  });
+
+  test("github's log places the findings that a step can't show", async () => {
+    inProject(history(...Array<string>(11).fill(REINDEX)));
+    expect((await run('check . --format github')).stdout).toMatch(
+      /^(::error .*\n){11}::notice .*1 more finding.*\n- migrations\/011\.sql:2:1 error .*\n$/,
+    );
+  });
+
   test('sarif has the rule, the level and the place', async () => {
     inProject(files);
     const [{ tool, results }] = JSON.parse((await run('check . --format sarif')).stdout).runs;
@@ -167,6 +156,11 @@ describe('formats', () => {
     };
     expect(results).toMatchObject([{ level: 'error', locations: [{ physicalLocation }] }]);
     expect(tool.driver.rules.map(({ id }) => id)).toContain(results[0].ruleId);
+    for (const { id, fullDescription, help } of tool.driver.rules) {
+      expect(fullDescription.text).toMatch(/^[^#\n]{20,1024}$/);
+      expect(help.markdown).toContain('## Wrong');
+      expect(help.text).toContain(id.split('/')[1]);
+    }
   });
 });
 

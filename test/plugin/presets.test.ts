@@ -53,6 +53,30 @@ test("none of ESLint's own rules trips over a .sql file", async () => {
   expect(fired).toEqual([]);
 });
 
+describe.each(['after', 'before'])('%s rules that expect JavaScript', (order) => {
+  const onlyJavaScript = {
+    meta: { languages: ['js/js'] },
+    create(context) {
+      const { sourceCode } = context;
+      for (let scope = sourceCode.getScope(sourceCode.ast); scope; scope = scope.upper);
+      return { [sourceCode.ast.type]: (node) => context.report({ node, message: 'Seen.' }) };
+    },
+  };
+  const others = [
+    ...tseslint.configs.all,
+    { plugins: { other: { rules: { seen: onlyJavaScript } } }, rules: { 'other/seen': 'error' } },
+  ];
+  const config =
+    order === 'after'
+      ? [...others, ...plugin.configs.recommended]
+      : [...plugin.configs.recommended, ...others];
+
+  test('a .sql file gets only our findings', async () => {
+    const files = { 'migrations/1.sql': FILES['db/migrations/1.sql'] };
+    expect(await rulesFired(files, config)).toEqual([`1.sql ${REINDEX}`]);
+  });
+});
+
 test('forFolders covers a folder with another name', async () => {
   const files = { 'db/changes/1.sql': FILES['db/migrations/1.sql'] };
   expect(await rulesFired(files, plugin.forFolders(['./db/changes/']))).toEqual([

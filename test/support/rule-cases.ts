@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
-import { lint, type LintOptions } from './lint';
-import { history } from './project';
+import { lintFolder, type LintOptions } from './lint';
+import { history, project } from './project';
+import { testRule } from './rule-tester';
 import { snapshotOf } from './snapshot';
 
 interface Extras extends LintOptions {
@@ -9,14 +10,23 @@ interface Extras extends LintOptions {
 
 /** `reports` and `passes` each make a test that lints `before` and then the given migrations. */
 export function casesFor(rule: string, ...before: string[]) {
-  const run = (migrations: string | string[], { snapshot, settings, ...rest }: Extras = {}) =>
-    lint(
-      {
-        ...history(...before, ...[migrations].flat()),
-        ...(snapshot && { 'sizes.json': snapshotOf(snapshot) }),
-      },
-      { only: rule, ...rest, settings: { ...settings, statistics: snapshot && 'sizes.json' } },
-    );
+  async function run(migrations: string | string[], { snapshot, settings, ...rest }: Extras = {}) {
+    const files = history(...before, ...[migrations].flat());
+    const root = project({ ...files, ...(snapshot && { 'sizes.json': snapshotOf(snapshot) }) });
+    const options = {
+      only: rule,
+      ...rest,
+      settings: { ...settings, statistics: snapshot && 'sizes.json' },
+    };
+    const findings = await lintFolder(root, options);
+    // Text that ESLint can't parse never reaches a rule.
+    if (options.only !== rule || findings.some(({ fatal }) => fatal)) return findings;
+    for (const file of Object.keys(files)) {
+      const own = findings.filter((finding) => finding.file === file);
+      testRule(rule, root, file, own, options);
+    }
+    return findings;
+  }
   return {
     run,
     /** Exactly one finding, whose message matches, and which underlines `text` if that is given. */

@@ -1,0 +1,188 @@
+/** What the project's ESLint config says about a file. ESLint works that out itself, so the two agree. */
+import { existsSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type { ESLint, Linter } from 'eslint';
+import { finderOf } from '../config/find-up';
+import {
+  levelNamed,
+  PLUGIN_NAME,
+  ruleNamed,
+  type Preset,
+  type RuleEntries,
+} from '../config/levels';
+import { isSql } from '../runners/file-names';
+import { PACKAGE_NAME } from '../plugin/package';
+import { CONFIG_FILE_SETTING, PRESET_SETTING } from '../plugin/setting-keys';
+import { UsageError } from './flags';
+import { relativePath } from './paths';
+
+/** In ESLint's own order. */
+export const ESLINT_CONFIG_NAMES = ['js', 'mjs', 'cjs', 'ts', 'mts', 'cts'].map(
+  (extension) => `eslint.config.${extension}`,
+);
+
+export interface EslintEntry {
+  /** The ESLint config's path. */
+  source: string;
+  /** `uncovered`: ESLint runs none of this plugin's rules on the file, though it doesn't ignore it. */
+  state: 'covered' | 'uncovered' | 'ignored';
+  /** The name under which the config has the plugin. */
+  namespace: string;
+  rules: RuleEntries;
+  settings: unknown;
+  preset?: Preset;
+  configFile?: string;
+  noInlineConfig: boolean;
+}
+
+interface Calculated {
+  plugins?: Record<string, ESLint.Plugin>;
+  language?: { visitorKeys?: object };
+  rules?: Record<string, unknown[]>;
+  settings?: Record<string, unknown>;
+  linterOptions?: Linter.LinterOptions;
+}
+
+/** The project's own copy, as its version decides how a config is read. */
+function eslintNear(configFile: string): typeof ESLint {
+  const load = createRequire(configFile);
+  const paths = [path.dirname(configFile), __dirname];
+  return (load(load.resolve('eslint', { paths })) as { ESLint: typeof ESLint }).ESLint;
+}
+
+function entryOf(source: string, file: string, config: Calculated | undefined) {
+  const { plugins = {}, settings = {}, rules = {}, language, linterOptions } = config ?? {};
+  const namespaces = Object.keys(plugins).filter(
+    (key) => plugins[key]?.meta?.name === PACKAGE_NAME,
+  );
+  const [namespace] = namespaces;
+  if (namespace === undefined) return undefined;
+  const entries: RuleEntries = {};
+  for (const [id, [level, options]] of Object.entries(rules)) {
+    const at = id.lastIndexOf('/');
+    const found = namespaces.includes(id.slice(0, at)) && ruleNamed(id.slice(at + 1));
+    if (found)
+      entries[found.name] = {
+        level: levelNamed(level) ?? 'off',
+        options: options as object | undefined,
+      };
+  }
+  const preset = settings[PRESET_SETTING] as Preset | undefined;
+  const isCovered = isSql(file)
+    ? 'SqlFile' in (language?.visitorKeys ?? {})
+    : preset !== undefined || Object.values(entries).some(({ level }) => level !== 'off');
+  return {
+    source,
+    state: isCovered ? 'covered' : 'uncovered',
+    namespace,
+    rules: entries,
+    settings: settings[PLUGIN_NAME],
+    preset,
+    configFile: settings[CONFIG_FILE_SETTING] as string | undefined,
+    noInlineConfig: linterOptions?.noInlineConfig === true,
+  } satisfies EslintEntry;
+}
+
+/** Whether the config, or the package.json beside it, names this plugin. */
+function mentionsPlugin(source: string): boolean {
+  return [source, path.join(path.dirname(source), 'package.json')].some(
+    (file) => existsSync(file) && readFileSync(file, 'utf8').includes(PLUGIN_NAME),
+  );
+}
+
+function isMissingPackage({ code, message }: NodeJS.ErrnoException): boolean {
+  return (
+    (String(code).endsWith('MODULE_NOT_FOUND') && /^Cannot find \w+ '[@\w]/.test(message)) ||
+    /'jiti' library/.test(message)
+  );
+}
+
+/** Finds each file's ESLint config, and loads ESLint only if there is one. */
+export class EslintConfigs {
+  /** For standard error. */
+  readonly notes: string[] = [];
+  readonly #nearest = finderOf(ESLINT_CONFIG_NAMES);
+  readonly #readers = new Map<string, Record<'ignoring' | 'all', ESLint> | undefined>();
+
+  /** `given` is the config that a flag names. */
+  constructor(readonly given?: string) {}
+
+  #open(source: string) {
+    const Engine = eslintNear(source);
+    const options: ESLint.Options = {
+      // Like ESLint, this takes the patterns of a config given by flag from the working folder.
+      ...(this.given ? { overrideConfigFile: source } : { cwd: path.dirname(source) }),
+      // With every file matched, one that has no config is one that is ignored.
+      overrideConfig: { files: ['**/*.@([sS][qQ][lL]|?([cm])[jt]s)'] },
+    };
+    return { ignoring: new Engine(options), all: new Engine({ ...options, ignore: false }) };
+  }
+
+  /** The config that ESLint would use for the file. */
+  #sourceFor(file: string): string | undefined {
+    if (this.given) return this.given;
+    const nearest = this.#nearest(path.dirname(file));
+    const working = nearest && this.#nearest(process.cwd());
+    if (!working || working === nearest) return nearest;
+    // ESLint 9 uses the working folder's config for all that lies under it.
+    const isUnder = file.startsWith(path.join(path.dirname(working), path.sep));
+    return isUnder && eslintNear(working).version.startsWith('9.') ? working : nearest;
+  }
+
+  /** Undefined where no config gives the file this plugin. */
+  async #entryFor(file: string): Promise<EslintEntry | undefined> {
+    const source = this.#sourceFor(file);
+    if (source === undefined) return undefined;
+    try {
+      if (!this.#readers.has(source)) this.#readers.set(source, this.#open(source));
+      const reader = this.#readers.get(source);
+      if (!reader) return undefined;
+      const config = await reader.ignoring.calculateConfigForFile(file);
+      if (config) return entryOf(source, file, config);
+      const entry = entryOf(source, file, await reader.all.calculateConfigForFile(file));
+      return entry && { ...entry, state: 'ignored' };
+    } catch (thrown) {
+      const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+      const cause = error.message
+        .replace(/\nRequire stack.*/s, '')
+        .replace(/\s*\n\s*/g, ' ')
+        .replace(/\.?\s*$/, '.');
+      const name = relativePath(source);
+      // A job that installs only this tool can't load the config for the project's other code.
+      if (this.given || !isMissingPackage(error) || mentionsPlugin(source)) {
+        throw new UsageError(`Can't load ${name}: ${cause} Mend it, or add --no-config.`);
+      }
+      this.#readers.set(source, undefined);
+      this.notes.push(`Going on without ${name}, which doesn't name this plugin: ${cause}`);
+      return undefined;
+    }
+  }
+
+  /** The entry of a covered file like this one, in its folder or above. It shows that this one is left out by choice. */
+  async coveredLike(file: string): Promise<EslintEntry | undefined> {
+    const source = this.#sourceFor(file);
+    if (source === undefined) return undefined;
+    const root = this.given ? process.cwd() : path.dirname(source);
+    const folders = path.relative(root, path.dirname(file)).split(path.sep);
+    for (let depth = folders.length; depth > 0; depth--) {
+      const like = path.join(root, ...folders.slice(0, depth), `0${path.extname(file)}`);
+      const entry = await this.#entryFor(like);
+      if (entry?.state === 'covered') return entry;
+    }
+    return undefined;
+  }
+
+  /** A config may give the plugin to some files only, and so leave the others uncovered. */
+  async entriesFor(files: readonly string[]): Promise<(EslintEntry | undefined)[]> {
+    const own: (EslintEntry | undefined)[] = [];
+    for (const file of files) own.push(await this.#entryFor(file));
+    const [first] = files;
+    const known = first === undefined || own.some(Boolean) ? own : [await this.coveredLike(first)];
+    const bySource = new Map(known.map((entry) => [entry?.source, entry]));
+    return files.map((file, at) => {
+      const other = bySource.get(this.#sourceFor(file));
+      return own[at] ?? (other && { ...other, state: 'uncovered', rules: {}, settings: {} });
+    });
+  }
+}

@@ -1,0 +1,26 @@
+import { styleText } from 'node:util';
+import type { ESLint } from 'eslint';
+import { printable } from '../../source/printable';
+import { counted } from '../counted';
+import { levelOf } from './level';
+
+/** ESLint's layout, except that messages aren't padded to the longest, as these are long. */
+export function asStylish(results: ESLint.LintResult[]): string {
+  const colours = process.stdout.isTTY && process.stdout.hasColors();
+  const styled = (style: Parameters<typeof styleText>[0], text: string) =>
+    colours ? styleText(style, text) : text;
+  let output = '';
+  let [errors, warnings] = [0, 0];
+  for (const { filePath, messages, errorCount, warningCount } of results) {
+    if (messages.length > 0) output += `\n${styled('underline', printable(filePath))}\n`;
+    for (const { line, column, severity, message, ruleId } of messages) {
+      const place = styled('dim', `${line}:${column}`.padStart(5));
+      const level = styled(severity === 2 ? 'red' : 'yellow', levelOf(severity).padEnd(7));
+      output += `  ${place}  ${level}  ${message}  ${styled('dim', ruleId ?? '')}\n`;
+    }
+    errors += errorCount;
+    warnings += warningCount;
+  }
+  const total = `✖ ${counted(errors + warnings, 'problem')} (${counted(errors, 'error')}, ${counted(warnings, 'warning')})`;
+  return output && `${output}\n${styled(errors > 0 ? 'red' : 'yellow', total)}\n\n`;
+}

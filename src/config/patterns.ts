@@ -1,0 +1,31 @@
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import type Picomatch from 'picomatch';
+
+export type Matcher = (file: string) => boolean;
+
+function testOf(written: string): Matcher {
+  const pattern = written.replace(/^\.?\/|\/$/g, '');
+  if (pattern === '.' || pattern === '') return () => true;
+  const isWithin: Matcher = (file) => `${file}/`.startsWith(`${pattern}/`);
+  if (!/[*?{[(]/.test(pattern)) return isWithin;
+  const picomatch = createRequire(__filename)('picomatch') as typeof Picomatch;
+  const matches = picomatch([pattern, `${pattern}/**`], { dot: true });
+  return (file) => isWithin(file) || matches(file);
+}
+
+/**
+ * Matches absolute paths against paths or globs that start from `root`. A pattern for a folder takes
+ * all that is in it, and one that starts with `!` takes files back out.
+ */
+export function matcherOf(patterns: readonly string[], root: string): Matcher {
+  const tests = patterns.map((pattern) => ({
+    includes: !pattern.startsWith('!'),
+    test: testOf(pattern.replace(/^!/, '')),
+  }));
+  return (file) => {
+    if (tests.length === 0) return false;
+    const relative = path.relative(root, file).replaceAll(path.sep, '/');
+    return tests.findLast(({ test }) => test(relative))?.includes ?? false;
+  };
+}
