@@ -22,7 +22,6 @@ export interface Settings {
   statistics?: string;
   snapshot?: Snapshot;
   server: Server;
-  runner?: string;
   transaction?: boolean;
   sqlTags: string[];
   snakeCase?: boolean;
