@@ -14,10 +14,12 @@ import noRedundantIndex from './no-redundant-index';
 import noTableRewrite from './no-table-rewrite';
 import noUnreadableDdl from './no-unreadable-ddl';
 import noUnusedIndex from './no-unused-index';
+import preferBatchedChanges from './prefer-batched-changes';
 import preferBrinIndex from './prefer-brin-index';
 import preferPartialIndex from './prefer-partial-index';
 import preferTimestamptz from './prefer-timestamptz';
 import requireAnalyzeAfterIndex from './require-analyze-after-index';
+import requireConcurrentDetach from './require-concurrent-detach';
 import requireConcurrentIndex from './require-concurrent-index';
 import requireConcurrentIndexDrop from './require-concurrent-index-drop';
 import requireConcurrentReindex from './require-concurrent-reindex';
@@ -46,10 +48,12 @@ export const rules = {
   'no-table-rewrite': noTableRewrite,
   'no-unreadable-ddl': noUnreadableDdl,
   'no-unused-index': noUnusedIndex,
+  'prefer-batched-changes': preferBatchedChanges,
   'prefer-brin-index': preferBrinIndex,
   'prefer-partial-index': preferPartialIndex,
   'prefer-timestamptz': preferTimestamptz,
   'require-analyze-after-index': requireAnalyzeAfterIndex,
+  'require-concurrent-detach': requireConcurrentDetach,
   'require-concurrent-index': requireConcurrentIndex,
   'require-concurrent-index-drop': requireConcurrentIndexDrop,
   'require-concurrent-reindex': requireConcurrentReindex,

@@ -1,48 +1,47 @@
 import { tableName } from '../src/catalog';
-import { blocking, queueing, whereConcurrent } from '../src/lint/phrases';
+import { blocking, listed } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
-const FIRST_VERSION_WITH_CONCURRENT_DETACH = 14;
-
 export default defineRule({
-  description: 'Disallow attaching and detaching partitions in a way that blocks',
+  description: 'Disallow adding a partition in a way that scans a table under a lock',
   preset: 'recommended',
   severity: 'error',
-  suggests: true,
   messages: {
     attach:
       'Attaching `{{partition}}` scans it under an ACCESS EXCLUSIVE lock, as no check proves that ' +
       'its rows fit the bound. That {{blocking}}. First give it a CHECK that matches the bound and ' +
       'rules out nulls, added NOT VALID and then validated.',
-    detach:
-      'Detaching `{{partition}}` takes an ACCESS EXCLUSIVE lock on all of `{{table}}`. That ' +
-      '{{queueing}}. Use DETACH PARTITION … CONCURRENTLY{{where}}.',
+    unprepared:
+      'Attaching `{{partition}}` has to build or validate its part of {{missing}} under an ACCESS ' +
+      'EXCLUSIVE lock. That {{blocking}}. Give it the same first: an index built CONCURRENTLY, a ' +
+      'foreign key added NOT VALID and then validated.',
+    defaultPartition:
+      'A new partition makes the server scan the default one, `{{partition}}`, under an ACCESS ' +
+      'EXCLUSIVE lock. That {{blocking}}. First give `{{partition}}` a CHECK that rules out the new ' +
+      'bound, added NOT VALID and then validated.',
   },
-  check({ migration, changes, costs, settings, isBusy, report }) {
-    for (const { site, partition } of changes('attachUnproven')) {
-      if (!isBusy(partition)) continue;
+  check({ changes, costs, isBusy, report }) {
+    for (const { kind, site, partition } of changes('attachUnproven', 'scanDefaultPartition')) {
+      if (!isBusy(partition, site.step)) continue;
       const cost = costs.lock(partition, 'ACCESS EXCLUSIVE', () => ({ kind: 'validation-scan' }));
       const data = { partition: tableName(partition), blocking: blocking(cost) };
-      report({ at: site, messageId: 'attach', cost, data });
-    }
-    if (settings.server.postgresVersion < FIRST_VERSION_WITH_CONCURRENT_DETACH) return;
-    for (const change of changes('detachPartition')) {
-      const { site, table, partition, concurrently, hasDefault } = change;
-      // The server refuses CONCURRENTLY where there is a default partition.
-      if (concurrently || hasDefault || !isBusy(table)) continue;
-      const cost = costs.lockWait(table, 'ACCESS EXCLUSIVE', 'concurrently');
       report({
         at: site,
-        messageId: 'detach',
+        messageId: kind === 'attachUnproven' ? 'attach' : 'defaultPartition',
         cost,
-        suggest: [{ kind: 'concurrently', change }],
-        data: {
-          partition: tableName(partition),
-          table: tableName(table),
-          queueing: queueing(cost),
-          where: whereConcurrent(migration, site.step),
-        },
+        data,
       });
+    }
+    for (const { site, partition, indexes, foreignKeys } of changes('attachUnprepared')) {
+      if (!isBusy(partition, site.step)) continue;
+      const cost = costs.lock(partition, 'ACCESS EXCLUSIVE', (shape) => ({
+        kind: 'index-rebuild',
+        indexes: indexes.map((index) => shape.index(index)),
+        verifies: foreignKeys.length > 0,
+      }));
+      const missing = listed([...indexes, ...foreignKeys].map(({ name }) => name));
+      const data = { partition: tableName(partition), missing, blocking: blocking(cost) };
+      report({ at: site, messageId: 'unprepared', cost, data });
     }
   },
 });

@@ -1,10 +1,18 @@
+import { columnNamed, type ChangeOf } from '../src/catalog';
+import { rewritesBy } from '../src/lint/locks';
 import { blocking, laterTransaction, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { quoteIdentifier } from '../src/sql/quote';
 
 const COST = 'scans the table for nulls under an ACCESS EXCLUSIVE lock. That {{blocking}}.';
-const RECIPE =
-  'Add `CHECK ({{column}} IS NOT NULL) NOT VALID` and validate it {{later}}; after that no scan is needed.';
+const RECIPE = 'Add `{{proof}} NOT VALID` and validate it {{later}}; after that no scan is needed.';
+const FIRST_VERSION_WITH_NOT_NULL_NOT_VALID = 18;
+
+function messageFor(change: ChangeOf<'setNotNull' | 'checkVirtualColumn'>) {
+  if (change.kind === 'checkVirtualColumn') return 'virtual';
+  if (columnNamed(change.table, change.column)?.notNullAddedAt) return 'unvalidated';
+  return change.byPrimaryKey ? 'primaryKey' : change.restated ? 'restated' : 'scan';
+}
 
 export default defineRule({
   description: 'Disallow SET NOT NULL that has to scan an existing table',
@@ -13,21 +21,28 @@ export default defineRule({
   messages: {
     scan: `SET NOT NULL on \`{{subject}}\` ${COST} ${RECIPE}`,
     primaryKey: `Making nullable \`{{subject}}\` a primary key ${COST} ${RECIPE}`,
+    virtual:
+      `Virtual column \`{{subject}}\` is NOT NULL, so this ${COST} Leave it nullable here, then add ` +
+      '`{{proof}} NOT VALID` and validate it {{later}}.',
+    unvalidated: `SET NOT NULL on \`{{subject}}\` ${COST} Use VALIDATE CONSTRAINT on its NOT VALID constraint instead.`,
     restated:
       `Column \`{{subject}}\` is NOT NULL already, but this drops that and sets it again, which ${COST} ` +
       'Change only what differs{{how}}.',
   },
-  check({ migration, changes, costs, isBusy, report }) {
-    for (const { site, table, column, byPrimaryKey, restated } of changes('setNotNull')) {
-      if (!isBusy(table)) continue;
+  check({ migration, changes, costs, settings, isBusy, report }) {
+    const hasOwnForm = settings.server.postgresVersion >= FIRST_VERSION_WITH_NOT_NULL_NOT_VALID;
+    for (const change of changes('setNotNull', 'checkVirtualColumn')) {
+      const { site, table, column } = change;
+      if (!isBusy(table, site.step) || rewritesBy(migration, site.step, table).length > 0) continue;
+      const quoted = quoteIdentifier(column);
       const cost = costs.lock(table, 'ACCESS EXCLUSIVE', () => ({ kind: 'validation-scan' }));
       report({
         at: site,
-        messageId: byPrimaryKey ? 'primaryKey' : restated ? 'restated' : 'scan',
+        messageId: messageFor(change),
         cost,
         data: {
           subject: subject(table, [column]),
-          column: quoteIdentifier(column),
+          proof: hasOwnForm ? `NOT NULL ${quoted}` : `CHECK (${quoted} IS NOT NULL)`,
           blocking: blocking(cost),
           later: laterTransaction(migration),
           how:

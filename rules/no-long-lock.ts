@@ -1,20 +1,24 @@
-import { existedBefore, tableName, type Lock } from '../src/catalog';
-import { exclusiveLocksByTransaction, heldBefore, isAtLeast, strongest } from '../src/lint/locks';
-import { aLock, blocking, listed, queueing } from '../src/lint/phrases';
+import { existedBefore, tableName, type Table } from '../src/catalog';
+import { fullScansOf } from '../src/filters/full-scans';
+import { blockingLockDuring, exclusiveLocksByTransaction } from '../src/lint/locks';
+import { blocking, holding, laterTransaction, listed, queueing } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
+const COST = 'while the transaction holds {{holding}}. That {{blocking}}.';
+const COPIES = /^(INSERT|CREATE|REFRESH)/;
+
 export default defineRule({
-  description: 'Disallow changing every row at once, and piling up strong locks',
+  description: 'Disallow reading or changing a whole table while a lock blocks writes',
   preset: 'recommended',
   severity: 'error',
   migrationsOnly: true,
   messages: {
-    allRows:
-      'This {{verb}} locks every row of `{{table}}` until it commits, under a ROW EXCLUSIVE lock. ' +
-      'That {{blocking}}. Change the rows in batches, each in its own transaction.',
     underLock:
-      'This {{verb}} goes through every row of `{{table}}` while the transaction holds {{lock}} on ' +
-      '{{locked}}. That {{blocking}}. Commit the schema change first, then change the rows in batches.',
+      `This {{verb}} goes through every row of \`{{table}}\` ${COST} Commit the schema change ` +
+      'first, then change the rows in batches, {{later}}.',
+    scan:
+      `This {{verb}} reads all of \`{{table}}\`, as no index narrows it down, ${COST} Run it ` +
+      'before that lock is taken, or {{later}}.',
     piledUp:
       'This transaction takes ACCESS EXCLUSIVE locks on {{tables}}, and keeps each while it waits for ' +
       'the next, which also risks a deadlock. Each {{queueing}}. Split it into transactions of at ' +
@@ -22,45 +26,53 @@ export default defineRule({
   },
   options: {
     maxTables: {
-      type: 'integer',
+      type: ['integer', 'null'],
       minimum: 1,
-      default: 2 as number,
+      default: null as number | null,
       description: 'The most existing tables that one transaction may lock exclusively.',
     },
   },
-  check({ migration, changes, costs, isBusy, options, report }) {
-    const isInUse = ({ table }: Lock) => existedBefore(table, migration.file) && isBusy(table);
+  check({ migration, catalog, changes, costs, isBusy, options, report }) {
+    const isInUse = (table: Table) => existedBefore(table, migration.file) && isBusy(table);
+    const wholesale = new Map(changes('changeAllRows').map((each) => [each.site.step, each]));
 
-    for (const { site, table, verb } of changes('changeAllRows')) {
-      if (!isBusy(table)) continue;
-      const held = heldBefore(migration, site.step).filter(
-        (lock) => isAtLeast(lock.mode, 'SHARE') && isInUse(lock),
-      );
-      const lock = strongest(held.filter((each) => each.table.id === table.id)) ?? strongest(held);
-      // Nobody else is waiting for the rows of a table that this migration made.
-      if (!lock && !existedBefore(table, migration.file)) continue;
-      const cost = costs.lock(table, lock?.mode ?? 'ROW EXCLUSIVE', ({ indexes }) =>
-        verb === 'UPDATE' ? { kind: 'update', indexes } : { kind: 'delete' },
+    for (const change of changes('query')) {
+      const { site, verb } = change;
+      if (!blockingLockDuring(migration, site.step)) continue;
+      const all = wholesale.get(site.step);
+      const [scan] =
+        all && isInUse(all.table)
+          ? [{ table: all.table, changesAll: all.verb }]
+          : fullScansOf(catalog, change, isInUse);
+      const lock = scan && blockingLockDuring(migration, site.step, scan.table);
+      if (!scan || !lock) continue;
+      const { table, changesAll } = scan;
+      const cost = costs.lock(table, lock.mode, (shape) =>
+        changesAll
+          ? shape.changeOfAllRows(changesAll)
+          : { kind: 'query', copies: COPIES.test(verb) },
       );
       report({
         at: site,
-        messageId: lock ? 'underLock' : 'allRows',
+        messageId: changesAll ? 'underLock' : 'scan',
         cost,
         data: {
-          verb,
+          verb: changesAll && verb !== 'MERGE' ? changesAll : verb,
           table: tableName(table),
-          lock: aLock(cost.mode),
-          locked: lock && lock.table.id !== table.id ? `\`${tableName(lock.table)}\`` : 'it',
+          holding: holding(lock, table),
           blocking: blocking(cost),
+          later: laterTransaction(migration),
         },
       });
     }
 
+    const { maxTables } = options;
+    if (maxTables === null) return;
     // A table that is being dropped has no users left to block.
     const dropped = new Set(changes('dropTable').map(({ table }) => table.id));
     for (const pile of exclusiveLocksByTransaction(migration)) {
-      const locks = pile.filter((lock) => isInUse(lock) && !dropped.has(lock.table.id));
-      const excess = locks[options.maxTables];
+      const locks = pile.filter(({ table }) => isInUse(table) && !dropped.has(table.id));
+      const excess = locks[maxTables];
       if (!excess) continue;
       const cost = costs.lockWait(excess.table, excess.mode, 'lock-timeout');
       const tables = listed(locks.map(({ table }) => tableName(table)));
@@ -68,7 +80,7 @@ export default defineRule({
         at: excess.step,
         messageId: 'piledUp',
         cost,
-        data: { tables, queueing: queueing(cost), max: options.maxTables },
+        data: { tables, queueing: queueing(cost), max: maxTables },
       });
     }
   },

@@ -1,56 +1,117 @@
-import { tableName, type RewriteCause } from '../src/catalog';
-import { blocking } from '../src/lint/phrases';
+import { tableName, type ChangeOf, type RewriteCause } from '../src/catalog';
+import { rewritesBy } from '../src/lint/locks';
+import { blocking, listed } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import { quoteLiteral } from '../src/sql/quote';
 
 const COST = 'rewrites {{table}} under an ACCESS EXCLUSIVE lock{{unless}}. That {{blocking}}.';
+const TYPE = `Changing \`{{column}}\`{{from}} to {{to}}{{others}} ${COST}`;
 
-function describe(cause: RewriteCause) {
+const dependsOnTimeZone = ({ cause }: ChangeOf<'rewrite'>) =>
+  cause.kind === 'type' && cause.unlessUtc;
+
+function describe(cause: RewriteCause, rebuildsInUtc: boolean) {
   if (cause.kind === 'column')
     return { messageId: 'column', data: { ...cause, unless: '' } } as const;
   if (cause.kind === 'command') {
     const messageId = cause.command.startsWith('SET') ? 'move' : 'repack';
     return { messageId, data: { ...cause, unless: '' } } as const;
   }
-  const { column, from, to, unlessUtc } = cause;
-  const unless = unlessUtc
-    ? ", unless the session's time zone is UTC"
-    : from
-      ? ''
-      : ', unless that is its type already';
-  const data = { column, to, from: from ? ` from ${from}` : '', unless };
-  return { messageId: unlessUtc ? 'timeZone' : 'type', data } as const;
+  const { column, from, to, unlessUtc, addedLabels } = cause;
+  const data = { column, to, from: from ? ` from ${from}` : '', unless: '' };
+  if (addedLabels) {
+    const labels = listed(addedLabels.map(quoteLiteral));
+    return { messageId: 'enumSwap', data: { ...data, labels } } as const;
+  }
+  if (!from) data.unless = ', unless that is its type already';
+  if (unlessUtc) data.unless = ", unless the session's time zone is UTC";
+  if (unlessUtc && rebuildsInUtc) data.unless += ', where it still redoes what rests on the column';
+  return { messageId: unlessUtc && !rebuildsInUtc ? 'timeZone' : 'type', data } as const;
 }
 
 export default defineRule({
-  description: 'Disallow statements that rewrite an existing table',
+  description: 'Disallow statements that rewrite an existing table or rebuild its indexes',
   preset: 'recommended',
   severity: 'error',
   messages: {
-    type: `Changing \`{{column}}\`{{from}} to {{to}} ${COST} Add a column of the new type, fill it in batches, and switch over to it.`,
-    timeZone: `Changing \`{{column}}\`{{from}} to {{to}} ${COST} If the values are in UTC, run \`SET timezone = 'UTC'\` first.`,
-    column: `Adding \`{{column}}\`, {{because}}, ${COST} Add a plain nullable column, then set its default or a trigger, and fill old rows in batches.`,
+    type: `${TYPE} Add a column of the new type, fill it in batches, and switch over to it.`,
+    timeZone: `${TYPE} If the values are in UTC, run \`SET timezone = 'UTC'\` first.`,
+    enumSwap: `Moving \`{{column}}\` to a new enum{{others}} ${COST} The new one only adds {{labels}}, so use ALTER TYPE … ADD VALUE on the old one.`,
+    column: `Adding \`{{column}}\`, {{because}},{{others}} ${COST} Add a plain nullable column, then set its default or a trigger, and fill old rows in batches.`,
     repack: `{{command}} ${COST} Use pg_repack, outside the migration.`,
     move: `{{command}} ${COST} Copy the rows to a new table in batches, or run it in a maintenance window.`,
+    dependants:
+      'Setting the type of {{columns}} spares the rows of `{{table}}`, but {{work}} under an ACCESS ' +
+      'EXCLUSIVE lock. That {{blocking}}. {{remedy}}.',
   },
-  check({ changes, costs, isBusy, report }) {
-    for (const { site, table, cause } of changes('rewrite')) {
-      if (!isBusy(table)) continue;
+  check({ migration, changes, costs, isBusy, report }) {
+    const redone = changes('redoDependants');
+    const redoneWith = ({ site, table }: ChangeOf<'rewrite' | 'redoDependants'>) =>
+      redone.filter((each) => each.site.step === site.step && each.table.id === table?.id);
+
+    for (const change of changes('rewrite')) {
+      const { site, table, cause } = change;
+      const all = rewritesBy(migration, site.step, table);
+      const main = all.find((each) => !dependsOnTimeZone(each)) ?? all[0];
+      if (change !== main || !isBusy(table, site.step)) continue;
       // SET TABLESPACE copies the heap's pages as they are, and leaves the indexes alone.
-      const movesHeap = cause.kind === 'command' && cause.command === 'SET TABLESPACE';
+      const movesHeap =
+        all.length === 1 && cause.kind === 'command' && cause.command === 'SET TABLESPACE';
       const cost = costs.lock(table, 'ACCESS EXCLUSIVE', ({ indexes }) => ({
         kind: 'rewrite',
         indexes: movesHeap ? [] : indexes,
       }));
-      const { messageId, data } = describe(cause);
+      const { messageId, data } = describe(cause, redoneWith(change).length > 0);
       const name = table ? `\`${tableName(table)}\`` : 'every table';
+      const others = all.flatMap((each) =>
+        each !== main && 'column' in each.cause ? each.cause.column : [],
+      );
       report({
         at: site,
         messageId,
         cost,
         data: {
           ...data,
+          others: others.length > 0 ? ` (and likewise ${listed(others)})` : '',
           table: movesHeap ? name : `${name} and its indexes`,
           blocking: blocking(cost),
+        },
+      });
+    }
+
+    for (const change of redone) {
+      const { site, table } = change;
+      const all = redoneWith(change);
+      if (change !== all[0] || rewritesBy(migration, site.step, table).length > 0) continue;
+      if (!isBusy(table, site.step)) continue;
+      const indexes = [...new Set(all.flatMap((each) => each.indexes))];
+      const constraints = [
+        ...new Set(all.flatMap((each) => [...each.checks, ...each.foreignKeys])),
+      ];
+      const cost = costs.lock(table, 'ACCESS EXCLUSIVE', (shape) => ({
+        kind: 'index-rebuild',
+        indexes: indexes.map((index) => shape.index(index)),
+        verifies: constraints.length > 0,
+      }));
+      const parts = [
+        { verb: 'rebuilds', back: 'build the index CONCURRENTLY', objects: indexes },
+        { verb: 'verifies', back: 'add the constraint NOT VALID', objects: constraints },
+      ].flatMap(({ objects, ...part }) =>
+        objects.length > 0 ? { ...part, names: listed(objects.map(({ name }) => name)) } : [],
+      );
+      report({
+        at: site,
+        messageId: 'dependants',
+        cost,
+        data: {
+          columns: listed(all.map(({ column }) => column)),
+          table: tableName(table),
+          work: parts.map(({ verb, names }) => `${verb} ${names}`).join(' and '),
+          blocking: blocking(cost),
+          remedy: all.every(({ sameType }) => sameType)
+            ? 'The type stays the same, so change only what differs'
+            : `Drop ${indexes.length + constraints.length > 1 ? 'them' : 'it'} first, and afterwards ` +
+              parts.map(({ back }) => back).join(' and '),
         },
       });
     }

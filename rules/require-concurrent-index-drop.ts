@@ -1,12 +1,12 @@
 import { tableName } from '../src/catalog';
-import { inOneTransaction } from '../src/lint/locks';
+import { locksExclusivelyAnyway } from '../src/lint/locks';
 import { queueing, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
   description: 'Require CONCURRENTLY when an index is dropped from an existing table',
   preset: 'recommended',
-  severity: 'error',
+  severity: 'warn',
   suggests: true,
   messages: {
     plain:
@@ -14,18 +14,16 @@ export default defineRule({
       'Use DROP INDEX CONCURRENTLY{{where}}.',
   },
   check({ migration, changes, costs, isBusy, report }) {
+    const drops = new Set(changes('dropIndex').map(({ site }) => site.step));
     for (const change of changes('dropIndex')) {
       const { site, name, table, concurrently, ifExists, gone } = change;
       // A partitioned table's index can't be dropped concurrently.
-      if (concurrently || gone || table?.partitionBy || !isBusy(table)) continue;
+      if (concurrently || gone || table?.partitionBy || !isBusy(table, site.step)) continue;
       const clearsTheWay =
         !table &&
         ifExists &&
         changes('createIndex', 'addKey').some(({ index }) => index.name === name);
-      const isLockedAnyway = changes('dropColumn', 'dropTable').some(
-        (other) =>
-          other.table.id === table?.id && inOneTransaction(migration, other.site.step, site.step),
-      );
+      const isLockedAnyway = table && locksExclusivelyAnyway(migration, table, site.step, drops);
       if (clearsTheWay || isLockedAnyway) continue;
       const cost = costs.lockWait(table, 'ACCESS EXCLUSIVE', 'concurrently');
       report({

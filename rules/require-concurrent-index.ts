@@ -22,7 +22,7 @@ export default defineRule({
     for (const change of changes('createIndex')) {
       const { site, table, index, concurrently, builds } = change;
       // SHARE blocks only writes, and nobody writes to a materialized view.
-      if (concurrently || !builds || table.kind !== 'table' || !isBusy(table)) continue;
+      if (concurrently || !builds || table.kind !== 'table' || !isBusy(table, site.step)) continue;
       const cost = costs.lock(table, heldOn(migration, table, site.step) ?? 'SHARE', (shape) => ({
         kind: 'index-build',
         index: shape.index(index),

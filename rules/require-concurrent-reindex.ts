@@ -35,7 +35,9 @@ export default defineRule({
       if (scope === 'system' || concurrently) continue;
       const isWide = scope === 'schema' || scope === 'database';
       const rows = (table: (typeof tables)[number]) => costs.shape(table).size.rows;
-      const [largest] = tables.filter(isBusy).sort((a, b) => rows(b) - rows(a));
+      const [largest] = tables
+        .filter((table) => isBusy(table, site.step))
+        .sort((a, b) => rows(b) - rows(a));
       if (!largest && ((tables.length > 0 && !isWide) || !isBusy(undefined))) continue;
 
       const cost = costs.lock(largest, 'SHARE', (shape) => ({

@@ -1,4 +1,5 @@
 import { tableName } from '../src/catalog';
+import { rewritesBy } from '../src/lint/locks';
 import { blocking, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -12,25 +13,30 @@ export default defineRule({
   suggests: true,
   messages: {
     plain: `${COST} Run CREATE UNIQUE INDEX CONCURRENTLY first{{where}}, then add the constraint USING INDEX.`,
+    noWay: `${COST} It can't adopt an index that was built concurrently, so add it in a maintenance window.`,
     partitioned: `${COST} Give each partition the constraint first, USING INDEX that was built concurrently.`,
   },
   check({ migration, changes, costs, isBusy, report }) {
     for (const change of changes('addKey')) {
       const { site, table, index, builds } = change;
-      // Neither an exclusion constraint nor a hypertable can adopt an index.
-      if (!builds || index.constraint === 'exclusion' || table.dimensions || !isBusy(table))
-        continue;
+      if (!builds || !isBusy(table, site.step)) continue;
+      if (rewritesBy(migration, site.step, table).length > 0) continue;
+      // Only a unique B-tree can be adopted, and not by a hypertable.
+      const adopts = index.unique && index.method === 'btree' && !table.dimensions;
       const cost = costs.lock(table, 'ACCESS EXCLUSIVE', (shape) => ({
         kind: 'index-build',
         index: shape.index(index),
       }));
       report({
         at: site,
-        messageId: table.partitionBy ? 'partitioned' : 'plain',
+        messageId: !adopts ? 'noWay' : table.partitionBy ? 'partitioned' : 'plain',
         cost,
-        suggest: table.partitionBy ? [] : [{ kind: 'usingIndex', change }],
+        suggest: table.partitionBy || !adopts ? [] : [{ kind: 'usingIndex', change }],
         data: {
-          kind: index.constraint === 'primary' ? 'primary key' : 'unique constraint',
+          kind:
+            index.constraint === 'primary'
+              ? 'primary key'
+              : `${index.constraint ?? 'unique'} constraint`,
           name: index.name,
           table: tableName(table),
           blocking: blocking(cost),

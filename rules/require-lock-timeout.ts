@@ -1,5 +1,5 @@
-import { existedBefore, tableName } from '../src/catalog';
-import { isAtLeast, stepsWithoutLockTimeout, strongest } from '../src/lint/locks';
+import { existedBefore, tableName, type Step } from '../src/catalog';
+import { firstWaitsWithoutTimeout, isAtLeast, strongest } from '../src/lint/locks';
 import { aLock, lockWait } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -34,16 +34,19 @@ export default defineRule({
         )
         .map(({ site }) => site.step),
     );
-    for (const step of stepsWithoutLockTimeout(migration)) {
-      const lock = strongest(
+    const awaitedBy = (step: Step) =>
+      strongest(
         step.locks.filter(
           ({ table, mode }) =>
             existedBefore(table, migration.file) &&
             isAtLeast(mode, table.kind === 'table' ? 'SHARE' : 'ACCESS EXCLUSIVE') &&
-            isBusy(table),
+            !costs.isSmall(table),
         ),
       );
-      if (!lock && !(onUnknownTable.has(step) && isBusy(undefined))) continue;
+    const waits = (step: Step) =>
+      awaitedBy(step) !== undefined || (onUnknownTable.has(step) && isBusy(undefined));
+    for (const step of firstWaitsWithoutTimeout(migration, waits)) {
+      const lock = awaitedBy(step);
       const cost = costs.lockWait(lock?.table, lock?.mode ?? 'ACCESS EXCLUSIVE', 'lock-timeout');
       report({
         at: step,
@@ -58,7 +61,6 @@ export default defineRule({
           raw: migration.runner.scripts?.words?.raw ?? '',
         },
       });
-      return;
     }
   },
 });

@@ -7,6 +7,7 @@ import { TEMPORARY_SCHEMA } from './catalog';
 import { decide } from './conditions';
 import { createFromQuery, createTable } from './create-table';
 import { analyze, insert, modify, rewriteTables, truncate } from './data';
+import { constrainDomain } from './domain-checks';
 import { dropFunction, dropRelation, dropSchema, dropType, removeTable } from './drop';
 import { checkValueUses } from './enum-values';
 import { attachIndex, createIndex, dropIndex, reindex } from './indexes';
@@ -126,11 +127,8 @@ function apply(session: Session, operation: Operation): void {
       return createType(session, operation);
     case 'addEnumValue':
       return addEnumValue(session, operation);
-    case 'constrainDomain': {
-      const type = session.findType(operation.type, true);
-      if (type?.kind === 'domain') catalog.putType({ ...type, constrained: true });
-      return;
-    }
+    case 'constrainDomain':
+      return constrainDomain(session, operation);
     case 'createExtension':
       return catalog.learn({
         extensions: [...new Set(catalog.facts.extensions).add(operation.name)],

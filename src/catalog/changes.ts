@@ -1,4 +1,4 @@
-import type { Name, ReindexScope } from '../sql/operations';
+import type { LockTimeout, Name, ReindexScope } from '../sql/operations';
 import type { Query, QueryVerb } from '../sql/query';
 import type { Check, Column, ForeignKey, Index, Site, Table } from './model';
 
@@ -64,6 +64,8 @@ export type Change = { site: Site } & (
       kind: 'redoDependants';
       table: Table;
       column: string;
+      /** It only restates the type, as builders do to alter anything about a column. */
+      sameType: boolean;
       indexes: Index[];
       checks: Check[];
       foreignKeys: ForeignKey[];
@@ -79,7 +81,12 @@ export type Change = { site: Site } & (
       restated: boolean;
     }
   | { kind: 'rewrite'; table?: Table; cause: RewriteCause }
+  | { kind: 'checkDomain'; domain: string; tables: Table[] }
   | { kind: 'attachUnproven'; table: Table; partition: Table }
+  /** The parent's indexes and foreign keys that the partition has no match for. */
+  | { kind: 'attachUnprepared'; partition: Table; indexes: Index[]; foreignKeys: ForeignKey[] }
+  /** A new partition makes the server look for its rows in the default one. */
+  | { kind: 'scanDefaultPartition'; partition: Table }
   | {
       kind: 'detachPartition';
       table: Table;
@@ -106,7 +113,7 @@ export type Change = { site: Site } & (
   | { kind: 'useNewEnumValue'; type: Name; value: string; added: Site; created?: Site }
   | { kind: 'begin' }
   | { kind: 'commit' }
-  | { kind: 'setLockTimeout'; enabled: boolean; lasts: 'transaction' | 'session' | 'always' }
+  | ({ kind: 'setLockTimeout' } & LockTimeout)
   | { kind: 'unreadable'; reason: string }
 );
 

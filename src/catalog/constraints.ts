@@ -77,7 +77,7 @@ function referencedKey(table: Table, columns: readonly string[]) {
 }
 
 /** The partition's own foreign key that can serve as its part of the parent's. */
-function matchingKey(key: ForeignKey, partition: Table): ForeignKey | undefined {
+export function matchingKey(key: ForeignKey, partition: Table): ForeignKey | undefined {
   return partition.foreignKeys.find(
     ({ parent, references, columns, validated }) =>
       parent === undefined &&

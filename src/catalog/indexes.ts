@@ -81,7 +81,7 @@ function shapeOf(index: Index): string {
 }
 
 /** The partition's own index that can serve as its part of the parent's. */
-function matchingIndex(index: Index, partition: Table): Index | undefined {
+export function matchingIndex(index: Index, partition: Table): Index | undefined {
   return partition.indexes.find(
     (own) =>
       own.parent === undefined &&

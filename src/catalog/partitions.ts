@@ -2,21 +2,38 @@ import {
   allowedValues,
   bareColumn,
   bareConstant,
+  columnsIn,
   isOperator,
   notNullColumn,
 } from '../sql/expression';
 import type { AlterationOf, Expression, OperationOf, PartitionBound } from '../sql/operations';
 import { changeColumn } from './columns';
-import { extendForeignKey } from './constraints';
+import { extendForeignKey, matchingKey } from './constraints';
 import { keyNames } from './index-facts';
-import { addIndex, extendIndex } from './indexes';
+import { addIndex, extendIndex, matchingIndex } from './indexes';
 import type { Site, Table } from './model';
 import type { Session } from './session';
 import { columnNamed, mayHoldRows, provenConditions } from './table-facts';
 
+/** The scan is taken to be spared by any check on the partition key that the parent doesn't have. */
+function checkDefaultPartition(session: Session, parent: Table, site: Site): void {
+  const partition = session.catalog.partitionsOf(parent).find((each) => each.defaultPartition);
+  if (!partition) return;
+  session.lock(partition, 'ACCESS EXCLUSIVE', false);
+  const key = parent.partitionBy?.flatMap(columnsIn) ?? [];
+  const own = partition.checks.filter(
+    ({ name }) => !parent.checks.some((each) => each.name === name),
+  );
+  const isProven = provenConditions({ ...partition, checks: own }).some(
+    (term) => !notNullColumn(term) && columnsIn(term).some((column) => key.includes(column)),
+  );
+  if (!isProven) session.record({ kind: 'scanDefaultPartition', site, partition });
+}
+
 /** Makes the table a partition, with its part of each of the parent's indexes and foreign keys. */
 export function joinPartition(session: Session, parent: Table, table: Table, site: Site): void {
   if (session.family(table).some(({ id }) => id === parent.id)) return;
+  checkDefaultPartition(session, parent, site);
   const partition = session.update(table, () => ({ partitionOf: parent.id }));
   for (const index of parent.indexes) extendIndex(session, index, partition, site);
   for (const key of parent.foreignKeys) extendForeignKey(session, key, partition);
@@ -88,6 +105,12 @@ export function attachPartition(
     bound.kind === 'default' && table.site && session.catalog.partitionsOf(table).length === 0;
   if (!alone && !isProven(table, partition, bound)) {
     session.record({ kind: 'attachUnproven', site, table, partition });
+  }
+  if (partition.site && !partition.doubtful) {
+    const indexes = table.indexes.filter((index) => !matchingIndex(index, partition));
+    const foreignKeys = table.foreignKeys.filter((key) => !matchingKey(key, partition));
+    if (indexes.length + foreignKeys.length > 0)
+      session.record({ kind: 'attachUnprepared', site, partition, indexes, foreignKeys });
   }
   joinPartition(session, table, partition, site);
   session.update(partition, () => ({ defaultPartition: bound.kind === 'default' }));

@@ -1,6 +1,6 @@
 /** Questions about one table. */
-import { allowedValues, conjuncts } from '../sql/expression';
-import type { Expression } from '../sql/operations';
+import { allowedValues, conjuncts, withoutCasts } from '../sql/expression';
+import type { Expression, IndexElement } from '../sql/operations';
 import { quoteIdentifier } from '../sql/quote';
 import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA, type Catalog } from './catalog';
 import type { Column, ForeignKey, Site, Table } from './model';
@@ -69,6 +69,21 @@ export function allowedValueCount(
   if (definition?.kind === 'enum') counts.push(definition.values.length);
   if (isBuiltIn(type, 'bool')) counts.push(2);
   return counts.length > 0 ? Math.max(1, Math.min(...counts)) : undefined;
+}
+
+/** The most rows that its keys allow: a unique key on a boolean, say, leaves room for two. */
+export function rowLimit(catalog: Catalog, table: Table): number {
+  const valuesOf = ({ expression }: IndexElement) => {
+    if (withoutCasts(expression).kind === 'constant') return 1;
+    const name = expression.kind === 'column' ? expression.name : '';
+    return (
+      (columnNamed(table, name)?.notNull && allowedValueCount(catalog, table, name)) || Infinity
+    );
+  };
+  const limits = table.indexes
+    .filter(({ unique, predicate }) => unique && !predicate)
+    .map(({ keys }) => keys.reduce((product, key) => product * valuesOf(key), 1));
+  return Math.min(...limits);
 }
 
 /**

@@ -4,7 +4,7 @@ import type { Catalog } from './catalog';
 import type { ChangeOf } from './changes';
 import { keyColumn, usesColumn } from './index-facts';
 import type { Column, ColumnType, Index, Table } from './model';
-import { baseType } from './type-facts';
+import { baseType, typeText } from './type-facts';
 
 /** Types that borrow another's default operator classes. */
 const INDEXED_AS = new Map([
@@ -25,7 +25,7 @@ export function redoneByTypeChange(
   table: Table,
   old: Column,
   next: { type: ColumnType; collation?: string },
-): Pick<ChangeOf<'redoDependants'>, 'indexes' | 'checks' | 'foreignKeys'> | undefined {
+): Pick<ChangeOf<'redoDependants'>, 'sameType' | 'indexes' | 'checks' | 'foreignKeys'> | undefined {
   const { name } = old;
   const otherOperators =
     old.type !== undefined && operatorsOf(catalog, old.type) !== operatorsOf(catalog, next.type);
@@ -49,5 +49,9 @@ export function redoneByTypeChange(
     ({ validated, columns }) => otherOperators && validated && columns.includes(name),
   );
   const count = indexes.length + checks.length + foreignKeys.length;
-  return count > 0 ? { indexes, checks, foreignKeys } : undefined;
+  const sameType =
+    !otherCollation &&
+    old.type !== undefined &&
+    typeText(catalog, old.type) === typeText(catalog, next.type);
+  return count > 0 ? { sameType, indexes, checks, foreignKeys } : undefined;
 }

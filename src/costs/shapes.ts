@@ -89,6 +89,10 @@ export class TableShape {
     return (this.table?.site ? known : [...known, undefined]).map((index) => this.index(index));
   }
 
+  changeOfAllRows(verb: 'UPDATE' | 'DELETE'): simulator.LockWork {
+    return verb === 'UPDATE' ? { kind: 'update', indexes: this.indexes } : { kind: 'delete' };
+  }
+
   /** What the indexes take on disk, if the snapshot has them all. */
   measuredBytes(indexes: readonly Index[]): number | undefined {
     const measured = this.size.statistics?.indexes ?? [];

@@ -1,14 +1,23 @@
-/** Questions about the locks that a migration holds. */
-import type { Id, Lock, Step, Table } from '../catalog';
-import { LOCK_MODES, type LockMode } from '../simulator';
+/** What a statement's transaction holds and has set. Rules ask here, and never walk the steps. */
+import {
+  existedBefore,
+  type ChangeOf,
+  type Id,
+  type Lock,
+  type Step,
+  type Table,
+} from '../catalog';
 import type { Migration, Transaction } from '../history/migration';
+import { LOCK_MODES, type LockMode } from '../simulator';
+
+export type TakenLock = Lock & { readonly step: Step };
 
 export function isAtLeast(mode: LockMode, least: LockMode): boolean {
   return LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf(least);
 }
 
-export function strongest(locks: readonly Lock[]): Lock | undefined {
-  return locks.reduce<Lock | undefined>(
+export function strongest<Each extends Lock>(locks: readonly Each[]): Each | undefined {
+  return locks.reduce<Each | undefined>(
     (best, lock) => (best && isAtLeast(best.mode, lock.mode) ? best : lock),
     undefined,
   );
@@ -23,64 +32,147 @@ export function inOneTransaction({ transactions }: Migration, a: Step, b: Step):
   return a === b || (transactions.has(a) && transactions.get(a) === transactions.get(b));
 }
 
-const heldModes = new WeakMap<Migration, Map<Lock, LockMode>>();
-
-/** The strongest lock on a table while a statement runs, counting what its transaction took before. */
-export function heldOn(migration: Migration, table: Table, step: Step): LockMode | undefined {
-  let modes = heldModes.get(migration);
-  if (!modes) {
-    heldModes.set(migration, (modes = new Map<Lock, LockMode>()));
-    const held = new Map<Transaction | Step, Map<Id, LockMode>>();
-    for (const each of migration.steps) {
-      const owner = migration.transactions.get(each) ?? each;
-      const byTable = held.get(owner) ?? new Map<Id, LockMode>();
-      held.set(owner, byTable);
-      for (const lock of each.locks) {
-        const before = byTable.get(lock.table.id);
-        const mode = before && isAtLeast(before, lock.mode) ? before : lock.mode;
-        byTable.set(lock.table.id, mode);
-        modes.set(lock, mode);
-      }
-    }
-  }
-  const last = step.locks.findLast((lock) => lock.table.id === table.id);
-  return last && modes.get(last);
+/** The locks of one transaction, or of one statement that runs by itself. */
+interface Ledger {
+  /** In the order in which they were taken. One that adds nothing to those before it is left out. */
+  locks: TakenLock[];
+  byTable: Map<Id, TakenLock[]>;
 }
 
-/** The locks that earlier statements of its transaction still hold when a statement starts. */
-export function heldBefore(migration: Migration, step: Step): Lock[] {
-  return migration.steps
-    .slice(0, migration.steps.indexOf(step))
-    .flatMap((earlier) => (inOneTransaction(migration, earlier, step) ? earlier.locks : []));
+interface Moment {
+  ledger: Ledger;
+  /** How many of the ledger's locks are held once the statement has taken its own. */
+  held: number;
+  /** The SET that is in force, if one has been run. */
+  timeout?: ChangeOf<'setLockTimeout'>;
 }
 
-/** For each transaction, the first ACCESS EXCLUSIVE lock on each table that a statement names. */
-export function exclusiveLocksByTransaction(migration: Migration): (Lock & { step: Step })[][] {
-  const piles = new Map<Transaction, Map<Id, Lock & { step: Step }>>();
-  for (const [step, transaction] of migration.transactions) {
-    for (const lock of step.locks) {
-      if (!lock.direct || lock.mode !== 'ACCESS EXCLUSIVE') continue;
-      const pile = piles.get(transaction) ?? new Map<Id, Lock & { step: Step }>();
-      if (!pile.has(lock.table.id))
-        piles.set(transaction, pile.set(lock.table.id, { ...lock, step }));
-    }
-  }
-  return [...piles.values()].map((pile) => [...pile.values()]);
+function enter({ locks, byTable }: Ledger, lock: TakenLock): void {
+  const earlier = byTable.get(lock.table.id) ?? [];
+  if (earlier.some(({ mode, direct }) => isAtLeast(mode, lock.mode) && (direct || !lock.direct)))
+    return;
+  byTable.set(lock.table.id, [...earlier, lock]);
+  locks.push(lock);
 }
 
-/** The statements that run with no lock_timeout in force, in order. */
-export function stepsWithoutLockTimeout(migration: Migration): Step[] {
+const timelines = new WeakMap<Migration, Map<Step, Moment>>();
+
+function timelineOf(migration: Migration): Map<Step, Moment> {
+  let timeline = timelines.get(migration);
+  if (timeline) return timeline;
+  timelines.set(migration, (timeline = new Map<Step, Moment>()));
   const settings = new Map(
     migration.changes.flatMap((change) =>
       change.kind === 'setLockTimeout' ? [[change.site.step, change]] : [],
     ),
   );
-  let session = migration.lockTimeout;
-  let local: { step: Step; enabled: boolean } | undefined;
-  return migration.steps.filter((step) => {
+  const ledgers = new Map<Transaction | Step, Ledger & Pick<Moment, 'timeout'>>();
+  let ofSession: Moment['timeout'];
+  for (const step of migration.steps) {
+    const owner = migration.transactions.get(step) ?? step;
+    const ledger = ledgers.get(owner) ?? { locks: [], byTable: new Map<Id, TakenLock[]>() };
+    ledgers.set(owner, ledger);
+    for (const lock of step.locks) enter(ledger, { ...lock, step });
     const setting = settings.get(step);
-    if (setting?.lasts === 'session') session = setting.enabled;
-    if (setting) local = { step, enabled: setting.enabled };
-    return !(local && inOneTransaction(migration, local.step, step) ? local.enabled : session);
-  });
+    if (setting) ledger.timeout = setting;
+    if (setting?.lasts === 'session') ofSession = setting;
+    timeline.set(step, { ledger, held: ledger.locks.length, timeout: ledger.timeout ?? ofSession });
+  }
+  return timeline;
+}
+
+/** The locks that are held while a statement runs: its own, and those its transaction took before. */
+function heldDuring(migration: Migration, step: Step): TakenLock[] {
+  const moment = timelineOf(migration).get(step);
+  return moment?.ledger.locks.slice(0, moment.held) ?? [];
+}
+
+/** The strongest lock on a table while a statement runs. */
+export function heldOn(migration: Migration, table: Table, step: Step): LockMode | undefined {
+  return strongest(heldDuring(migration, step).filter((lock) => lock.table.id === table.id))?.mode;
+}
+
+/**
+ * A lock that keeps writers out of a table in use while a statement runs: the one on `preferred` if
+ * there is one. A small table counts, as its writers wait as long as any.
+ */
+export function blockingLockDuring(
+  migration: Migration,
+  step: Step,
+  preferred?: Table,
+): TakenLock | undefined {
+  const blocking = heldDuring(migration, step).filter(
+    ({ table, mode }) =>
+      isAtLeast(mode, 'SHARE') && table.kind === 'table' && existedBefore(table, migration.file),
+  );
+  const own = blocking.filter(({ table }) => table.id === preferred?.id);
+  return strongest(own) ?? strongest(blocking);
+}
+
+/** Whether the statement's transaction takes ACCESS EXCLUSIVE on the table elsewhere than in `besides`. */
+export function locksExclusivelyAnyway(
+  migration: Migration,
+  table: Table,
+  step: Step,
+  besides: ReadonlySet<Step>,
+): boolean {
+  return migration.steps.some(
+    (other) =>
+      !besides.has(other) &&
+      inOneTransaction(migration, other, step) &&
+      lockOn(table, other) === 'ACCESS EXCLUSIVE',
+  );
+}
+
+/** Whether the statement's own transaction made the table, so that nobody else can see it yet. */
+export function isUncommitted(migration: Migration, table: Table, step: Step): boolean {
+  const made = table.site?.step;
+  return made?.migration === migration.file && inOneTransaction(migration, made, step);
+}
+
+/** For each transaction, the first ACCESS EXCLUSIVE lock on each table that a statement names. */
+export function exclusiveLocksByTransaction(migration: Migration): TakenLock[][] {
+  const ledgers = new Set([...timelineOf(migration).values()].map(({ ledger }) => ledger));
+  return [...ledgers].map(({ locks }) =>
+    locks.filter(({ direct, mode }) => direct && mode === 'ACCESS EXCLUSIVE'),
+  );
+}
+
+/** The SET of lock_timeout that is in force for a statement. */
+export function lockTimeoutAt(migration: Migration, step: Step) {
+  return timelineOf(migration).get(step)?.timeout;
+}
+
+/**
+ * In each transaction, the first statement that `waits` for a lock with no lock_timeout in force.
+ * Statements outside any that the runner or the author opened count as one, as one SET serves them.
+ */
+export function firstWaitsWithoutTimeout(migration: Migration, waits: (step: Step) => boolean) {
+  const firsts = new Map<Transaction | undefined, Step>();
+  for (const step of migration.steps) {
+    const transaction = migration.transactions.get(step);
+    const isImplicit = transaction?.cause === 'block' || transaction?.cause === 'batch';
+    const owner = isImplicit ? undefined : transaction;
+    const hasTimeout = lockTimeoutAt(migration, step)?.enabled ?? migration.lockTimeout;
+    if (!firsts.has(owner) && !hasTimeout && waits(step)) firsts.set(owner, step);
+  }
+  return [...firsts.values()];
+}
+
+const rewrites = new WeakMap<Migration, Map<Step, ChangeOf<'rewrite'>[]>>();
+
+/**
+ * Why one statement rewrites a table. The server does it once, and builds the indexes and checks the
+ * constraints in the same go, so that work needs no report of its own.
+ */
+export function rewritesBy(migration: Migration, step: Step, table: Table | undefined) {
+  let byStep = rewrites.get(migration);
+  if (!byStep) {
+    rewrites.set(migration, (byStep = new Map<Step, ChangeOf<'rewrite'>[]>()));
+    for (const change of migration.changes) {
+      if (change.kind === 'rewrite')
+        byStep.set(change.site.step, [...(byStep.get(change.site.step) ?? []), change]);
+    }
+  }
+  return byStep.get(step)?.filter((change) => change.table?.id === table?.id) ?? [];
 }

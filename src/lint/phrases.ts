@@ -1,5 +1,5 @@
 /** Wording that several rules share. */
-import { keyNames, tableName, type Index, type Step, type Table } from '../catalog';
+import { keyNames, tableName, type Index, type Lock, type Step, type Table } from '../catalog';
 import type { Cost } from '../costs';
 import type { Migration } from '../history/migration';
 import {
@@ -33,13 +33,23 @@ export function alreadyHeld(own: LockMode, held: LockMode): string {
   return own === held ? '' : `, while the transaction still holds ${held}`;
 }
 
+/** "an ACCESS EXCLUSIVE lock on it", or on the locked table's name where that isn't the one just named. */
+export function holding({ table, mode }: Lock, named: Table): string {
+  return `${aLock(mode)} on ${table.id === named.id ? 'it' : `\`${tableName(table)}\``}`;
+}
+
+/** "an estimated 1–8 s (1M rows assumed)" */
+export function estimated(cost: LockResult & Cost): string {
+  return `an estimated ${formatDuration(cost.seconds)} (${cost.basis})`;
+}
+
 function blocked({ blocksReads }: LockResult): string {
   return blocksReads ? 'reads and writes' : 'writes';
 }
 
 /** "blocks writes for an estimated 1–8 s (1M rows assumed)" */
 export function blocking(cost: LockResult & Cost): string {
-  return `blocks ${blocked(cost)} for an estimated ${formatDuration(cost.seconds)} (${cost.basis})`;
+  return `blocks ${blocked(cost)} for ${estimated(cost)}`;
 }
 
 function queue(cost: LockResult): string {

@@ -1,9 +1,11 @@
 import {
   mayHoldRows,
+  rowLimit,
   type Catalog,
   type Change,
   type ChangeOf,
   type Site,
+  type Step,
   type Table,
 } from '../catalog';
 import type { Cost, Costs } from '../costs';
@@ -15,6 +17,7 @@ import type { Span } from '../source/sql-text';
 import { suggestionFor, type Suggestion } from '../suggest';
 import type { Edit } from '../suggest/edit';
 import type { Analysis } from './analysis';
+import { isUncommitted } from './locks';
 
 export interface Finding<MessageId> {
   at: Site | { origin: Span };
@@ -41,8 +44,11 @@ export interface MigrationContext<Options, MessageId> {
   settings: Settings;
   options: Options;
   changes<Kind extends Change['kind']>(...kinds: Kind[]): ChangeOf<Kind>[];
-  /** Whether locking it can hurt: it may hold rows, and isn't known to be small. */
-  isBusy(table: Table | undefined): boolean;
+  /**
+   * Whether locking it can hurt: it may hold rows, and isn't known to be small. Given the statement,
+   * a table that its own transaction made doesn't count, as nobody else can be waiting for it.
+   */
+  isBusy(table: Table | undefined, step?: Step): boolean;
   /** A finding that lies in another file is left for the lint of that file. */
   report(finding: Finding<MessageId>): void;
 }
@@ -115,6 +121,19 @@ function distinct(problems: Problem[]): Problem[] {
   return [...new Map(problems.map((problem) => [keyOf(problem), problem])).values()];
 }
 
+function isBusy(
+  { catalog, costs, settings }: Analysis,
+  migration: Migration,
+  table?: Table,
+  step?: Step,
+) {
+  if (!table) return !costs.isSmall(table);
+  if (!mayHoldRows(table, migration.file) || costs.isSmall(table)) return false;
+  // A new partitioned table may have been given partitions that are in use.
+  if (step && !table.partitionBy && isUncommitted(migration, table, step)) return false;
+  return rowLimit(catalog, table) >= settings.smallTableRows;
+}
+
 export function defineRule<MessageId extends string, Options = object>(
   definition: RuleDefinition<Options, MessageId>,
 ): PluginRule {
@@ -146,7 +165,7 @@ export function defineRule<MessageId extends string, Options = object>(
           migration.changes.filter((change): change is ChangeOf<Kind> =>
             kinds.includes(change.kind as Kind),
           ),
-        isBusy: (table) => (!table || mayHoldRows(table, migration.file)) && !costs.isSmall(table),
+        isBusy: (table, step) => isBusy(analysis, migration, table, step),
       });
     }
     return distinct(problems);

@@ -10,7 +10,15 @@ import { btreeInsertBytes, HEAP_DELETE_BYTES, movingUpdateBytes } from './wal-re
 export type LockWork =
   | { readonly kind: 'index-build'; readonly index: IndexShape }
   | { readonly kind: 'reindex'; readonly indexes: readonly IndexShape[] }
+  /** `verifies` adds a scan for the constraints. */
+  | {
+      readonly kind: 'index-rebuild';
+      readonly indexes: readonly IndexShape[];
+      readonly verifies: boolean;
+    }
   | { readonly kind: 'validation-scan' }
+  /** A query that reads the whole table, and perhaps `copies` its rows to another. */
+  | { readonly kind: 'query'; readonly copies: boolean }
   | { readonly kind: 'foreign-key-validation'; readonly referenced: Table }
   | { readonly kind: 'rewrite'; readonly indexes: readonly IndexShape[] }
   | { readonly kind: 'update'; readonly indexes: readonly IndexShape[] }
@@ -51,24 +59,29 @@ export function stepsOf(
     ...indexBuildSteps(index, rows, server),
     ...(concurrently ? [catchUp] : []),
   ];
+  const copy = () => {
+    // Written twice: to the new file and to WAL.
+    const bytesWritten = 2 * heapOf({ rows, columns: table.columns }).bytes;
+    return { name: 'write the new table', effort: { bytesWritten, rowsWritten: rows } };
+  };
   switch (work.kind) {
     case 'index-build':
       return build(work.index);
     case 'reindex':
       return combined(work.indexes.flatMap(build));
+    case 'index-rebuild':
+      return combined([...(work.verifies ? [scan] : []), ...work.indexes.flatMap(build)]);
     case 'validation-scan':
       return [scan];
+    case 'query':
+      return work.copies ? [scan, copy()] : [scan];
     case 'foreign-key-validation': {
       const referenced = heapOf(work.referenced);
       const effort = { bytesRead: referenced.bytes, rowsJoined: rows + referenced.rows };
       return [scan, { name: 'join to the referenced table', effort }];
     }
-    case 'rewrite': {
-      // Written twice: to the new file and to WAL.
-      const bytesWritten = 2 * heapOf({ rows, columns: table.columns }).bytes;
-      const copy = { name: 'write the new table', effort: { bytesWritten, rowsWritten: rows } };
-      return combined([scan, copy, ...work.indexes.flatMap(build)]);
-    }
+    case 'rewrite':
+      return combined([scan, copy(), ...work.indexes.flatMap(build)]);
     case 'update': {
       // The old pages, their images in WAL, and as many new pages.
       const bytesWritten = 3 * heap.bytes + rows * movingUpdateBytes(heap.tupleBytes);

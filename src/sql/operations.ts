@@ -122,6 +122,13 @@ export type Condition =
 export type RelationKind = 'table' | 'view' | 'materializedView' | 'sequence' | 'foreignTable';
 export type ReindexScope = 'index' | 'table' | 'schema' | 'database' | 'system';
 
+export interface LockTimeout {
+  enabled: boolean;
+  /** Missing where the value is only known at run time. */
+  seconds?: number;
+  lasts: 'transaction' | 'session' | 'always';
+}
+
 /** What a statement asks for, free of the parser's node shapes. */
 export type Operation =
   | {
@@ -187,7 +194,7 @@ export type Operation =
       constrained: boolean;
       default?: Expression;
     }
-  | { kind: 'constrainDomain'; type: Name }
+  | { kind: 'constrainDomain'; type: Name; scans: boolean }
   | { kind: 'createExtension'; name: string }
   | { kind: 'createOperatorClass' }
   | { kind: 'createFunction'; name: string; volatile: boolean; definesTables?: Name[] }
@@ -218,7 +225,7 @@ export type Operation =
   | { kind: 'useValues'; values: ValueUse[] }
   | { kind: 'begin' | 'commit' }
   | { kind: 'setSearchPath'; schemas?: string[]; lasts: 'transaction' | 'session' | 'always' }
-  | { kind: 'setLockTimeout'; enabled: boolean; lasts: 'transaction' | 'session' | 'always' }
+  | ({ kind: 'setLockTimeout' } & LockTimeout)
   | { kind: 'setTimeZone'; utc: boolean }
   | { kind: 'block'; body: Statement[] }
   | { kind: 'if'; condition: Condition; then: Statement[]; else: Statement[] }

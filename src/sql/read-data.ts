@@ -1,7 +1,7 @@
 import type { DeleteStmt, FuncCall, InsertStmt, Node, UpdateStmt } from 'libpg-query';
 import { bareColumn, bareConstant, isOperator, walk } from './expression';
 import { splitQualifiedName } from './lexer';
-import type { Expression, Name, Operation, ValueUse } from './operations';
+import type { Expression, LockTimeout, Name, Operation, ValueUse } from './operations';
 import {
   findNodes,
   nodesOf,
@@ -105,7 +105,7 @@ function readCall(call: FuncCall): Operation[] {
   }
   if (name === 'set_config' && first === 'lock_timeout') {
     const lasts = bareConstant(argument(call, 2)) === true ? 'transaction' : 'session';
-    return [{ kind: 'setLockTimeout', enabled: isTimeout(bareConstant(argument(call, 1))), lasts }];
+    return [readLockTimeout(bareConstant(argument(call, 1)), lasts)];
   }
   if ((name === 'create_hypertable' || name === 'add_dimension') && typeof first === 'string') {
     const table = toName(splitQualifiedName(first));
@@ -123,9 +123,15 @@ function readCall(call: FuncCall): Operation[] {
   return [{ kind: 'callFunction', name, strings }];
 }
 
-/** A timeout of zero, in any unit, means none. */
-export function isTimeout(value: unknown): boolean {
-  return !/^\s*0+\s*[a-z]*\s*$/.test(String(value));
+const SECONDS_IN = new Map(
+  Object.entries({ us: 1e-6, ms: 0.001, s: 1, min: 60, h: 3600, d: 86_400 }),
+);
+
+/** A bare number is in milliseconds, and zero means no timeout. */
+export function readLockTimeout(value: unknown, lasts: LockTimeout['lasts']): Operation {
+  const [, amount, unit = 'ms'] = /^\s*(\d+(?:\.\d*)?)\s*([a-z]+)?\s*$/.exec(String(value)) ?? [];
+  const seconds = amount === undefined ? undefined : Number(amount) * (SECONDS_IN.get(unit) ?? 0);
+  return { kind: 'setLockTimeout', enabled: seconds !== 0, seconds, lasts };
 }
 
 /** SELECT, INSERT, UPDATE, DELETE, MERGE and CALL, with those nested in WITH. */

@@ -4,7 +4,7 @@ import { bareConstant } from './expression';
 import type { Name, Operation, ReindexScope } from './operations';
 import { readAlterTable } from './read-alter-table';
 import { readCreateFromQuery, readCreateIndex, readCreateTable } from './read-create';
-import { isTimeout, readDataStatement } from './read-data';
+import { readDataStatement, readLockTimeout } from './read-data';
 import {
   findNodes,
   isOptionOn,
@@ -13,6 +13,7 @@ import {
   readRelation,
   readStrings,
   toName,
+  unwrap,
 } from './read-nodes';
 import {
   readCreateDomain,
@@ -55,7 +56,7 @@ function readSet(set: VariableSetStmt | undefined, permanent: boolean): Operatio
   if (all || name === 'search_path')
     operations.push({ kind: 'setSearchPath', schemas: values, lasts });
   if (all || name === 'lock_timeout') {
-    operations.push({ kind: 'setLockTimeout', enabled: values?.every(isTimeout) ?? false, lasts });
+    operations.push(readLockTimeout(values?.[0] ?? 0, lasts));
   }
   if (name === 'timezone') {
     const utc = /^((etc\/)?(utc|gmt)0?|0)$/i.test(values?.[0] ?? '');
@@ -137,9 +138,12 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return [{ kind: 'addEnumValue', type: toName(readStrings(typeName)), value, replaces }];
   }
   if ('AlterDomainStmt' in node) {
-    const { subtype, typeName } = node.AlterDomainStmt;
-    const constrains = subtype === 'C' || subtype === 'O';
-    return constrains ? [{ kind: 'constrainDomain', type: toName(readStrings(typeName)) }] : [];
+    const { subtype, typeName, def } = node.AlterDomainStmt;
+    const constrains = subtype === 'C' || subtype === 'O' || subtype === 'V';
+    const scans = !unwrap(def, 'Constraint')?.skip_validation;
+    return constrains
+      ? [{ kind: 'constrainDomain', type: toName(readStrings(typeName)), scans }]
+      : [];
   }
   if ('CreateExtensionStmt' in node) {
     return [{ kind: 'createExtension', name: node.CreateExtensionStmt.extname ?? '' }];

@@ -25,3 +25,17 @@ reports(
 
 passes('a validated check', [CHECK, 'ALTER TABLE t VALIDATE CONSTRAINT c', SET]);
 passes('a column that is NOT NULL already', 'ALTER TABLE t ALTER b SET NOT NULL');
+
+const V18 = { settings: { postgresVersion: 18 } };
+reports("with PostgreSQL 18's own form", SET, 'Add `NOT NULL a NOT VALID`', V18);
+reports(
+  'a virtual column',
+  'ALTER TABLE t ADD g int GENERATED ALWAYS AS (a) NOT NULL',
+  'Virtual column `t(g)`',
+  V18,
+);
+passes(
+  'a validated NOT NULL constraint',
+  ['ALTER TABLE t ADD NOT NULL a NOT VALID', 'ALTER TABLE t VALIDATE CONSTRAINT t_a_not_null', SET],
+  V18,
+);

@@ -9,12 +9,6 @@ const alterEach = (...tables: string[]) =>
   tables.map((table) => `ALTER TABLE ${table} ADD m int;`).join(' ');
 
 reports(
-  'UPDATE of every row',
-  'UPDATE a SET n = 1',
-  /locks every row of `a`.*blocks writes for an estimated/,
-);
-reports('DELETE of every row', knexUp("await knex('a').del();"), 'This DELETE');
-reports(
   'a backfill under a strong lock',
   `BEGIN; ${alterEach('a')} UPDATE a SET m = n WHERE m IS NULL; COMMIT`,
   /holds an ACCESS EXCLUSIVE lock on it\. That blocks reads and writes/,
@@ -23,13 +17,39 @@ reports(
   'three tables in one transaction',
   `BEGIN; ${alterEach('a', 'b', 'c')} COMMIT`,
   'locks on `a`, `b` and `c`',
-  { text: 'ALTER TABLE c ADD m int' },
+  { text: 'ALTER TABLE c ADD m int', options: { maxTables: 2 } },
 );
 
-passes('a filter', 'UPDATE a SET n = 1 WHERE n BETWEEN 1 AND 1000');
-passes('a new table', 'CREATE TABLE d AS SELECT * FROM a; UPDATE d SET n = 1');
-passes('two tables', `BEGIN; ${alterEach('a', 'b')} COMMIT`);
-passes('three tables, each in its own transaction', alterEach('a', 'b', 'c'));
-passes('three tables, where that is allowed', `BEGIN; ${alterEach('a', 'b', 'c')} COMMIT`, {
-  options: { maxTables: 3 },
+reports(
+  'a filter that no index serves, under a lock on another table',
+  knexUp(`await knex.raw('${alterEach('b')}'); await knex('a').where('n', 1).del();`),
+  /DELETE reads all of `a`.*lock on `b`.*or in a later deploy/,
+);
+reports(
+  'a lock on a small table, whose writers wait as long',
+  `BEGIN; ${alterEach('b')} UPDATE a SET n = 1; COMMIT`,
+  'lock on `b`',
+  { settings: { rows: { b: 5 } } },
+);
+reports(
+  'a copy of a table from before the history',
+  `BEGIN; ${alterEach('a')} INSERT INTO a SELECT n FROM legacy; COMMIT`,
+  'reads all of `legacy`',
+);
+
+const underLock = (sql: string) => `BEGIN; ${alterEach('a')} ${sql}; COMMIT`;
+passes('a filter that an older index may serve', underLock('DELETE FROM legacy WHERE n = 1'));
+passes('the system catalogs', underLock('SELECT * FROM pg_class, information_schema.tables'));
+passes('a small table', underLock('DELETE FROM b'), { settings: { rows: { b: 5 } } });
+passes('a new table', underLock('CREATE TABLE d AS SELECT 1 n; UPDATE d SET n = 1'));
+passes(
+  'a chain of WITH queries that doubles at each step',
+  underLock(
+    `WITH w0 AS (SELECT 1), ${Array.from({ length: 40 }, (_, n) => `w${n + 1} AS (SELECT FROM w${n} x, w${n} y)`).join()} SELECT FROM w40, a LIMIT 1`,
+  ),
+);
+passes('brief locks on three tables', `BEGIN; ${alterEach('a', 'b', 'c')} COMMIT`);
+passes('two tables', `BEGIN; ${alterEach('a', 'b')} COMMIT`, { options: { maxTables: 2 } });
+passes('three tables, each in its own transaction', alterEach('a', 'b', 'c'), {
+  options: { maxTables: 2 },
 });

@@ -52,3 +52,30 @@ passes(
 );
 passes('text, from an unknown type', 'ALTER TABLE legacy ALTER name TYPE text');
 passes('a new table', 'CREATE TABLE u (n int); ALTER TABLE u ALTER n TYPE bigint');
+
+reports(
+  'one rewrite for several columns once',
+  'ALTER TABLE t ALTER at TYPE timestamptz, ALTER n TYPE bigint, ADD id serial',
+  /^Changing `n` from integer to bigint \(and likewise `at` and `id`\) rewrites `t` and its indexes under an ACCESS EXCLUSIVE lock\./,
+);
+reports(
+  'an enum that is swapped only to add a label',
+  [
+    "CREATE TYPE e AS ENUM ('a'); ALTER TABLE t ADD e e",
+    "ALTER TYPE e RENAME TO old; CREATE TYPE e AS ENUM ('a', 'b'); ALTER TABLE t ALTER e TYPE e USING e::text::e",
+  ],
+  "only adds `'b'`, so use ALTER TYPE … ADD VALUE",
+);
+reports(
+  'what rests on a widened column',
+  [
+    "CREATE INDEX i ON t (lower(s)); ALTER TABLE t ADD CONSTRAINT c CHECK (s <> '')",
+    'ALTER TABLE t ALTER s TYPE text',
+  ],
+  'spares the rows of `t`, but rebuilds `i` and verifies `c`',
+);
+reports(
+  'an indexed time column without the advice on UTC, which would not be enough',
+  ['CREATE INDEX ON t (at)', 'ALTER TABLE t ALTER at TYPE timestamptz'],
+  'Add a column of the new type',
+);

@@ -33,3 +33,7 @@ passes(
   'BEGIN; DROP INDEX t_a_index; ALTER TABLE t DROP a; COMMIT',
 );
 passes('a partitioned table, where there is no other way', 'DROP INDEX w');
+passes(
+  'a transaction that holds the lock already',
+  'BEGIN; ALTER TABLE t ADD c int; DROP INDEX t_a_index; COMMIT',
+);

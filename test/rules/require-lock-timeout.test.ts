@@ -35,3 +35,18 @@ passes(
   'CREATE INDEX CONCURRENTLY ON t (id); ANALYZE t; CREATE TABLE u (a int); ALTER TABLE u ADD b int',
 );
 passes('a runner that sets it', ALTER, { options: { setByRunner: true } });
+
+const TRIGGER = 'CREATE TRIGGER touch BEFORE UPDATE ON t EXECUTE FUNCTION f()';
+const DROP_TRIGGER = 'DROP TRIGGER IF EXISTS touch ON t';
+reports(
+  'the drop of a trigger that exists',
+  [`SET lock_timeout = 1; ${TRIGGER}`, DROP_TRIGGER],
+  'ACCESS EXCLUSIVE',
+);
+passes('the drop of a trigger that does not', DROP_TRIGGER);
+reports(
+  'a transaction that lacks one, after one that has it',
+  `BEGIN; SET LOCAL lock_timeout = '1s'; ${ALTER} COMMIT; BEGIN; LOCK t; ALTER TABLE t ADD b int; COMMIT`,
+  'no lock_timeout',
+  { text: 'LOCK t' },
+);

@@ -33,3 +33,30 @@ passes('VALIDATE in a later migration', [`BEGIN; ${ADD} COMMIT`, `BEGIN; ${VALID
 passes('VALIDATE in a later transaction', `${ADD} ${VALIDATE}`);
 passes('a new column that is null in every row', 'ALTER TABLE t ADD b int REFERENCES p');
 passes('a new table', 'CREATE TABLE u (a int); ALTER TABLE u ADD FOREIGN KEY (a) REFERENCES p');
+
+reports(
+  'a key on a column just added, with the way to skip the scan',
+  'ALTER TABLE t ADD b int; ALTER TABLE t ADD FOREIGN KEY (b) REFERENCES p',
+  'ADD COLUMN … REFERENCES',
+);
+reports(
+  'a key on a new column that has been filled, with the usual advice',
+  'ALTER TABLE t ADD b int; UPDATE t SET b = a; ALTER TABLE t ADD FOREIGN KEY (b) REFERENCES p',
+  'Add it NOT VALID',
+);
+const V18 = { settings: { postgresVersion: 18 } };
+reports(
+  'NOT NULL that is validated where it is added',
+  'BEGIN; ALTER TABLE t ADD CONSTRAINT n NOT NULL a NOT VALID; ALTER TABLE t VALIDATE CONSTRAINT n; COMMIT',
+  'in the transaction that added it',
+  V18,
+);
+reports(
+  'only the enforcing of a key that was NOT ENFORCED',
+  [
+    'ALTER TABLE t ADD CONSTRAINT k FOREIGN KEY (a) REFERENCES p NOT ENFORCED',
+    'ALTER TABLE t ALTER CONSTRAINT k ENFORCED',
+  ],
+  'Enforcing foreign key `k`',
+  V18,
+);

@@ -32,7 +32,7 @@ test.each([
   ],
   ['require-concurrent-reindex', 'REINDEX (VERBOSE) TABLE t', 'TABLE CONCURRENTLY t'],
   ['require-concurrent-reindex', 'REINDEX (CONCURRENTLY false) TABLE t', '(CONCURRENTLY)'],
-  ['no-blocking-partition-change', 'ALTER TABLE whole DETACH PARTITION part', 'part CONCURRENTLY'],
+  ['require-concurrent-detach', 'ALTER TABLE whole DETACH PARTITION part', 'part CONCURRENTLY'],
   [
     'no-concurrent-in-transaction',
     knexUp("await knex.raw('CREATE INDEX CONCURRENTLY ON t (a)');"),

@@ -5,12 +5,12 @@ import {
   formatNumber,
   formatSeconds,
   LOCK_TIMEOUT_SECONDS,
+  simulateLock,
+  simulateLockAlternative,
   type LockAlternative,
   type LockResult,
   type LockScenario,
   type Range,
-  simulateLock,
-  simulateLockAlternative,
 } from '../../simulator';
 import type { LockTrack, Role, Working } from '../working';
 import { serverAssumption, tableAssumption, throughputAssumption } from './assumptions';
@@ -20,6 +20,7 @@ import { growthGrid } from './growth';
 const ADVICE_LABELS: Record<LockAlternative['kind'], string> = {
   concurrently: 'CONCURRENTLY',
   'not-valid': 'NOT VALID, then VALIDATE',
+  'commit-first': 'commit first, then the rest',
   batches: `in batches of ${formatCount(BATCH_ROWS)} rows`,
   'lock-timeout': `lock_timeout of ${LOCK_TIMEOUT_SECONDS} s`,
 };

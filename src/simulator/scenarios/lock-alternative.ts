@@ -1,6 +1,6 @@
 import type { LockWork } from '../lock-work';
 import { withRows } from '../scenario';
-import { type LockResult, type LockScenario, simulateLock } from './lock';
+import { simulateLock, type LockResult, type LockScenario } from './lock';
 
 type Kind = NonNullable<LockScenario['alternative']>;
 
@@ -21,6 +21,8 @@ const USUAL_ALTERNATIVE: Record<LockWork['kind'], Kind> = {
   reindex: 'concurrently',
   'validation-scan': 'not-valid',
   'foreign-key-validation': 'not-valid',
+  'index-rebuild': 'commit-first',
+  query: 'commit-first',
   rewrite: 'batches',
   update: 'batches',
   delete: 'batches',
@@ -38,6 +40,7 @@ export function simulateLockAlternative(scenario: LockScenario): LockAlternative
     case 'concurrently':
       return { kind, first: changed({ mode: 'SHARE UPDATE EXCLUSIVE' }) };
     case 'not-valid':
+    case 'commit-first':
       return { kind, first: catalogChange(), rest: changed(inBackground) };
     case 'lock-timeout':
       return { kind, first: changed({ waitSeconds: Math.min(waitSeconds, LOCK_TIMEOUT_SECONDS) }) };

@@ -1,8 +1,8 @@
 import type { Table } from '../heap';
-import { type LockWork, stepsOf, type WorkStep } from '../lock-work';
+import { stepsOf, type LockWork, type WorkStep } from '../lock-work';
 import { memoise } from '../memoise';
 import type { Server } from '../server';
-import { type Range, secondsFor, sumRanges } from '../throughput';
+import { secondsFor, sumRanges, type Range } from '../throughput';
 
 /** Weakest first. */
 export const LOCK_MODES = [
@@ -34,7 +34,7 @@ export interface LockScenario {
   /** How long an earlier transaction keeps the statement waiting, with the queue behind it. */
   readonly waitSeconds?: number;
   /** What an explanation compares it with; by default the usual remedy for this kind of work. */
-  readonly alternative?: 'concurrently' | 'not-valid' | 'batches' | 'lock-timeout';
+  readonly alternative?: 'concurrently' | 'not-valid' | 'commit-first' | 'batches' | 'lock-timeout';
 }
 
 export interface LockResult {
