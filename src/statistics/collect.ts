@@ -1,15 +1,18 @@
 import { columnOfType, heapOf } from '../simulator';
-import * as queries from './queries';
 import type { AnalysisRow, ClockRow, ColumnRow, IndexRow, Query, TableRow } from './queries';
+import * as queries from './queries';
 import {
-  type ColumnStatistics,
-  type ServerStatistics,
-  type Snapshot,
   SNAPSHOT_FORMAT,
   SNAPSHOT_VERSION,
   SnapshotError,
+  type ColumnStatistics,
+  type ServerStatistics,
+  type Snapshot,
   type TableStatistics,
 } from './snapshot';
+
+/** From version 16 a bulk load doubles a table by up to this many pages at a time, and may leave them empty. */
+const MAX_BUFFERS_TO_EXTEND_BY = 64;
 
 export async function collectServer(query: Query): Promise<ServerStatistics> {
   const [server] = await query<ServerStatistics>(queries.SERVER);
@@ -106,7 +109,9 @@ function ownRows(table: TableRow, columns: readonly ColumnRow[]): number {
     rows: 0,
     columns: columns.map((column) => columnOfType({ ...column, name: column.type })),
   });
-  return Math.max(table.liveRows, 1 + (table.pages - 1) * rowsPerPage);
+  const bySize = 1 + (table.pages - 1) * rowsPerPage;
+  const spareRows = Math.min(MAX_BUFFERS_TO_EXTEND_BY, table.pages / 2) * rowsPerPage;
+  return table.liveRows > 0 && table.liveRows >= bySize - spareRows ? table.liveRows : bySize;
 }
 
 type Analysed = AnalysisRow & { readonly rows: number };

@@ -1,7 +1,7 @@
 import { collectSnapshot } from './collect';
-import { type Snapshot, SnapshotError } from './snapshot';
+import { connect, reasonOf } from './connect';
+import type { Snapshot } from './snapshot';
 
-const CONNECT_TIMEOUT_MS = 10_000;
 const LOCK_NOT_AVAILABLE = '55P03';
 
 /**
@@ -15,49 +15,19 @@ const BEGIN = `
   SET LOCAL search_path = pg_catalog`;
 
 /** Reads a live database's statistics. No error that it throws contains the password. */
-export async function takeSnapshot(url: string): Promise<Snapshot> {
-  const { Client } = await import('pg');
-  let client;
+export async function takeSnapshot(url: string | undefined): Promise<Snapshot> {
+  const { client, failure } = await connect(url);
   try {
-    client = new Client({
-      connectionString: url,
-      connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-      fallback_application_name: 'pg-migrations-lint',
-    });
-  } catch (error) {
-    throw new SnapshotError(`Couldn't use the URL: ${reasonOf(error)}.`);
-  }
-  // A lost connection also fails the query in flight, which is where it gets reported.
-  client.on('error', () => undefined);
-
-  const database = `database "${client.database}" at ${client.host}:${client.port}`;
-  let action = `connect to ${database}`;
-  try {
-    await client.connect();
-    action = `read statistics from ${database}`;
     await client.query(BEGIN);
     return await collectSnapshot(async <Row>(sql: string) => {
       const { rows } = await client.query(sql);
       return rows as Row[];
     });
   } catch (error) {
-    throw new SnapshotError(`Couldn't ${action}: ${redacted(reasonOf(error), client.password)}.`);
+    const isLocked = (error as NodeJS.ErrnoException).code === LOCK_NOT_AVAILABLE;
+    const reason = isLocked ? 'a table is locked exclusively; try again later' : reasonOf(error);
+    throw failure('read statistics from', reason);
   } finally {
     await client.end();
   }
-}
-
-function reasonOf(error: unknown): string {
-  // Node gives one error for each of the host's addresses, under an empty message.
-  if (error instanceof AggregateError) return reasonOf(error.errors[0]);
-  const { code, message } = error as NodeJS.ErrnoException;
-  if (code === LOCK_NOT_AVAILABLE) return 'a table is locked exclusively; try again later';
-  if (message.includes('client password must be a')) {
-    return 'the server wants a password; put it in the URL, PGPASSWORD or ~/.pgpass';
-  }
-  return message.replace(/\.$/, '');
-}
-
-function redacted(message: string, password: string | undefined): string {
-  return password ? message.replaceAll(password, '***') : message;
 }

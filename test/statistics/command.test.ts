@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
 import { join } from 'node:path';
 import { Client } from 'pg';
-import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
 import { UsageError } from '../../src/cli/flags';
 import { runSnapshot } from '../../src/cli/snapshot';
 import { readSnapshot } from '../../src/statistics/snapshot';
@@ -13,6 +13,7 @@ import {
   type PostgresServer,
   startPostgres,
 } from '../support/postgres-server';
+import { withoutConnectionVariables } from './environment';
 import { scratchFolder } from './scratch-folder';
 
 /** The message of a snapshot that fails, having checked that it left an earlier file alone. */
@@ -30,6 +31,8 @@ async function failure(...args: string[]): Promise<string> {
   expect(message).not.toContain('hunter2');
   return message;
 }
+
+beforeEach(withoutConnectionVariables);
 
 describe('snapshot without a database', () => {
   it('has help', async () => {
@@ -86,7 +89,9 @@ describe.skipIf(!hasPostgres)('snapshot of a real server', () => {
 
   beforeAll(async () => {
     server = await startPostgres({ autovacuum: 'off', random_page_cost: '1.5', work_mem: '8MB' });
-    await (await server.connect()).query(SCHEMA);
+    const client = await server.connect();
+    await client.query(SCHEMA);
+    await client.end();
   });
   afterAll(() => server.stop());
 

@@ -8,6 +8,8 @@ import { Client } from 'pg';
 export interface PostgresServer {
   /** Connects as a superuser, with a password. */
   readonly url: string;
+  /** A folder that the server owns, which has its data in `data`. */
+  readonly folder: string;
   /** A new connection, which `stop` closes. */
   connect(): Promise<Client>;
   /** Stops the server and deletes its files. */
@@ -60,9 +62,10 @@ export function freePort(): Promise<number> {
   });
 }
 
-/** Starts an empty server on loopback, in a temporary folder, with the given parameters. */
+/** Starts an empty server on loopback, in a temporary folder, with the given parameters and files. */
 export async function startPostgres(
   parameters: Readonly<Record<string, string>> = {},
+  dataFiles: Readonly<Record<string, string>> = {},
 ): Promise<PostgresServer> {
   if (!binaries) throw new Error("PostgreSQL's initdb and pg_ctl weren't found.");
   const user = unprivilegedUser();
@@ -90,6 +93,10 @@ export async function startPostgres(
 
   const login = ['-U', 'postgres', '-A', 'scram-sha-256', '--pwfile', passwordFile];
   run('initdb', [...login, '--no-sync', '--no-locale', '-E', 'UTF8']);
+  for (const [name, text] of Object.entries(dataFiles)) {
+    writeFileSync(join(data, name), text, { mode: 0o600 });
+    if (user) chownSync(join(data, name), user.uid, user.gid);
+  }
   const port = await freePort();
   const settings = Object.entries({
     listen_addresses: '127.0.0.1',
@@ -105,6 +112,7 @@ export async function startPostgres(
   const clients: Client[] = [];
   return {
     url,
+    folder,
     async connect() {
       const client = new Client({ connectionString: url });
       await client.connect();
