@@ -5,7 +5,7 @@ import { strongest } from '../../src/lint/locks';
 import { resolveSettings } from '../../src/settings';
 import { LOCK_MODES } from '../../src/simulator';
 import { sharedDatabase } from '../support/oracle';
-import { hasPostgres, startPostgres, type PostgresServer } from '../support/postgres-server';
+import { startPostgres, type PostgresServer } from '../support/postgres-server';
 import { history, project } from '../support/project';
 
 const SCHEMA = `
@@ -260,7 +260,7 @@ describe('on PGlite', () => {
 });
 
 // These can't run in a transaction or need a tablespace. Their lock is seen while they wait for it.
-describe.skipIf(!hasPostgres)('on a server', () => {
+describe('on a server', () => {
   let server: PostgresServer;
   let blocker, runner;
   beforeAll(async () => {

@@ -5,7 +5,7 @@
 import type { Client } from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { lint } from '../support/lint';
-import { hasPostgres, startPostgres, type PostgresServer } from '../support/postgres-server';
+import { startPostgres, type PostgresServer } from '../support/postgres-server';
 
 const ROWS = 2000;
 
@@ -198,7 +198,7 @@ const ROWS_READ = `SELECT c.oid, pg_stat_get_xact_tuples_returned(c.oid)::int AS
 const BLOCKING = `SELECT relation FROM pg_locks JOIN pg_class c ON c.oid = relation
   WHERE relkind IN ('r', 'p') AND mode ~ '^(Share|ShareRowExclusive|Exclusive|AccessExclusive)Lock'`;
 
-describe.skipIf(!hasPostgres)('on a server', () => {
+describe('on a server', () => {
   let server: PostgresServer;
   let client: Client;
   let postgresVersion: number;

@@ -7,12 +7,7 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it, onTestFinished, 
 import { UsageError } from '../../src/cli/flags';
 import { runSnapshot } from '../../src/cli/snapshot';
 import { readSnapshot } from '../../src/statistics/snapshot';
-import {
-  freePort,
-  hasPostgres,
-  type PostgresServer,
-  startPostgres,
-} from '../support/postgres-server';
+import { freePort, type PostgresServer, startPostgres } from '../support/postgres-server';
 import { withoutConnectionVariables } from './environment';
 import { scratchFolder } from './scratch-folder';
 
@@ -84,7 +79,7 @@ const SCHEMA = `
   CREATE TABLE "Never analysed" AS SELECT n::bigint FROM generate_series(1, 20000) n;
   CREATE ROLE visitor LOGIN PASSWORD 'visitor-password'`;
 
-describe.skipIf(!hasPostgres)('snapshot of a real server', () => {
+describe('snapshot of a real server', () => {
   let server: PostgresServer;
 
   beforeAll(async () => {

@@ -5,12 +5,7 @@ import { join } from 'node:path';
 import { afterAll, beforeAll, beforeEach, describe, expect, test, vi } from 'vitest';
 import { connect } from '../../src/statistics/connect';
 import { connectionParameters } from '../../src/statistics/connection-parameters';
-import {
-  freePort,
-  hasPostgres,
-  startPostgres,
-  type PostgresServer,
-} from '../support/postgres-server';
+import { freePort, startPostgres, type PostgresServer } from '../support/postgres-server';
 import { withoutConnectionVariables } from './environment';
 
 const has = (command: string, flag: string) => spawnSync(command, [flag]).status === 0;
@@ -42,7 +37,7 @@ test.each([
   );
 });
 
-describe.skipIf(!hasPostgres || !has('openssl', 'version'))('with a real server', () => {
+describe.skipIf(!has('openssl', 'version'))('with a real server', () => {
   let server: PostgresServer;
   let keys: string;
   let port: string;
