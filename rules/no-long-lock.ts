@@ -59,9 +59,9 @@ export default defineRule({
         data: {
           verb: changesAll && verb !== 'MERGE' ? changesAll : verb,
           table: tableName(table),
-          holding: holding(lock, table),
+          holding: holding(migration, lock, table),
           blocking: blocking(cost),
-          later: laterTransaction(migration),
+          later: laterTransaction(migration, lock.step),
         },
       });
     }
@@ -73,7 +73,7 @@ export default defineRule({
     for (const pile of exclusiveLocksByTransaction(migration)) {
       const locks = pile.filter(({ table }) => isInUse(table) && !dropped.has(table.id));
       const excess = locks[maxTables];
-      if (!excess) continue;
+      if (excess?.step.migration !== migration.file) continue;
       const cost = costs.lockWait(excess.table, excess.mode, 'lock-timeout');
       const tables = listed(locks.map(({ table }) => tableName(table)));
       report({

@@ -1,11 +1,22 @@
+import type { Migration } from '../src/history/migration';
 import { unwrappedMigration } from '../src/lint/leaving-transactions';
 import { inOneTransaction } from '../src/lint/locks';
-import { laterTransaction } from '../src/lint/phrases';
+import { inEarlierFile, laterTransaction } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { quoteLiteral } from '../src/sql/quote';
 
 /** From here on, the value may be used if the same transaction also created the type. */
 const FIRST_VERSION_TRUSTING_NEW_TYPES = 17;
+
+function remedy(migration: Migration, trustsNewTypes: boolean): string {
+  const later = `Use it ${laterTransaction(migration)}`;
+  if (!migration.wrapped) return later;
+  const unwrapped = unwrappedMigration(migration);
+  // A new database gets the whole history in one transaction, however it was first deployed.
+  return migration.runner.transaction === 'deploy' && !trustsNewTypes
+    ? `Add it ${unwrapped}; a later deploy would still fail on a new database`
+    : `${later}, or add it ${unwrapped}`;
+}
 
 export default defineRule({
   description: 'Disallow using an enum value in the transaction that adds it',
@@ -13,8 +24,8 @@ export default defineRule({
   severity: 'error',
   messages: {
     unsafe:
-      'This uses {{value}}, which the same transaction adds to enum `{{type}}`. The server refuses a ' +
-      'new value until it is committed, so the migration will fail. Use it {{later}}{{or}}.',
+      'This uses {{value}}, which the same transaction adds to enum `{{type}}`{{where}}. The server refuses a ' +
+      'new value until it is committed, so the migration will fail. {{remedy}}.',
   },
   check({ migration, changes, settings, report }) {
     const trustsNewTypes = settings.server.postgresVersion >= FIRST_VERSION_TRUSTING_NEW_TYPES;
@@ -28,8 +39,8 @@ export default defineRule({
         data: {
           value: quoteLiteral(value),
           type: type.name,
-          later: laterTransaction(migration),
-          or: migration.wrapped ? `, or add it ${unwrappedMigration(migration)}` : '',
+          where: inEarlierFile(migration, added.step),
+          remedy: remedy(migration, trustsNewTypes),
         },
       });
     }

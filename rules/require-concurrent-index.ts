@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { heldOn } from '../src/lint/locks';
+import { heldOn, lockHeldOn } from '../src/lint/locks';
 import { alreadyHeld, blocking, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -35,7 +35,7 @@ export default defineRule({
         data: {
           index: index.name,
           table: tableName(table),
-          held: alreadyHeld('SHARE', cost.mode),
+          held: alreadyHeld(migration, 'SHARE', lockHeldOn(migration, table, site.step)),
           blocking: blocking(cost),
           unique: index.unique ? 'UNIQUE ' : '',
           where: whereConcurrent(migration, site.step),

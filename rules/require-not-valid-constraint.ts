@@ -1,8 +1,8 @@
 import { tableName, type ChangeOf, type Table } from '../src/catalog';
 import {
   blockingLockDuring,
-  heldOn,
   inOneTransaction,
+  lockHeldOn,
   lockOn,
   rewritesBy,
 } from '../src/lint/locks';
@@ -66,8 +66,8 @@ function checkAdded(
   const referenced = kind === 'addCheck' ? undefined : change.referenced;
   const isEmpty = kind === 'addForeignKey' && change.onEmptyColumn;
   const mode = lockOn(table, site.step) ?? 'ACCESS EXCLUSIVE';
-  const held = heldOn(migration, table, site.step) ?? mode;
-  const cost = costOf(context, table, held, isEmpty ? undefined : referenced);
+  const held = lockHeldOn(migration, table, site.step);
+  const cost = costOf(context, table, held?.mode ?? mode, isEmpty ? undefined : referenced);
   const other = referenced?.id === table.id ? undefined : referenced;
   const alsoOn =
     mode === 'SHARE ROW EXCLUSIVE' ? 'on it and on' : 'on it and SHARE ROW EXCLUSIVE on';
@@ -87,7 +87,9 @@ function checkAdded(
       name: (kind === 'addCheck' ? change.check : change.key).name,
       table: tableName(table),
       lock:
-        aLock(mode) + (other ? ` ${alsoOn} \`${tableName(other)}\`` : '') + alreadyHeld(mode, held),
+        aLock(mode) +
+        (other ? ` ${alsoOn} \`${tableName(other)}\`` : '') +
+        alreadyHeld(migration, mode, held),
       blocking: blocking(cost),
       raw: throughRaw(migration, site.step),
       later: laterTransaction(migration),
@@ -109,9 +111,9 @@ function checkValidated(context: Context, change: ChangeOf<'validate'>) {
     data: {
       name,
       table: tableName(table),
-      lock: holding(lock, table),
+      lock: holding(migration, lock, table),
       blocking: blocking(cost),
-      later: laterTransaction(migration),
+      later: laterTransaction(migration, lock.step),
     },
   });
 }

@@ -1,8 +1,7 @@
 import type { ESLint, Linter } from 'eslint';
-import { Configuration, type CONFIG_FLAGS, type FileConfig } from './configuration';
 import { readText } from '../source/read-file';
+import { Configuration, type CONFIG_FLAGS, type FileConfig } from './configuration';
 import type { FlagValues } from './flags';
-import { changedSince } from './git-since';
 import { problemsIn, suggestionsOf } from './lint-directly';
 import { selectFiles } from './select-files';
 
@@ -71,14 +70,12 @@ export async function lintPaths(
   // A history is replayed afresh for other settings, so files that share theirs go together.
   const groups = new Map(files.map((file) => [configuration.settingsFor(file), [] as string[]]));
   for (const file of files) groups.get(configuration.settingsFor(file))?.push(file);
-  for (const [given, all] of groups) {
-    const changed = given.since === undefined ? undefined : changedSince(given.since, all);
-    const settings = changed ? { ...given, since: undefined } : given;
-    const texts = (changed ?? all).map((file) => ({ file, text: readText(file) }));
+  for (const all of groups.values()) {
+    const texts = all.map((file) => ({ file, text: readText(file) }));
     for (const { file, text } of texts)
       if (typeof text === 'string') configuration.texts.set(file, text);
     for (const { file, text } of texts) {
-      const config = { ...configuration.configFor(file), settings };
+      const config = configuration.configFor(file);
       linted.push({ result: await lintFile(file, text, config, withSuggestions), config });
     }
   }

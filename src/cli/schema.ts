@@ -1,13 +1,13 @@
 import path from 'node:path';
 import { describeSchema, type TableDescription } from '../catalog/describe';
-import { historyFolderOf } from '../runners/file-names';
 import { historyOfFolder, namedHistory } from '../history/find-history';
 import type { History } from '../history/history';
+import { historyFolderOf } from '../runners/file-names';
 import { SETTING_FLAGS, settingsFromFlags, type Settings } from '../settings';
 import { findFiles, resolvePath } from './find-files';
 import { parseFlags, UsageError } from './flags';
-import { relativePath } from './paths';
 import { asLines, type Outcome } from './outcome';
+import { relativePath } from './paths';
 import { SETTINGS_HELP } from './settings-help';
 
 const USAGE = `Usage: pg-migrations-lint schema <path> [--json] [flags]
@@ -29,7 +29,8 @@ function historyAt(paths: string[], settings: Settings): History {
     (folder) => !folders.some((other) => folder.startsWith(other + path.sep)),
   );
   const [only] = outer;
-  if (only && outer.length === 1) return historyOfFolder(only, settings);
+  const first = only === undefined ? undefined : historyOfFolder(only, settings);
+  if (first && outer.every((folder) => first.sources.includes(folder))) return first;
   if (paths.flatMap(resolvePath).length > 1)
     return namedHistory({ ...settings, migrations: outer });
   throw new UsageError(

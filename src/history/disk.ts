@@ -14,7 +14,7 @@ const CLOCK_TICK_MS = 20;
 /** Some file systems keep only whole seconds, or even pairs of them. */
 const COARSE_CLOCK_TICK_MS = 2000;
 
-function statOf(path: string): Stats | undefined {
+export function statOf(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch {

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { historyFolderOf, isDownFile, isScript, isSql } from '../runners/file-names';
 import { mayHoldSql } from '../runners/script/may-hold-sql';
 import { SettingsError, type Settings } from '../settings';
+import { running } from './arrangement';
 import { History, type Linted } from './history';
 import { expandPatterns } from './listing';
 
@@ -22,15 +23,26 @@ function cached(key: string, settings: Settings, create: () => History): History
 }
 
 export function historyOfFolder(folder: string, settings: Settings): History {
-  return cached(folder, settings, () => new History(() => [folder], false, settings));
+  // Folders that run together share one history.
+  const shared = () =>
+    [...histories.values()].find(
+      (each) => each.settings === settings && !each.options.named && each.sources.includes(folder),
+    );
+  if (!histories.get(folder)?.sources.includes(folder)) histories.delete(folder);
+  return cached(
+    folder,
+    settings,
+    () => shared() ?? new History({ findSources: () => [folder], named: false }, settings),
+  );
 }
 
 /** The one that the `migrations` setting names; without the setting it is empty. */
 export function namedHistory(settings: Settings): History {
   const { migrations, cwd } = settings;
   return cached(JSON.stringify([cwd, migrations]), settings, () => {
-    const history = new History(() => expandPatterns(migrations, cwd), true, settings);
-    if (migrations.length === 0 || history.sources.some((source) => existsSync(source)))
+    const findSources = () => expandPatterns(migrations, cwd);
+    const history = new History({ findSources, named: true }, settings);
+    if (migrations.length === 0 || findSources().some((source) => existsSync(source)))
       return history;
     throw new SettingsError(
       `The pg-migrations setting "migrations" matches nothing in ${cwd}: ${migrations.join(', ')}.`,
@@ -46,7 +58,19 @@ function sendingHistory(file: string, text: string, above: History): History | u
   return above.isSentByScript(file) ? above : undefined;
 }
 
-function ownHistory({ file, text }: Linted, settings: Settings): History {
+/** The history, or its alternative for a file that doesn't run on a new database. */
+function replayedWith(history: History, linted: Linted): History | undefined {
+  const entry = history.entryOf(linted.file);
+  if (entry?.forOtherDatabase) return undefined;
+  const isAside = entry !== undefined && running([entry]).length === 0;
+  if (!isAside || isSql(linted.file)) history.replay({ ...linted, alone: !isAside });
+  if (!isAside || history.isSentByScript(linted.file)) return history;
+  history.alternative.refresh(linted.file);
+  history.alternative.replay(linted);
+  return history.alternative;
+}
+
+function ownHistory({ file, text }: Linted, settings: Settings): History | undefined {
   const folder = historyFolderOf(file);
   const mayBeSent = isSql(file) && /^(sqls?|scripts|queries|up)$/.test(path.basename(folder));
   const sender =
@@ -54,8 +78,7 @@ function ownHistory({ file, text }: Linted, settings: Settings): History {
   if (sender) return sender;
   const history = historyOfFolder(folder, settings);
   history.refresh(file);
-  history.replay({ file, text, isMigration: true });
-  return history;
+  return replayedWith(history, { file, text, isMigration: true });
 }
 
 /** The file's history, replayed with its text. Undefined where there is nothing to lint. */
@@ -68,6 +91,5 @@ export function historyWith(linted: Linted, settings: Settings): History | undef
   named.refresh(file);
   const isNamed = named.covers(file);
   if (linted.isMigration && !isNamed) return ownHistory(linted, settings);
-  named.replay({ file, text, isMigration: isNamed });
-  return named;
+  return replayedWith(named, { file, text, isMigration: isNamed });
 }

@@ -1,37 +1,53 @@
+/**
+ * This folder finds a history, asks its runner, and replays it on a catalog. `find-history.ts` is
+ * the way in, and this file holds one history together.
+ */
 import path from 'node:path';
 import type { Catalog } from '../catalog/catalog';
-import { runnerNamed, runnersOf } from '../runners/choose';
-import { historyFolderOf, isSql } from '../runners/file-names';
-import type { Runner } from '../runners/runner';
-import { Survey } from '../runners/survey';
-import type { Settings } from '../settings';
+import { runnerNamed, runnersOf, Survey, type Runner } from '../runners';
+import { historyFolderOf, isSql, isVersioned } from '../runners/file-names';
+import type { Settings } from '../settings/resolve';
+import {
+  alternative,
+  arrange,
+  runnerFor,
+  running,
+  type Arrangement,
+  type Listed,
+} from './arrangement';
 import { Disk } from './disk';
 import { Freshness } from './freshness';
-import {
-  arrange,
-  entryFor,
-  findCandidates,
-  runnerFor,
-  type Arrangement,
-  type Candidate,
-  type Listed,
-} from './listing';
+import type { Commit } from './git';
+import { entryFor, isWithin, type Candidate } from './listing';
 import type { Migration } from './migration';
 import type { Planned } from './reading';
 import { Replay } from './replay';
-import { shippedFiles } from './since';
+import { editOf, shippingOf, type Departure, type Shipping } from './shipping';
+import { resolveSince } from './since';
 
 /** The file that ESLint is at, with the text that it has for it. */
-export interface Linted extends Omit<Planned, 'runner'> {
+export interface Linted {
+  file: string;
   text: string;
+  /** False for application code. */
+  isMigration: boolean;
+}
+
+export interface HistoryOptions {
+  /** Gives its folders and files. */
+  findSources(): string[];
+  /** The user has listed them. */
+  named: boolean;
+  /** It is the history in which files that don't run on a new database are judged. */
+  isAlternative?: boolean;
 }
 
 interface Listing extends Arrangement {
-  candidates: Candidate[];
+  entries: Listed[];
+  byFile: Map<string, Listed>;
+  since: number | Commit;
+  shipping: Shipping;
   plan: Planned[];
-  files: Set<string>;
-  candidateFiles: Set<string>;
-  shipped: Set<string>;
 }
 
 /** The migrations that build one schema, kept up to date with the disk and the editor. */
@@ -48,16 +64,15 @@ export class History {
   #current: Listing | undefined;
   #plan: Planned[] = [];
   #unplayed = new Set<string>();
+  #alternative: History | undefined;
 
-  /** `findSources` gives its folders and files; `named` says that the user has listed them. */
   constructor(
-    readonly findSources: () => string[],
-    readonly named: boolean,
+    readonly options: HistoryOptions,
     readonly settings: Settings,
   ) {
     this.disk = new Disk(settings.singleRun);
     this.#chosen = settings.runner === undefined ? undefined : runnerNamed(settings.runner);
-    this.#sources = findSources();
+    this.#sources = options.findSources();
     const isLinted = (file: string) => isSql(file) && this.covers(file);
     this.#replay = new Replay(this.disk, { files: this.disk, settings, isLinted });
   }
@@ -67,18 +82,38 @@ export class History {
     return this.#replay.catalog;
   }
 
+  /** Its folders and files, with the other folders that their runner takes along. */
   get sources(): readonly string[] {
-    return this.#sources;
+    return [...new Set([...this.#sources, ...this.#list().runners.keys()])];
   }
 
+  /** The migrations that run, in order, with the helpers among them. */
   get entries(): readonly Listed[] {
     return this.#list().entries;
   }
 
+  /** The runner of the newest migration's folder. Undefined where there is no migration. */
+  get runner(): Runner | undefined {
+    const { entries, runners } = this.#list();
+    const newest = entries.at(-1)?.file ?? '';
+    return [...runners].findLast(([folder]) => isWithin(newest, folder))?.[1].main;
+  }
+
+  get alternative(): History {
+    return (this.#alternative ??= new History(
+      { ...this.options, isAlternative: true },
+      this.settings,
+    ));
+  }
+
+  /** What the runner makes of a file, whether or not it runs it. */
+  entryOf(file: string): Listed | undefined {
+    return this.#list().byFile.get(file);
+  }
+
   #sourceOf(file: string): string | undefined {
-    return this.#sources.find(
-      (source) => file === source || file.startsWith(path.join(source, path.sep)),
-    );
+    const holds = (source: string) => isWithin(file, source);
+    return this.#sources.find(holds) ?? (this.options.named ? undefined : this.sources.find(holds));
   }
 
   /** Whether the file lies in one of its folders. */
@@ -86,9 +121,39 @@ export class History {
     return this.#sourceOf(file) !== undefined;
   }
 
-  /** The migrations whose SQL is written in the file, less those that have shipped. */
-  migrationsIn(file: string): Migration[] {
-    return this.#replay.migrationsIn(file).filter((each) => !this.#current?.shipped.has(each.file));
+  /** Whether `since` leaves it out. Where that is a git ref, it leaves out other files that are in it, too. */
+  isShipped(file: string): boolean {
+    const { shipping, byFile } = this.#current ?? this.#list();
+    const runsItself = byFile.has(file) && !this.isSentByScript(file);
+    return shipping.shipped.has(file) || (!runsItself && shipping.commit?.has(file) === true);
+  }
+
+  #editOf(file: string) {
+    const { shipping, byFile } = this.#current ?? this.#list();
+    return editOf(shipping, file, this.disk.read(file) ?? '', byFile.get(file)?.runner);
+  }
+
+  /** The migrations whose SQL is written in the file, less those that have shipped and are unchanged. */
+  migrationsIn(file: string): readonly Migration[] {
+    const migrations = this.#replay.migrationsIn(file);
+    return this.#editOf(file)?.onlyLayout === false
+      ? migrations
+      : migrations.filter((each) => !this.isShipped(each.file));
+  }
+
+  /** How the file departs from what has shipped, or from what its runner takes. */
+  departuresOf(file: string): Departure[] {
+    const { shipping, byFile } = this.#current ?? this.#list();
+    const hasRun = ({ file: sender }: Migration) => {
+      const entry = byFile.get(sender);
+      return shipping.shipped.has(sender) && !entry?.skipped && !entry?.isHelper;
+    };
+    const edit = this.#replay.migrationsIn(file).some(hasRun) && this.#editOf(file);
+    const noted = shipping.departures.get(file) ?? [];
+    return [
+      ...(edit ? [edit] : []),
+      ...noted.filter(({ kind }) => kind !== 'skipped' || !this.isSentByScript(file)),
+    ];
   }
 
   pathsReadSince(migration: Migration, last: number): string[] | undefined {
@@ -99,17 +164,38 @@ export class History {
     return this.#replay.migrationsIn(file).some((migration) => migration.file !== file);
   }
 
-  #listingOf(candidates: Candidate[]): Listing {
-    const { entries, runners } = arrange(candidates, this.disk, this.named, this.#chosen);
-    return {
-      candidates,
-      entries,
-      runners,
-      plan: entries.map(({ file, runner }) => ({ file, runner, isMigration: true })),
-      files: new Set(entries.map(({ file }) => file)),
-      candidateFiles: new Set(candidates.map(({ file }) => file)),
-      shipped: shippedFiles(entries, this.settings.since),
-    };
+  #resolveSince(listed: Listed[]): number | Commit {
+    const { since, cwd } = this.settings;
+    return since === undefined
+      ? 0
+      : resolveSince(since, listed, path.dirname(listed[0]?.file ?? path.join(cwd, 'any')));
+  }
+
+  #listingWith(unsaved?: Candidate): Listing {
+    const how = { named: this.options.named, chosen: this.#chosen };
+    const arrangement = arrange(this.#sources, this.disk, { ...how, unsaved });
+    const { listed } = arrangement;
+    const entries = this.options.isAlternative ? alternative(listed) : running(listed);
+    const since = this.#resolveSince(listed);
+    const shipping = shippingOf(
+      listed,
+      since,
+      this.disk,
+      (files) => arrange(this.#sources, files, how).listed,
+    );
+    const isOrdered = entries.length < 2 || entries.some(({ name }) => isVersioned(name));
+    const pending =
+      this.settings.since === undefined ? undefined : shipping.commit ? 'proven' : 'named';
+    const plan = entries.map(({ file, runner, skipped, followsUnseen, isHelper }): Planned => ({
+      file,
+      runner,
+      isMigration: true,
+      isGuest: skipped !== undefined || !isOrdered,
+      followsUnseen,
+      pending: skipped || isHelper || shipping.shipped.has(file) ? undefined : pending,
+    }));
+    const byFile = new Map(listed.map((entry) => [entry.file, entry]));
+    return { ...arrangement, entries, byFile, since, shipping, plan };
   }
 
   #list(): Listing {
@@ -119,19 +205,18 @@ export class History {
     }
     if (!this.#listing) {
       this.#listingLooks = new Set();
-      this.#listing = this.disk.watching(this.#listingLooks, () =>
-        this.#listingOf(findCandidates(this.#sources, this.disk)),
-      );
+      this.#listing = this.disk.watching(this.#listingLooks, () => this.#listingWith());
     }
     return this.#listing;
   }
 
   #guest({ file, isMigration }: Linted, { runners }: Listing): Planned {
     const folder = historyFolderOf(file);
-    const found =
-      runners.get(folder) ??
-      runnersOf(new Survey(folder, [entryFor(file, folder)], this.disk), this.#chosen);
-    return { file, isMigration, runner: isMigration ? runnerFor(file, found) : undefined };
+    const survey = () => new Survey(folder, [entryFor(file, folder)], this.disk);
+    const runner = isMigration
+      ? runnerFor(file, runners.get(folder) ?? runnersOf(survey(), this.#chosen))
+      : undefined;
+    return { file, isMigration, runner, isGuest: true, followsUnseen: false, pending: undefined };
   }
 
   /** Looks at the disk again if that is due. Call it once for each lint, before anything else. */
@@ -139,8 +224,11 @@ export class History {
     if (this.settings.singleRun) return;
     this.#freshness.beforeLinting(file, this.disk.size, () => {
       this.disk.refresh();
-      const sources = this.findSources();
-      if (sources.join() !== this.#sources.join()) this.#listing = undefined;
+      const sources = this.options.findSources();
+      const listing = this.#listing;
+      const hasMoved =
+        listing?.shipping.commit && listing.since !== this.#resolveSince(listing.listed);
+      if (hasMoved || sources.join() !== this.#sources.join()) this.#listing = undefined;
       this.#sources = sources;
     });
   }
@@ -153,10 +241,12 @@ export class History {
     if (linted) this.disk.setBuffer(linted.file, linted.text, linted.isMigration);
     let listing = this.#list();
     const source = linted?.isMigration && this.#sourceOf(linted.file);
-    if (source && !listing.candidateFiles.has(linted.file) && this.disk.isUnsaved(linted.file)) {
-      listing = this.#listingOf([...listing.candidates, entryFor(linted.file, source)]);
+    if (source && !listing.byFile.has(linted.file) && this.disk.isUnsaved(linted.file)) {
+      listing = this.#listingWith(entryFor(linted.file, source));
     }
-    const isGuest = linted && linted.alone !== false && !listing.files.has(linted.file);
+    const entry = linted && listing.byFile.get(linted.file);
+    const runs = entry && (this.options.isAlternative ? alternative : running)([entry]).length > 0;
+    const isGuest = linted && linted.alone !== false && !runs;
     const plan = isGuest ? [...listing.plan, this.#guest(linted, listing)] : listing.plan;
     this.#current = listing;
     if (plan === this.#plan && this.#unplayed.size === 0) return;

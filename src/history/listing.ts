@@ -1,22 +1,9 @@
-/** Which files make a history. */
+/** The files that may be a history's migrations. */
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Glob from 'tinyglobby';
-import { runnersOf, type FolderRunners } from '../runners/choose';
-import {
-  exportsUp,
-  isDownFile,
-  isInUsualFolder,
-  isNamedByFolder,
-  isScript,
-  isSql,
-  isVersioned,
-  isVersionFolder,
-  stemOf,
-} from '../runners/file-names';
-import { compareText, versionKey } from '../runners/ordering';
-import type { Entry, Placement, Runner } from '../runners/runner';
-import { Survey } from '../runners/survey';
+import { isNamedByFolder, isScript, isSql, isVersionFolder } from '../runners/file-names';
+import type { Entry } from '../runners/runner';
 import type { Files } from '../source/files';
 
 /** Folders of releases may hold folders of migrations. The limit also ends a loop of links. */
@@ -57,12 +44,6 @@ export interface Candidate extends Entry {
   folder: string;
 }
 
-/** A migration in its place. */
-export interface Listed extends Entry, Placement {
-  /** Undefined for a script that has to be told by itself. */
-  runner: Runner | undefined;
-}
-
 export function entryFor(file: string, folder: string): Candidate {
   return { file, folder, name: path.relative(folder, file).replaceAll('\\', '/') };
 }
@@ -85,60 +66,5 @@ export function findCandidates(sources: readonly string[], files: Files): Candid
   return [...byFile.values()];
 }
 
-/** Those that aren't down files, dumps or helpers. `named` folders hold migrations by the user's word. */
-function migrationsAmong(candidates: Candidate[], files: Files, named: boolean): Candidate[] {
-  const paths = new Set(candidates.map(({ file }) => file));
-  const scripts = new Set([...paths].filter(isScript).map(stemOf));
-  const versioned = ({ name }: Entry) => isVersioned(name) || name.includes('/');
-  const ups = candidates.filter(
-    ({ file }) => !isDownFile(file, (name) => paths.has(path.join(path.dirname(file), name))),
-  );
-  const hasVersions = ups.some(versioned);
-  return ups.filter((entry) => {
-    const { file } = entry;
-    // Beside numbered files, other SQL is a dump, a seed or a callback.
-    if (isSql(file)) return (versioned(entry) || !hasVersions) && !scripts.has(stemOf(file));
-    return (
-      named || isVersioned(entry.name) || isInUsualFolder(file) || exportsUp(files.read(file) ?? '')
-    );
-  });
-}
-
-export interface Arrangement {
-  entries: Listed[];
-  /** Who runs each folder. */
-  runners: Map<string, FolderRunners>;
-}
-
-/** Asks each folder's runner which files it runs, and puts them in its order. */
-export function arrange(
-  candidates: Candidate[],
-  files: Files,
-  named: boolean,
-  chosen: Runner | undefined,
-): Arrangement {
-  const byFolder = new Map<string, Entry[]>();
-  for (const { folder, ...entry } of migrationsAmong(candidates, files, named)) {
-    if (!byFolder.get(folder)?.push(entry)) byFolder.set(folder, [entry]);
-  }
-  const runners = new Map<string, FolderRunners>();
-  const entries = [...byFolder].flatMap(([folder, own]) => {
-    const survey = new Survey(folder, own, files);
-    const found = runnersOf(survey, chosen);
-    runners.set(folder, found);
-    const place = found.main.arrange(survey);
-    return own.map((entry): Listed => ({
-      ...entry,
-      ...place(entry),
-      runner: runnerFor(entry.file, found),
-    }));
-  });
-  // One tool's keys mean nothing beside another's.
-  const isMixed = new Set([...runners.values()].map(({ main }) => main.arrange)).size > 1;
-  if (isMixed) for (const entry of entries) entry.order = versionKey(entry.name);
-  entries.sort((a, b) => compareText(a.order, b.order) || compareText(a.name, b.name));
-  return { entries, runners };
-}
-
-export const runnerFor = (file: string, { sql, scripts }: FolderRunners): Runner | undefined =>
-  isSql(file) ? sql : scripts;
+export const isWithin = (file: string, source: string): boolean =>
+  file === source || file.startsWith(source.endsWith(path.sep) ? source : source + path.sep);

@@ -14,8 +14,14 @@ export interface Migration {
   readonly runner: Runner;
   /** Code that holds SQL but is no migration. */
   readonly isApplication: boolean;
+  /** The runner doesn't run it, or its place in the order is a guess. */
+  readonly isGuest: boolean;
+  /** A migration that isn't read, such as one in Go or Java, may have run before it. */
+  readonly followsUnseen: boolean;
   /** The runner wraps it in a transaction. */
   readonly wrapped: boolean;
+  /** It isn't wrapped only by a config's word, which some ways to start the runner ignore. */
+  readonly mayBeWrapped: boolean;
   /** The runner sends the whole file in one piece. */
   readonly sentAtOnce: boolean;
   /** The database has a lock_timeout of its own when it starts. */
@@ -26,4 +32,10 @@ export interface Migration {
   readonly tables: ReadonlyMap<Id, Table>;
   /** A statement that runs by itself has no entry. */
   readonly transactions: ReadonlyMap<Step, Transaction>;
+  /** The pending migration that runs before it in the same deploy. The two may share a transaction. */
+  readonly previous?: Migration;
+  /** The transaction of any statement in its deploy, whichever file that is in. */
+  transactionOf(step: Step): Transaction | undefined;
+  /** Whether that migration is this one, or is proved to ship with it, so that what it made is new. */
+  shipsWith(file: string): boolean;
 }

@@ -18,6 +18,7 @@ import { readSql } from '../sql/read-sql';
 
 type Recording =
   | { statements: Statement[]; batch: Omit<Batch, 'statements'> }
+  | { searchPath: string[] }
   | { table: Name; column?: string; answer: boolean | undefined };
 
 /** A file to be read, and how. */
@@ -27,12 +28,17 @@ export interface Planned {
   isMigration: boolean;
   /** Its folder's runner, where that is known. */
   runner: Runner | undefined;
+  isGuest: boolean;
+  followsUnseen: boolean;
+  /** Set where `since` puts it in the next deploy: by a git ref, which is proof, or by a name. */
+  pending: 'proven' | 'named' | undefined;
 }
 
 export interface Reading {
   tape: Recording[];
   runner: Runner;
   wrapped: boolean;
+  mayBeWrapped?: boolean;
   sentAtOnce: boolean;
   /** The .sql files in the history that a script sends. */
   includes: Set<string>;
@@ -57,10 +63,16 @@ function ask(session: Session, table: Name, column: string | undefined) {
   return column === undefined ? hasTable(session, table) : hasColumn(session, table, column);
 }
 
+function useSearchPath(session: Session, searchPath: string[]): void {
+  session.catalog.learn({ searchPath });
+  session.searchPath = searchPath;
+}
+
 /** Returns false as soon as a question gets another answer than when the tape was made. */
 export function play({ tape }: Reading, session: Session): boolean {
   for (const entry of tape) {
     if ('statements' in entry) applyBatch(session, entry.statements, entry.batch);
+    else if ('searchPath' in entry) useSearchPath(session, entry.searchPath);
     else if (ask(session, entry.table, entry.column) !== entry.answer) return false;
   }
   return true;
@@ -108,7 +120,7 @@ class Recorder implements Database {
 
   unreadable(span: Span, reason: string, names: string[]): void {
     // A script that can't be read at all may have changed any table that it mentions.
-    const isLost = names.length === 0 && this.tape.length === 0;
+    const isLost = names.length === 0 && this.tape.every((entry) => 'searchPath' in entry);
     const mentioned = isLost ? this.context.files.read(span.file)?.match(QUOTED_WORD) : undefined;
     const tables = [...new Set(mentioned ?? names)].map((name) => toName(name.split('.')));
     const origin = { ...span, verbatim: false };
@@ -116,7 +128,7 @@ class Recorder implements Database {
   }
 }
 
-type Facts = Pick<Reading, 'runner' | 'wrapped' | 'sentAtOnce'>;
+type Facts = Pick<Reading, 'runner' | 'wrapped' | 'mayBeWrapped' | 'sentAtOnce'>;
 
 function readSqlFile(file: string, text: string, recorder: Recorder, runner = plainSql): Facts {
   const { files, settings } = recorder.context;
@@ -135,11 +147,15 @@ function readSqlFile(file: string, text: string, recorder: Recorder, runner = pl
 
 function readScript(file: string, text: string, recorder: Recorder, given?: Runner): Facts {
   const { files, settings } = recorder.context;
-  const { sqlTags, snakeCase } = settings;
-  const facts = runScript(file, text, recorder, files, { sqlTags, snakeCase, runner: given });
-  const { runner = plainScripts, transaction } = facts;
+  const searchPath = given?.scripts?.searchPath?.(files, file);
+  if (searchPath) {
+    recorder.tape.push({ searchPath });
+    useSearchPath(recorder.session, searchPath);
+  }
+  const facts = runScript(file, text, recorder, files, { ...settings, runner: given });
+  const { runner = plainScripts, transaction, mayBeWrapped } = facts;
   const wrapped = transaction ?? settings.transaction ?? runner.transaction !== 'none';
-  return { runner, wrapped, sentAtOnce: false };
+  return { runner, wrapped, mayBeWrapped, sentAtOnce: false };
 }
 
 function readApplicationCode(file: string, text: string, recorder: Recorder): Facts {

@@ -1,19 +1,27 @@
 import { endSession } from '../catalog/apply';
 import { Catalog, type Checkpoint } from '../catalog/catalog';
 import { Session } from '../catalog/session';
+import { carryOver, deploy, type Alone } from './deploy';
 import type { Disk } from './disk';
 import type { Migration } from './migration';
 import { play, read, type Planned, type Reading, type ReadingContext } from './reading';
-import { transactionsOf } from './transactions';
 
 const isSamePlan = (a: Planned, b: Planned | undefined): boolean =>
   a.file === b?.file && a.isMigration === b.isMigration && a.runner === b.runner;
+
+const isSamePlace = (a: Planned, b: Planned | undefined): boolean =>
+  isSamePlan(a, b) &&
+  a.isGuest === b?.isGuest &&
+  a.followsUnseen === b.followsUnseen &&
+  a.pending === b.pending;
 
 interface Played {
   planned: Planned;
   before: Checkpoint;
   /** Missing for a .sql file that a script has already sent. */
-  migration?: Migration;
+  migration?: Alone;
+  /** The connection of the last pending migration up to here, if a transaction stays open on it. */
+  open: Session | undefined;
   includes: Iterable<string>;
 }
 
@@ -23,7 +31,11 @@ export class Replay {
   readonly #played: Played[] = [];
   readonly #readings = new Map<string, Reading & { looks: Set<string>; planned: Planned }>();
   /** The migrations whose SQL is written in each file, in order. */
-  readonly #byFile = new Map<string, Migration[]>();
+  readonly #byFile = new Map<string, Alone[]>();
+  /** Each migration in its deploy, worked out when it is first asked for. */
+  readonly #deployed = new WeakMap<Alone, Migration>();
+  /** The files that a git ref proves to be pending. */
+  #proven = new Set<string>();
 
   constructor(
     readonly disk: Disk,
@@ -31,7 +43,11 @@ export class Replay {
   ) {}
 
   migrationsIn(file: string): readonly Migration[] {
-    return this.#byFile.get(file) ?? [];
+    return (this.#byFile.get(file) ?? []).flatMap((alone) => {
+      const migration = this.#deployed.get(alone) ?? deploy([alone])[0];
+      if (migration) this.#deployed.set(alone, migration);
+      return migration ?? [];
+    });
   }
 
   /** What was read for this migration and the later ones. Undefined unless it is among the `last` few. */
@@ -51,10 +67,19 @@ export class Replay {
     }
     const stale = this.#played.findIndex(
       ({ planned, migration }, at) =>
-        !isSamePlan(planned, plan[at]) || (migration && !this.#readings.has(planned.file)),
+        !isSamePlace(planned, plan[at]) || (migration && !this.#readings.has(planned.file)),
     );
     if (stale >= 0) this.#rewindTo(stale);
+    this.#proven = new Set(
+      plan.filter(({ pending }) => pending === 'proven').map(({ file }) => file),
+    );
     for (const planned of plan.slice(this.#played.length)) this.#play(planned);
+    // A later file may change the transactions of earlier ones, so the whole deploy is done again.
+    const pending = this.#played.flatMap(
+      ({ planned, migration }) => (planned.pending && migration) || [],
+    );
+    const deployed = deploy(pending);
+    pending.forEach((alone, at) => deployed[at] && this.#deployed.set(alone, deployed[at]));
     if (this.#readings.size > plan.length) {
       const kept = new Set(plan.map(({ file }) => file));
       for (const file of this.#readings.keys()) if (!kept.has(file)) this.#readings.delete(file);
@@ -73,40 +98,53 @@ export class Replay {
   }
 
   #play(planned: Planned): void {
-    const { file, isMigration } = planned;
+    const { file, isMigration, isGuest, followsUnseen, pending } = planned;
     const { catalog } = this;
     const before = catalog.checkpoint();
+    const open = this.#played.at(-1)?.open;
     if (this.#byFile.has(file)) {
-      this.#played.push({ planned, before, includes: [] });
+      this.#played.push({ planned, before, open, includes: [] });
       return;
     }
-    let session = new Session(catalog, file);
+    const shipsWith = (other: string) =>
+      other === file || (pending === 'proven' && this.#proven.has(other));
+    const connect = () => {
+      const opened = new Session(catalog, file);
+      if (pending && open) carryOver(open, opened);
+      return opened;
+    };
+    let session = connect();
     let reading = this.#readings.get(file);
     if (!reading || !isSamePlan(planned, reading.planned) || !play(reading, session)) {
       catalog.rewind(before);
-      const fresh = (session = new Session(catalog, file));
+      const fresh = (session = connect());
       const looks = new Set<string>();
       const result = this.disk.watching(looks, () => read(planned, fresh, this.context));
       this.#readings.set(file, (reading = { looks, planned, ...result }));
     }
     const tables = endSession(session);
     const { steps, changes } = session;
-    const { runner, wrapped, sentAtOnce, includes } = reading;
-    const migration: Migration = {
+    const { runner, wrapped, mayBeWrapped = false, sentAtOnce, includes } = reading;
+    const migration: Alone = {
       file,
       runner,
       isApplication: !isMigration,
+      isGuest,
+      followsUnseen,
       wrapped,
+      mayBeWrapped,
       sentAtOnce,
       lockTimeout: before.facts.lockTimeout,
       steps,
       changes,
       tables,
-      transactions: transactionsOf(steps, changes, wrapped),
+      shipsWith,
     };
-    this.#played.push({ planned, before, migration, includes });
+    const staysOpen = runner.transaction === 'deploy' && wrapped;
+    const left = pending ? (staysOpen ? session : undefined) : open;
+    this.#played.push({ planned, before, migration, includes, open: left });
     for (const written of [file, ...includes]) {
-      this.#byFile.set(written, [...this.migrationsIn(written), migration]);
+      this.#byFile.set(written, [...(this.#byFile.get(written) ?? []), migration]);
     }
   }
 }

@@ -1,41 +1,104 @@
-import { isVersioned, stemOf } from '../runners/file-names';
+/** What the `since` setting stands for: a place in the history, or a git commit. */
+import { isScript, isSql, stemOf } from '../runners/file-names';
 import { versionKey } from '../runners/ordering';
 import type { Entry } from '../runners/runner';
-import { SettingsError } from '../settings';
+import { SettingsError } from '../settings/values';
+import { branchPoint, type Commit } from './git';
+
+const DATE =
+  /^((?:19|20)\d\d)(?:[-_]?(0[1-9]|1[0-2])(?:[-_]?([0-3]\d)(?:[-_T]?([0-2]\d)(?:[-_:]?([0-5]\d)(?:[-_:]?([0-5]\d))?)?)?)?)?/;
+const PREFIX = /^[a-z]{0,9}[-_]?(?=\d)/i;
 
 const versionOf = (name: string) => versionKey(name).split(' ')[0] ?? '';
+const digitsOf = (name: string) => /^\d+(?:\.\d+)*/.exec(name.replace(PREFIX, ''))?.[0] ?? '';
+const prefixOf = (name: string) => PREFIX.exec(name)?.[0] ?? '';
 
-/** The position of the migration that `since` names, or of the first with a later version. */
-function findSince(entries: readonly Entry[], since: string): number | undefined {
-  const wanted = since.replaceAll('\\', '/').replace(/\/$/, '');
-  const named = entries.findIndex(({ name }) =>
-    [name, stemOf(name), ...name.split('/').slice(0, -1)].some(
-      (alias) => wanted === alias || wanted.endsWith(`/${alias}`),
-    ),
+/** The time that starts a name, as a date or as seconds or milliseconds since 1970. */
+function timeOf(name: string): number | undefined {
+  const digits = digitsOf(name);
+  if (/^1[0-8]\d{8}(\d{3})?$/.test(digits)) return Number(digits.padEnd(13, '0'));
+  const [written, year, month = 1, day = 1, ...clock] = DATE.exec(name.replace(PREFIX, '')) ?? [];
+  if (!written || written.length < Math.min(digits.length, 8)) return undefined;
+  return Date.UTC(
+    Number(year),
+    Number(month) - 1,
+    Number(day),
+    ...clock.map((part) => Number(part || 0)),
   );
-  if (named >= 0) return named;
-  if (!isVersioned(wanted)) return undefined;
-  const version = versionOf(wanted);
-  const tests = [
-    (name: string) => versionOf(name) === version,
-    // A year or a month. Any shorter number is a version in its own right.
-    (name: string) =>
-      /^\d{4}/.test(wanted) && name.replaceAll('-', '').startsWith(wanted.replaceAll('-', '')),
-    (name: string) => versionOf(name) > version,
-  ];
-  const positions = tests.map((test) => entries.findIndex(({ name }) => test(name)));
-  return positions.find((position) => position >= 0) ?? entries.length;
 }
 
-/** The files that come before `since`. */
-export function shippedFiles(entries: readonly Entry[], since: string | undefined): Set<string> {
-  if (since === undefined || entries.length === 0) return new Set();
-  const position = findSince(entries, since);
-  if (position === undefined) {
-    throw new SettingsError(
-      `The pg-migrations setting "since" takes a migration's name or version, such as ` +
-        `${JSON.stringify(entries.at(-1)?.name)}, and ${JSON.stringify(since)} is neither.`,
+/** The position of the migration that has this name, version or start of a name. */
+function positionOfName(names: string[], wanted: string): number {
+  const isCalled = (name: string) =>
+    [name, stemOf(name), ...name.split('/').slice(0, -1)].some(
+      (alias) => wanted === alias || wanted.endsWith(`/${alias}`),
     );
+  const hasVersion = (name: string) =>
+    /^[\d.]+$/.test(wanted.replace(PREFIX, '')) &&
+    ['', prefixOf(name)].includes(prefixOf(wanted)) &&
+    versionOf(name) === versionOf(wanted);
+  const named = names.findIndex(isCalled);
+  return named >= 0 ? named : names.findIndex(hasVersion);
+}
+
+/** Where a version would stand, if it has the form of this history's own. A tag or a branch has not. */
+function positionOfVersion(names: string[], wanted: string): number | undefined {
+  const newest = names.findLast((name) => digitsOf(name) !== '');
+  const digits = digitsOf(wanted);
+  if (newest === undefined || digits === '') return undefined;
+  const from = (isReached: (name: string) => boolean) => {
+    const position = names.findIndex(isReached);
+    return position < 0 ? names.length : position;
+  };
+  const rest = wanted.slice(prefixOf(wanted).length);
+  const isFileName = isSql(wanted) || isScript(wanted);
+  const hasOwnPrefix = ['', prefixOf(newest)].includes(prefixOf(wanted));
+
+  const time = timeOf(wanted);
+  if (timeOf(newest) !== undefined && newest.replace(/\D/g, '').length >= 8) {
+    const isDate =
+      /^[\d_T:-]+$/.test(rest) || isFileName || digits.length === digitsOf(newest).length;
+    return time !== undefined && isDate && hasOwnPrefix
+      ? from((name) => (timeOf(name) ?? 0) >= time)
+      : undefined;
   }
-  return new Set(entries.slice(0, position).map(({ file }) => file));
+  const position = from((name) => versionOf(name) >= versionOf(wanted));
+  // Where something is left to check, a loose match hides nothing from view.
+  if (position < names.length && names.some((name) => versionOf(name) === versionOf(wanted)))
+    return position;
+  const widest = names.reduce((most, name) => Math.max(most, digitsOf(name).length), 0);
+  const hasOwnForm =
+    (rest === digits || isFileName) &&
+    digits.length <= widest + 1 + 2 * Number(digits.includes('.')) &&
+    (!digits.includes('.') || names.some((name) => digitsOf(name).includes('.')));
+  return hasOwnPrefix && hasOwnForm ? position : undefined;
+}
+
+function refusal(since: string, newest: string): SettingsError {
+  const branch = /^origin\/([\w./-]+)$/.exec(since)?.[1];
+  const fetch = branch ? `origin ${branch}:refs/remotes/origin/${branch}` : '--tags origin';
+  return new SettingsError(
+    `The pg-migrations setting "since" takes a migration's name or version, such as ` +
+      `${JSON.stringify(newest)}, or a git ref, and ${JSON.stringify(since)} is neither. In a shallow ` +
+      `clone, fetch the ref first: \`git fetch ${fetch}\`, or \`fetch-depth: 0\` for actions/checkout.`,
+  );
+}
+
+/**
+ * The position of the first pending migration, or else the commit whose migrations have shipped.
+ * @throws SettingsError
+ */
+export function resolveSince(
+  since: string,
+  entries: readonly Entry[],
+  folder: string,
+): number | Commit {
+  const names = entries.map(({ name }) => name);
+  const wanted = since.replaceAll('\\', '/').replace(/\/$/, '');
+  const named = positionOfName(names, wanted);
+  if (named >= 0) return named;
+  const found = branchPoint(folder, since) ?? positionOfVersion(names, wanted);
+  const newest = names.at(-1);
+  if (found === undefined && newest !== undefined) throw refusal(since, newest);
+  return found ?? 0;
 }

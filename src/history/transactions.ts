@@ -1,13 +1,15 @@
-import type { Change } from '../catalog/changes';
 import type { Step } from '../catalog/model';
-import type { Transaction } from './migration';
+import { RUNNERS_TRANSACTION } from '../runners/script/transaction-ids';
+import type { Migration, Transaction } from './migration';
 
-/** Finds the transaction that each statement runs in. `wrapped` says that the runner opened one. */
+/**
+ * Finds the transaction that each statement runs in, and the one that is still open at the end.
+ * `runners` is the one that the runner has open when it comes to the migration.
+ */
 export function transactionsOf(
-  steps: readonly Step[],
-  changes: readonly Change[],
-  wrapped: boolean,
-): Map<Step, Transaction> {
+  { steps, changes, wrapped }: Pick<Migration, 'steps' | 'changes' | 'wrapped'>,
+  runners: Transaction | undefined,
+): { transactions: Map<Step, Transaction>; open: Transaction | undefined } {
   const controls = new Map(
     changes.flatMap(({ kind, site }) =>
       kind === 'begin' || kind === 'commit' ? [[site.step, kind]] : [],
@@ -20,13 +22,18 @@ export function transactionsOf(
     implicit.set(owner, transaction);
     return transaction;
   };
-  let open: Transaction | undefined = wrapped ? { cause: 'runner' } : undefined;
+  let open = wrapped ? runners : undefined;
+  const lastControl = [...controls.keys()].at(-1);
   for (const step of steps) {
     const { batch, block } = step;
     const control = controls.get(step);
-    if (control === 'begin') open ??= { cause: 'begin' };
+    if (control === 'begin') {
+      // A migration that has ended the runner's transaction may open another for the runner to end.
+      open ??= { cause: wrapped && step === lastControl ? 'runner' : 'begin' };
+    }
     let transaction = open;
-    if (batch.transactionId !== undefined)
+    if (batch.transactionId === RUNNERS_TRANSACTION) transaction ??= runners;
+    else if (batch.transactionId !== undefined)
       transaction ??= sharedBy(batch.transactionId, 'callback');
     if (batch.statements > 1) transaction ??= sharedBy(batch, 'batch');
     if (block) transaction ??= sharedBy(block, 'block');
@@ -37,5 +44,5 @@ export function transactionsOf(
       implicit.delete(batch);
     }
   }
-  return transactions;
+  return { transactions, open };
 }

@@ -2,7 +2,9 @@ import type { Catalog, Table } from '../catalog';
 import { Costs } from '../costs';
 import { historyWith } from '../history/find-history';
 import type { Migration } from '../history/migration';
+import type { Departure } from '../history/shipping';
 import { isForOtherDatabase, isSql, looksLikeMigration } from '../runners/file-names';
+import type { Runner } from '../runners/runner';
 import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
 import type { Files } from '../source/files';
@@ -20,6 +22,10 @@ export interface Analysis {
   catalog: Catalog;
   costs: Costs;
   migrations: { migration: Migration; tables: Table[] }[];
+  /** The runner of the file's history. */
+  runner: Runner | undefined;
+  /** How the file departs from what has shipped. */
+  departures: Departure[];
   /** The files that a migration and those after it rest on, if it is one of the `last` few. */
   pathsReadSince(migration: Migration, last: number): string[] | undefined;
   locate(span: Span): { start: Position; end: Position };
@@ -53,6 +59,8 @@ export function analyse(file: string, given: string, settings: Settings): Analys
         .flatMap((id) => catalog.table(id) ?? [])
         .filter(({ kind, partitionOf }) => kind === 'table' && partitionOf === undefined),
     })),
+    runner: history.entryOf(file)?.runner ?? history.runner,
+    departures: history.departuresOf(file),
     pathsReadSince: (migration, last) => history.pathsReadSince(migration, last),
     locate: ({ start, end }) => ({ start: positionOf(start), end: positionOf(end) }),
   };

@@ -10,7 +10,7 @@ import {
 import type { Migration, Transaction } from '../history/migration';
 import { LOCK_MODES, type LockMode } from '../simulator';
 
-export type TakenLock = Lock & { readonly step: Step };
+export type TakenLock = Lock & { readonly step: Step; readonly hadTimeout: boolean };
 
 export function isAtLeast(mode: LockMode, least: LockMode): boolean {
   return LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf(least);
@@ -28,8 +28,8 @@ export function lockOn(table: Table | undefined, step: Step): LockMode | undefin
   return strongest(step.locks.filter((lock) => lock.table.id === table?.id))?.mode;
 }
 
-export function inOneTransaction({ transactions }: Migration, a: Step, b: Step): boolean {
-  return a === b || (transactions.has(a) && transactions.get(a) === transactions.get(b));
+export function inOneTransaction({ transactionOf }: Migration, a: Step, b: Step): boolean {
+  return a === b || (transactionOf(a) !== undefined && transactionOf(a) === transactionOf(b));
 }
 
 /** The locks of one transaction, or of one statement that runs by itself. */
@@ -55,30 +55,57 @@ function enter({ locks, byTable }: Ledger, lock: TakenLock): void {
   locks.push(lock);
 }
 
-const timelines = new WeakMap<Migration, Map<Step, Moment>>();
+interface Timeline {
+  moments: Map<Step, Moment>;
+  /** Shared by the whole deploy. */
+  ledgers: Map<Transaction | Step, Ledger & Pick<Moment, 'timeout'>>;
+  /** The plain SET that is in force at the end. */
+  ofSession: Moment['timeout'];
+}
 
+const timelines = new WeakMap<Migration, Timeline>();
+
+/** The earlier files of its deploy are gone through first, as their transaction may still be open. */
 function timelineOf(migration: Migration): Map<Step, Moment> {
-  let timeline = timelines.get(migration);
-  if (timeline) return timeline;
-  timelines.set(migration, (timeline = new Map<Step, Moment>()));
+  const unseen: Migration[] = [];
+  for (
+    let each: Migration | undefined = migration;
+    each && !timelines.has(each);
+    each = each.previous
+  ) {
+    unseen.push(each);
+  }
+  for (const each of unseen.reverse()) {
+    timelines.set(each, follow(each, each.previous && timelines.get(each.previous)));
+  }
+  return timelines.get(migration)?.moments ?? new Map();
+}
+
+function follow(migration: Migration, before: Timeline | undefined): Timeline {
+  const moments = new Map<Step, Moment>();
   const settings = new Map(
     migration.changes.flatMap((change) =>
       change.kind === 'setLockTimeout' ? [[change.site.step, change]] : [],
     ),
   );
-  const ledgers = new Map<Transaction | Step, Ledger & Pick<Moment, 'timeout'>>();
-  let ofSession: Moment['timeout'];
+  const ledgers: Timeline['ledgers'] = before?.ledgers ?? new Map();
+  // Only a transaction that stays open is sure to keep its connection.
+  const [first] = migration.steps;
+  const goesOn =
+    migration.wrapped && (!first || ledgers.has(migration.transactions.get(first) ?? first));
+  let ofSession = goesOn ? before?.ofSession : undefined;
   for (const step of migration.steps) {
     const owner = migration.transactions.get(step) ?? step;
     const ledger = ledgers.get(owner) ?? { locks: [], byTable: new Map<Id, TakenLock[]>() };
     ledgers.set(owner, ledger);
-    for (const lock of step.locks) enter(ledger, { ...lock, step });
+    const hadTimeout = (ledger.timeout ?? ofSession)?.enabled ?? migration.lockTimeout;
+    for (const lock of step.locks) enter(ledger, { ...lock, step, hadTimeout });
     const setting = settings.get(step);
     if (setting) ledger.timeout = setting;
     if (setting?.lasts === 'session') ofSession = setting;
-    timeline.set(step, { ledger, held: ledger.locks.length, timeout: ledger.timeout ?? ofSession });
+    moments.set(step, { ledger, held: ledger.locks.length, timeout: ledger.timeout ?? ofSession });
   }
-  return timeline;
+  return { moments, ledgers, ofSession };
 }
 
 /** The locks that are held while a statement runs: its own, and those its transaction took before. */
@@ -87,10 +114,13 @@ function heldDuring(migration: Migration, step: Step): TakenLock[] {
   return moment?.ledger.locks.slice(0, moment.held) ?? [];
 }
 
-/** The strongest lock on a table while a statement runs. */
-export function heldOn(migration: Migration, table: Table, step: Step): LockMode | undefined {
-  return strongest(heldDuring(migration, step).filter((lock) => lock.table.id === table.id))?.mode;
+/** The strongest lock on a table while a statement runs, where it was first taken. */
+export function lockHeldOn(migration: Migration, table: Table, step: Step): TakenLock | undefined {
+  return strongest(heldDuring(migration, step).filter((lock) => lock.table.id === table.id));
 }
+
+export const heldOn = (migration: Migration, table: Table, step: Step): LockMode | undefined =>
+  lockHeldOn(migration, table, step)?.mode;
 
 /**
  * A lock that keeps writers out of a table in use while a statement runs: the one on `preferred` if
@@ -127,7 +157,11 @@ export function locksExclusivelyAnyway(
 /** Whether the statement's own transaction made the table, so that nobody else can see it yet. */
 export function isUncommitted(migration: Migration, table: Table, step: Step): boolean {
   const made = table.site?.step;
-  return made?.migration === migration.file && inOneTransaction(migration, made, step);
+  return (
+    made !== undefined &&
+    migration.shipsWith(made.migration) &&
+    inOneTransaction(migration, made, step)
+  );
 }
 
 /** For each transaction, the first ACCESS EXCLUSIVE lock on each table that a statement names. */
@@ -156,7 +190,12 @@ export function firstWaitsWithoutTimeout(migration: Migration, waits: (step: Ste
     const hasTimeout = lockTimeoutAt(migration, step)?.enabled ?? migration.lockTimeout;
     if (!firsts.has(owner) && !hasTimeout && waits(step)) firsts.set(owner, step);
   }
-  return [...firsts.values()];
+  // One SET serves a transaction that began in an earlier file too, and that file has the report.
+  const waitedEarlier = (step: Step) =>
+    heldDuring(migration, step).some(
+      (lock) => lock.step.migration !== migration.file && !lock.hadTimeout && waits(lock.step),
+    );
+  return [...firsts.values()].filter((step) => !waitedEarlier(step));
 }
 
 const rewrites = new WeakMap<Migration, Map<Step, ChangeOf<'rewrite'>[]>>();

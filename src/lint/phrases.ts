@@ -1,7 +1,9 @@
 /** Wording that several rules share. */
-import { keyNames, tableName, type Index, type Lock, type Step, type Table } from '../catalog';
+import path from 'node:path';
+import { keyNames, tableName, type Index, type Step, type Table } from '../catalog';
 import type { Cost } from '../costs';
 import type { Migration } from '../history/migration';
+import { historyFolderOf } from '../runners/file-names';
 import {
   formatBytes,
   formatCount,
@@ -10,7 +12,8 @@ import {
   type LockResult,
   type WritesResult,
 } from '../simulator';
-import { waysOutOfTransaction } from './leaving-transactions';
+import { unwrappedMigration, waysOutOfTransaction } from './leaving-transactions';
+import type { TakenLock } from './locks';
 
 /** How a schema rule names what it reports: `table(column, column)`. */
 export function subject(table: Table, of: Index | readonly string[]): string {
@@ -28,14 +31,34 @@ export function aLock(mode: LockMode): string {
   return `${/^[AE]/.test(mode) ? 'an' : 'a'} ${mode} lock`;
 }
 
+/** " in `2_add.js`", where a statement is in an earlier file of the deploy. */
+export function inEarlierFile({ file, runner }: Migration, { migration }: Step): string {
+  if (migration === file) return '';
+  const name = path.relative(historyFolderOf(migration), migration).replaceAll(path.sep, '/');
+  return ` in \`${name}\` (${runner.title} runs both files in one transaction)`;
+}
+
+function takenEarlier(migration: Migration, { step }: TakenLock): string {
+  const place = inEarlierFile(migration, step);
+  return place && `, taken${place}`;
+}
+
 /** Says why a statement blocks more than its own lock would. */
-export function alreadyHeld(own: LockMode, held: LockMode): string {
-  return own === held ? '' : `, while the transaction still holds ${held}`;
+export function alreadyHeld(
+  migration: Migration,
+  own: LockMode,
+  held: TakenLock | undefined,
+): string {
+  return !held || own === held.mode
+    ? ''
+    : `, while the transaction still holds ${held.mode}${takenEarlier(migration, held)}`;
 }
 
 /** "an ACCESS EXCLUSIVE lock on it", or on the locked table's name where that isn't the one just named. */
-export function holding({ table, mode }: Lock, named: Table): string {
-  return `${aLock(mode)} on ${table.id === named.id ? 'it' : `\`${tableName(table)}\``}`;
+export function holding(migration: Migration, lock: TakenLock, named: Table): string {
+  const { table, mode } = lock;
+  const held = `${aLock(mode)} on ${table.id === named.id ? 'it' : `\`${tableName(table)}\``}`;
+  return held + takenEarlier(migration, lock);
 }
 
 /** "an estimated 1–8 s (1M rows assumed)" */
@@ -89,7 +112,12 @@ export function whereConcurrent(migration: Migration, step: Step): string {
   return throughRaw(migration, step) + ways.join('');
 }
 
-/** Where the second half of a two-step change goes, so that the first half's lock is gone by then. */
-export function laterTransaction({ runner }: Migration): string {
-  return runner.transaction === 'deploy' ? 'in a later deploy' : 'in a later migration';
+/**
+ * Where the second half of a two-step change goes, so that the first half's lock is gone by then.
+ * Where the `first` half is in an earlier file, the runner's way out parts the two as well.
+ */
+export function laterTransaction(migration: Migration, first?: Step): string {
+  if (migration.runner.transaction !== 'deploy') return 'in a later migration';
+  const isApart = first !== undefined && first.migration !== migration.file;
+  return `in a later deploy${isApart ? `, or ${unwrappedMigration(migration)}` : ''}`;
 }

@@ -1,5 +1,5 @@
 import { replaceFirst } from '../source/replacements';
-import { byVersion } from './ordering';
+import { byNameWithNumber } from './ordering';
 import type { Runner } from './runner';
 import { downPartsAt } from './sql-parts';
 
@@ -7,7 +7,7 @@ export const dbmate: Runner = {
   name: 'dbmate',
   title: 'dbmate',
   claims: (survey) => survey.hasMarker(/^[ \t]*--\s*migrate:up\b/m),
-  arrange: byVersion,
+  arrange: byNameWithNumber,
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*migrate:(up|down)\b/gim),
     send: ({ text }) => ({
@@ -20,5 +20,9 @@ export const dbmate: Runner = {
     words: () => 'alone in a migration marked `-- migrate:up transaction:false`',
     edit: ({ text }) =>
       replaceFirst(text, /--\s*migrate:up\b(?!.*transaction)/, '$& transaction:false'),
+  },
+  bookkeeping: {
+    duplicate:
+      'dbmate records only the version, so it will skip one of the two, or fail after running both.',
   },
 };

@@ -8,7 +8,10 @@ export const diesel: Runner = {
   // Diesel compares what stands before the first underscore, without its dashes.
   arrange:
     () =>
-    ({ name }) => ({ order: name.replace(/[_/].*/, '').replaceAll('-', '') }),
+    ({ name }) => {
+      const version = name.replace(/[_/].*/, '').replaceAll('-', '');
+      return { order: version, id: version, version };
+    },
   sql: {
     send: ({ file, files }) => ({
       optsOut: /^\s*run_in_transaction\s*=\s*false/m.test(
@@ -20,5 +23,8 @@ export const diesel: Runner = {
   transaction: 'file',
   wayOut: {
     words: () => 'alone in a migration whose metadata.toml sets `run_in_transaction = false`',
+  },
+  bookkeeping: {
+    duplicate: 'Diesel records only the version, so it will run only one of the two.',
   },
 };

@@ -1,5 +1,4 @@
 import path from 'node:path';
-import { stemOf } from './file-names';
 import { byName, padNumbers } from './ordering';
 import type { Runner } from './runner';
 import type { Survey } from './survey';
@@ -7,10 +6,12 @@ import type { Survey } from './survey';
 const BREAKPOINT = '--> statement-breakpoint';
 const JOURNAL = 'meta/_journal.json';
 
-function journalOf(survey: Survey): string[] | undefined {
+function journalOf(survey: Survey): Map<string, { at: number; when?: number }> | undefined {
   try {
-    const { entries } = JSON.parse(survey.read(JOURNAL) ?? '') as { entries: { tag: string }[] };
-    return entries.map(({ tag }) => tag);
+    const { entries } = JSON.parse(survey.read(JOURNAL) ?? '') as {
+      entries: { tag: string; when?: number }[];
+    };
+    return new Map(entries.map(({ tag, when }, at) => [tag, { at, when }]));
   } catch {
     return undefined;
   }
@@ -35,12 +36,28 @@ export const drizzle: Runner = {
   arrange(survey) {
     const journal = journalOf(survey);
     if (!journal) return byName(survey);
-    const places = new Map(journal.map((tag, at) => [tag, at]));
-    return ({ name }) => ({
-      order: padNumbers(String(places.get(stemOf(name)) ?? journal.length)),
-    });
+    return ({ name }) => {
+      const { at = journal.size, when } = journal.get(name.replace(/\.sql$/, '')) ?? {};
+      const order = padNumbers(String(at));
+      if (at === journal.size) return { order, skipped: `${JOURNAL} doesn't list it` };
+      const rank = when === undefined ? undefined : padNumbers(String(when));
+      return { order, rank, id: rank };
+    };
   },
-  sql: { separator: BREAKPOINT },
+  sql: {
+    separator: BREAKPOINT,
+    apart: `with \`${BREAKPOINT}\` on both sides`,
+    send: ({ text }) => ({
+      joins: (previous, next) => !text.slice(previous.end, next.start).includes(BREAKPOINT),
+    }),
+  },
   transaction: 'deploy',
-  wayOut: { words: () => "outside Drizzle's migrator, which always opens a transaction" },
+  wayOut: {
+    words: () =>
+      `between a COMMIT and a BEGIN, each set off by \`${BREAKPOINT}\`, as Drizzle always opens a transaction`,
+  },
+  bookkeeping: {
+    early:
+      'Drizzle runs only what is newer than the last migration applied, by `when` in the journal, so it will skip this file without a word.',
+  },
 };

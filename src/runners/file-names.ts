@@ -23,10 +23,16 @@ const NAMED_BY_FOLDER = /^(migration|up|down)\.\w+$/i;
 const UNDOING = /(^|[.-])(down|undo|rollback|revert)\.sql$|^U\d[\d._]*__/i;
 const OTHER_DATABASE =
   /^(sqlite3?|mysql(db)?|mariadb|mssql|sqlserver|oracle|h2|hsqldb|clickhouse|mongo(db)?|cassandra|db2)$/i;
-const FOR_OTHER_DATABASE = /\.(sqlite3?|mysql|mariadb|mssql)\.(up\.)?sql$/i;
+const FOR_OTHER_DATABASE =
+  /\.(sqlite3?|mysql|mariadb|mssql|cockroach)\.(autocommit\.)?(up\.)?sql$/i;
 const EXPORTS_UP =
   /\bexports\s*\.\s*up\b|\bexport\s+(?:async\s+)?(?:function|const|let)\s+up\b|\bMigrationInterface\b|\bup\s*[(:,][\s\S]*\b(?:knex|queryRunner|pgm|runSql)\b/;
 
+/** Migrations in languages that aren't read. */
+const UNSEEN = /\.(?:go|java|kt|scala|groovy|py|rb|rs|php|sh|fizz|coffee)$/;
+
+export const isUnseenMigration = (name: string): boolean =>
+  UNSEEN.test(name) && VERSIONED.test(name);
 export const isSql = (file: string): boolean => /\.sql$/i.test(file);
 export const isScript = (file: string): boolean => SCRIPT.test(file);
 export const isVersioned = (name: string): boolean => VERSIONED.test(name);
@@ -48,6 +54,12 @@ function migrationFolders(file: string): string[] {
   const folders = partsOf(file).slice(0, -1);
   const at = folders.findLastIndex((folder) => USUAL_FOLDERS.includes(folder));
   return at < 0 ? [] : folders.slice(at);
+}
+
+/** The innermost usual folder that is this folder or holds it. */
+export function usualFolderOf(folder: string): string | undefined {
+  const { length } = migrationFolders(path.join(folder, 'any'));
+  return length > 0 ? path.resolve(folder, '../'.repeat(length - 1)) : undefined;
 }
 
 export function isInUsualFolder(file: string): boolean {

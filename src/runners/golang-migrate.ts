@@ -1,11 +1,18 @@
-import { byVersion } from './ordering';
+import { byNumber } from './ordering';
 import type { Runner } from './runner';
 
 export const golangMigrate: Runner = {
   name: 'golang-migrate',
   title: 'golang-migrate',
   claims: (survey) => survey.hasName(/\.up\.sql$/),
-  arrange: byVersion,
+  arrange: byNumber,
   sql: { send: () => ({ atOnce: true }) },
   transaction: 'none',
+  bookkeeping: {
+    missing:
+      'golang-migrate will stop with “no migration found” on a database that is at that version.',
+    early:
+      'golang-migrate records only the latest version, so it will skip this file without a word.',
+    duplicate: 'golang-migrate will stop with “duplicate migration file”.',
+  },
 };

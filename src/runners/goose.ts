@@ -1,7 +1,12 @@
 import { insert } from '../source/replacements';
-import { byVersion } from './ordering';
+import { byNumber } from './ordering';
 import type { Runner } from './runner';
-import { downPartsAt, isInStatementBlock, joinedByBlocks } from './sql-parts';
+import {
+  downPartsAt,
+  isInStatementBlock,
+  joinedByBlocksAndLines,
+  OUTSIDE_BLOCKS,
+} from './sql-parts';
 
 const NO_TRANSACTION = '-- +goose NO TRANSACTION';
 
@@ -9,13 +14,14 @@ export const goose: Runner = {
   name: 'goose',
   title: 'goose',
   claims: (survey) => survey.hasMarker(/^[ \t]*--\s*\+goose\b/m),
-  arrange: byVersion,
+  arrange: byNumber,
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*\+goose[ \t]+(up|down)\b/gim),
     send: ({ text }) => ({
       optsOut: /^[ \t]*--\s*\+goose\s+no transaction/im.test(text),
-      joins: joinedByBlocks(text),
+      joins: joinedByBlocksAndLines(text),
     }),
+    apart: OUTSIDE_BLOCKS,
     bindsNeighbours: isInStatementBlock,
   },
   transaction: 'file',
@@ -23,5 +29,9 @@ export const goose: Runner = {
     words: () => `in a migration marked \`${NO_TRANSACTION}\``,
     edit: ({ newLine }) => [insert(0, NO_TRANSACTION + newLine)],
     coversDown: true,
+  },
+  bookkeeping: {
+    early: 'goose will refuse to run, unless it is given `-allow-missing`.',
+    duplicate: 'goose will stop with “duplicate version”.',
   },
 };

@@ -1,3 +1,4 @@
+import { atlas } from './atlas';
 import { dbMigrate } from './db-migrate';
 import { dbmate } from './dbmate';
 import { diesel } from './diesel';
@@ -10,6 +11,7 @@ import { kysely } from './kysely';
 import { mikroOrm } from './mikro-orm';
 import { nodePgMigrate } from './node-pg-migrate';
 import { plainScripts, plainSql } from './plain';
+import { pop } from './pop';
 import { prisma } from './prisma';
 import type { Runner } from './runner';
 import type { Packages } from './script/sql-world';
@@ -34,8 +36,10 @@ export const RUNNERS: readonly Runner[] = [
   diesel,
   drizzle,
   prisma,
+  atlas,
   supabase,
   sqlx,
+  pop,
   golangMigrate,
   plainScripts,
   dbMigrate,

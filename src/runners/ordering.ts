@@ -30,3 +30,31 @@ export const byVersion: Runner['arrange'] =
 export const byName: Runner['arrange'] =
   () =>
   ({ name }) => ({ order: name });
+
+const numberOf = (name: string): string | undefined => /^\d+/.exec(name)?.[0];
+
+/** For a tool that compares leading numbers by value, so that an 8-digit date precedes any 14-digit one. */
+export const byNumber: Runner['arrange'] =
+  () =>
+  ({ name }) => {
+    const number = numberOf(name);
+    const version = number && padNumbers(number);
+    return { order: version ?? `~${name}`, id: version, version };
+  };
+
+/** For a tool that sorts names as text, and records only the leading number. */
+export const byNameWithNumber: Runner['arrange'] =
+  () =>
+  ({ name }) => ({
+    order: name,
+    id: numberOf(name),
+    version: numberOf(name),
+  });
+
+/** For a tool that sorts and records names without their extensions. */
+export const byStem: Runner['arrange'] =
+  () =>
+  ({ name }) => {
+    const stem = name.replace(/\.\w+$/, '');
+    return { order: stem, id: stem };
+  };

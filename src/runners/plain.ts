@@ -27,6 +27,7 @@ export function plainClient(): Invocation {
 export const plainScripts: Runner = {
   name: 'script',
   title: 'plain scripts',
+  isGuess: true,
   arrange: byVersion,
   scripts: {
     recognises(up) {
@@ -49,6 +50,7 @@ const MARKER =
 export const plainSql: Runner = {
   name: 'sql',
   title: 'plain SQL',
+  isGuess: true,
   arrange: byVersion,
   sql: { downParts: downPartsAt(MARKER) },
   transaction: 'none',

@@ -1,7 +1,12 @@
 import path from 'node:path';
+import type { Statement } from '../sql/operations';
 import { byName } from './ordering';
 import type { Runner } from './runner';
 import { dependsOn } from './survey';
+
+/** From 7.4 on Prisma sends one statement at a time, unless its own parser fails on the file. */
+const defeatsSplitter = ({ operations }: Statement): boolean =>
+  operations.some((operation) => operation.kind === 'dropIndex' && operation.concurrently);
 
 export const prisma: Runner = {
   name: 'prisma',
@@ -9,10 +14,16 @@ export const prisma: Runner = {
   claims: (survey) => survey.hasName(/(?:^|\/)migration\.sql$/),
   arrange: byName,
   sql: {
-    // From 7.4 on, Prisma sends a migration one statement at a time.
-    send: ({ file, files }) => ({
-      atOnce: !dependsOn(files, path.resolve(file, '../..'), 'prisma', 7, 4),
+    send: ({ file, files, statements }) => ({
+      atOnce:
+        !dependsOn(files, path.resolve(file, '../..'), 'prisma', 7, 4) ||
+        statements.some(defeatsSplitter),
     }),
   },
   transaction: 'none',
+  bookkeeping: {
+    edited:
+      "Its checksum differs, so `prisma migrate dev` will ask to reset the database, and `migrate deploy` won't run it again.",
+    missing: '`prisma migrate dev` will find it missing, and ask to reset the database.',
+  },
 };

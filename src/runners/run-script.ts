@@ -39,7 +39,7 @@ function tablesMentioned(text: string): string[] {
 }
 
 /** What evaluating a file tells about it, besides its statements. */
-export interface ScriptFacts extends Pick<Invocation, 'transaction'> {
+export interface ScriptFacts extends Pick<Invocation, 'transaction' | 'mayBeWrapped'> {
   /** Undefined for a file that is no migration: a helper, a test, a config file. */
   runner?: Runner;
 }
@@ -48,6 +48,8 @@ export interface ScriptFacts extends Pick<Invocation, 'transaction'> {
 export interface ScriptRun extends ScriptOptions {
   /** Its folder's runner, where that is known. */
   runner?: Runner;
+  /** Whether the runner wraps a migration, where the user has said. */
+  transaction?: boolean;
   entry?: 'up' | 'down';
 }
 
@@ -102,14 +104,18 @@ function perform(m: Machine, up: Value, self: Value, invocation: Invocation): vo
   }
 }
 
-const invocationBy = ({ scripts }: Runner, m: Machine, migration: Obj): Invocation =>
-  scripts?.invoke(m, migration) ?? plainClient();
+const invocationBy = (
+  { scripts }: Runner,
+  m: Machine,
+  migration: Obj,
+  wraps?: boolean,
+): Invocation => scripts?.invoke(m, migration, wraps) ?? plainClient();
 
 function runMigration(
   m: Machine,
   { object, up, isInstance }: Migration,
   facts: ScriptFacts,
-  given?: Runner,
+  run?: ScriptRun,
 ): void {
   // What the top level declares is sent only if `up` uses it.
   serverOf(m).declared = [];
@@ -123,12 +129,13 @@ function runMigration(
     else for (const sql of isStr(up) ? [up] : spread(m, up)) sendArgument(m, sql);
     return;
   }
-  const runner = given ?? runnerOfScript(UpShape.of(m, up, isInstance));
-  const invocation = invocationBy(runner, m, object);
+  const runner = run?.runner ?? runnerOfScript(UpShape.of(m, up, isInstance));
+  const invocation = invocationBy(runner, m, object, run?.transaction);
   try {
     perform(m, up, object, invocation);
   } finally {
-    Object.assign(facts, { runner, transaction: invocation.transaction });
+    const { transaction, mayBeWrapped } = invocation;
+    Object.assign(facts, { runner, transaction }, mayBeWrapped && { mayBeWrapped });
   }
 }
 
@@ -163,7 +170,8 @@ function runPlainScript(m: Machine, module: Module): void {
   sendRemaining(m);
 }
 
-function evaluateFile(m: Machine, facts: ScriptFacts, { runner, entry = 'up' }: ScriptRun): void {
+function evaluateFile(m: Machine, facts: ScriptFacts, run: ScriptRun): void {
+  const { entry = 'up' } = run;
   const { file, text } = m;
   const name = path.basename(file);
   const numbered = isVersioned(name) || isVersioned(path.basename(path.dirname(file)));
@@ -182,7 +190,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts, { runner, entry = 'up' }: 
   const migration = findMigration(m, exports);
   if (migration) {
     const up = entry === 'up' ? migration.up : getMember(m, migration.object, entry);
-    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts, runner);
+    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts, run);
   }
 
   const main = mainExport(m, exports);

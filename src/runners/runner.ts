@@ -15,9 +15,13 @@ export interface Runner {
   readonly name: string;
   /** As messages print it. */
   readonly title: string;
+  /** It stands in for a tool that isn't known. */
+  readonly isGuess?: boolean;
 
   /** Is this folder mine, by config files, names or markers? Scripts also speak for themselves. */
   claims?(survey: Survey): boolean;
+  /** All the folders that run together with this one, where there are others. */
+  folders?(survey: Survey): string[] | undefined;
   /** Which files run, in what order? The function that it returns places each file of the folder. */
   arrange(survey: Survey): (entry: Entry) => Placement;
 
@@ -28,8 +32,12 @@ export interface Runner {
 
   /** What one of its transactions spans by default: all pending files, one file, or no more than it sends at once. */
   readonly transaction: 'deploy' | 'file' | 'none';
+  /** Under `deploy`, one pending file that opts out gives each of the others a transaction of its own. */
+  readonly optOutSplitsDeploy?: boolean;
   /** How does one leave the transaction? */
   readonly wayOut?: WayOut;
+  /** What does it do when the files don't match its record of what has run? */
+  readonly bookkeeping?: Bookkeeping;
 }
 
 /** A file that may be a migration. */
@@ -42,6 +50,34 @@ export interface Entry {
 export interface Placement {
   /** Migrations run in the order of these, compared as text. */
   order: string;
+  /** What the runner compares with the last one applied, where that isn't `order`. */
+  rank?: string;
+  /** What the runner records of it, so what has to stay the same. By default its name. */
+  id?: string;
+  /** What no two migrations may share, where the runner minds. */
+  version?: string;
+  /** Why the runner never runs it, as a clause. */
+  skipped?: string;
+  /** It is no concern of PostgreSQL's, and isn't linted. */
+  forOtherDatabase?: boolean;
+  /** A `repeatable` one runs again whenever it changes. A `baseline` runs only on a new database. */
+  role?: 'repeatable' | 'baseline';
+  /** A baseline takes its place on a new database. */
+  superseded?: boolean;
+  /** The numbering shows that a migration is missing before it, perhaps one in another language. */
+  followsGap?: boolean;
+}
+
+/** Each is a whole sentence. Where one is missing, the runner carries on without a word. */
+export interface Bookkeeping {
+  /** An applied file's bytes have changed. Only a runner that keeps checksums notices. */
+  edited?: string;
+  /** An applied migration has no file. */
+  missing?: string;
+  /** A new migration sorts before an applied one. */
+  early?: string;
+  /** Two migrations have one `version`. */
+  duplicate?: string;
 }
 
 export interface Range {
@@ -72,6 +108,8 @@ export interface SqlFiles {
   send?(file: SqlFile): Sending;
   /** A mark that ends a statement, and that has to follow each new one. */
   readonly separator?: string;
+  /** Completes "Run it …" for a statement that `joins` has put in one piece with others. */
+  readonly apart?: string;
   /** Whether a statement added at this offset would share the transaction of the one that is there. */
   bindsNeighbours?(text: string, offset: number): boolean;
 }
@@ -81,8 +119,10 @@ export type Certainty = 'sure' | 'likely' | 'possible';
 
 export interface Scripts {
   recognises(up: UpShape): Certainty | false;
-  /** Sets up the call of `up`, which belongs to `migration`. */
-  invoke(m: Machine, migration: Obj): Invocation;
+  /** Sets up the call of `up`, which belongs to `migration`. `wraps` is the user's word on transactions. */
+  invoke(m: Machine, migration: Obj, wraps?: boolean): Invocation;
+  /** The search path that the tool's config gives the connection. */
+  searchPath?(files: Files, migration: string): string[] | undefined;
   /** Models of the tool's own packages. */
   readonly packages?: Packages;
   /** The method of `up`'s first parameter that sends SQL, where a statement can be added that way. */
@@ -102,6 +142,8 @@ export interface Invocation {
   args: Value[];
   /** Whether it runs in a transaction, where the file or the tool's config says. `up` may set it. */
   transaction?: boolean;
+  /** Only a config has taken it out of its transaction, and some ways to start the tool ignore that. */
+  mayBeWrapped?: boolean;
   /** What the tool does once `up` has ended, or has failed. */
   finish?(m: Machine): void;
 }
@@ -110,7 +152,12 @@ export interface WayOut {
   /** Completes "Run it …" for a statement of this kind. */
   words(kind?: Change['kind']): string;
   /** The edit that takes a whole file out. An empty one means that the file needs none. */
-  edit?(file: { text: string; newLine: string; statements: number }): Replacements;
+  edit?(file: {
+    text: string;
+    newLine: string;
+    kinds: Change['kind'][];
+    statements: number;
+  }): Replacements;
   /** The edit takes the down part out of its transaction too. */
   readonly coversDown?: boolean;
 }

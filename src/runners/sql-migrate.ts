@@ -1,7 +1,12 @@
 import { replaceFirst } from '../source/replacements';
-import { byVersion } from './ordering';
+import { byNumber } from './ordering';
 import type { Runner } from './runner';
-import { downPartsAt, isInStatementBlock, joinedByBlocks } from './sql-parts';
+import {
+  downPartsAt,
+  isInStatementBlock,
+  joinedByBlocksAndLines,
+  OUTSIDE_BLOCKS,
+} from './sql-parts';
 
 const UP = /--\s*\+migrate\s+up\b/i;
 
@@ -9,18 +14,26 @@ export const sqlMigrate: Runner = {
   name: 'sql-migrate',
   title: 'sql-migrate',
   claims: (survey) => survey.hasMarker(UP),
-  arrange: byVersion,
+  // It orders by the leading number, but records the whole name.
+  arrange(survey) {
+    const place = byNumber(survey);
+    return (entry) => ({ order: place(entry).order });
+  },
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*\+migrate[ \t]+(up|down)\b/gim),
     send: ({ text }) => ({
       optsOut: /^[ \t]*--\s*\+migrate\s+up\s+notransaction/im.test(text),
-      joins: joinedByBlocks(text),
+      joins: joinedByBlocksAndLines(text),
     }),
+    apart: OUTSIDE_BLOCKS,
     bindsNeighbours: isInStatementBlock,
   },
   transaction: 'file',
   wayOut: {
     words: () => 'in a migration marked `-- +migrate Up notransaction`',
     edit: ({ text }) => replaceFirst(text, UP, '$& notransaction'),
+  },
+  bookkeeping: {
+    missing: 'sql-migrate will stop with “unknown migration in database”.',
   },
 };

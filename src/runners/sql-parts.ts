@@ -35,6 +35,7 @@ export function batchesOf(statements: Statement[], joins: Sending['joins']): Sta
   return batches;
 }
 
+const LINE_ENDS_PIECE = /;(?:[ \t]+--.*|[ \t]*)\r?\n|^--[ \t]*\+\w+[ \t]+Statement/im;
 const STATEMENT_BLOCK =
   /^--[ \t]*\+\w+[ \t]+StatementBegin\b[^]*?(?:^--[ \t]*\+\w+[ \t]+StatementEnd\b|$(?![^]))/gim;
 
@@ -50,11 +51,15 @@ export function isInStatementBlock(text: string, offset: number): boolean {
   return statementBlocks(text).some(({ start, end }) => start <= offset && offset < end);
 }
 
-export function joinedByBlocks(text: string): Sending['joins'] {
+/** Outside such a block, the two tools end a piece only where a line ends with a semicolon. */
+export function joinedByBlocksAndLines(text: string): Sending['joins'] {
   const blocks = statementBlocks(text);
   let at = 0;
   return (previous, next) => {
     while ((blocks[at]?.end ?? Infinity) <= next.start) at++;
-    return previous.start >= (blocks[at]?.start ?? Infinity);
+    const isInBlock = previous.start >= (blocks[at]?.start ?? Infinity);
+    return isInBlock || !LINE_ENDS_PIECE.test(text.slice(previous.end, next.start));
   };
 }
+
+export const OUTSIDE_BLOCKS = 'on lines of its own, outside StatementBegin and StatementEnd';

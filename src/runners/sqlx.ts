@@ -1,5 +1,5 @@
 import { insert } from '../source/replacements';
-import { byVersion } from './ordering';
+import { byNumber } from './ordering';
 import type { Runner } from './runner';
 import { nearestMatch } from './survey';
 
@@ -11,11 +11,17 @@ export const sqlx: Runner = {
   claims: (survey) =>
     survey.hasMarker(new RegExp(`^${NO_TRANSACTION}`)) ||
     nearestMatch(survey.files, survey.folder, 'Cargo.toml', /\bsqlx\b/) !== undefined,
-  arrange: byVersion,
+  arrange: byNumber,
   sql: { send: ({ text }) => ({ optsOut: text.startsWith(NO_TRANSACTION), atOnce: true }) },
   transaction: 'file',
   wayOut: {
     words: () => `alone in a migration that starts with \`${NO_TRANSACTION}\``,
     edit: ({ newLine }) => [insert(0, NO_TRANSACTION + newLine)],
+  },
+  bookkeeping: {
+    edited:
+      'sqlx will stop with “was previously applied but has been modified”, as its checksum differs.',
+    missing: 'sqlx will stop with “was previously applied but is missing”.',
+    duplicate: 'sqlx will fail on the second of the two.',
   },
 };

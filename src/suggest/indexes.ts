@@ -29,6 +29,7 @@ export function addIndex(place: Place, { table, key }: EditOf<'addIndex'>): Repl
   const isBusy = mayHoldRows(here, migration.file);
   const canWait =
     !migration.transactions.has(step) &&
+    !migration.mayBeWrapped &&
     !goesWithNeighbours(place, step) &&
     !here.partitionBy &&
     !here.dimensions;

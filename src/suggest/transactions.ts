@@ -36,8 +36,12 @@ export function mustStayAlone(place: Place, step: Step): boolean {
 function optOut(place: Place): Replacements {
   const { text, migration } = place;
   const { wayOut } = migration.runner;
-  if (wayOut?.coversDown && downNeedsTransaction(place)) return undefined;
-  return wayOut?.edit?.({ text, newLine: place.newLineAs(0), statements: migration.steps.length });
+  // Where a config has already opted out, the down part is meant to have no transaction either.
+  if (wayOut?.coversDown && !migration.mayBeWrapped && downNeedsTransaction(place))
+    return undefined;
+  const kinds = migration.changes.map(({ kind }) => kind);
+  const statements = migration.steps.length;
+  return wayOut?.edit?.({ text, newLine: place.newLineAs(0), kinds, statements });
 }
 
 /** What takes a statement out of its transaction, unless other statements rely on that. */
@@ -49,6 +53,8 @@ export function leaveTransaction(place: Place, step: Step): Replacements {
     return undefined;
   // Whoever calls such code may have opened one.
   const isUnknown = runner.scripts !== undefined && runner.transaction === 'none';
+  if (!cause && migration.mayBeWrapped)
+    return migration.file === analysis.file ? optOut(place) : undefined;
   if (!cause) return isUnknown && analysis.settings.transaction !== false ? undefined : [];
   if (cause !== 'runner' || migration.file !== analysis.file) return undefined;
 

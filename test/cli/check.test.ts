@@ -1,9 +1,9 @@
 import { mkdirSync, readFileSync, symlinkSync, truncateSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { found, git, inProject, run } from '../support/command';
+import { found, inProject, run } from '../support/command';
 import { eslintFor } from '../support/lint';
-import { history, knexUp, write } from '../support/project';
+import { history, knexUp } from '../support/project';
 
 const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, up int REFERENCES t);';
 const REINDEX = "SET lock_timeout = '1s';\nREINDEX TABLE t;";
@@ -105,21 +105,6 @@ test('many old migrations bring up --since', async () => {
   inProject(history(...Array<string>(12).fill(REINDEX)));
   expect((await run('check .')).stdout).toContain('add --since');
   expect((await run('check . --since 012')).stdout).not.toContain('--since');
-});
-
-test('a git ref leaves the migrations that the branch added or changed', async () => {
-  const root = inProject(history(REINDEX, REINDEX));
-  git('init', '-b', 'main');
-  git('add', '.');
-  git('commit', '-m', 'shipped');
-  git('switch', '-c', 'work');
-  write(root, { 'migrations/000.sql': REINDEX, 'migrations/002.sql': `${REINDEX}\n` });
-  git('add', '.');
-  git('commit', '-m', 'new');
-  write(root, { 'migrations/003.sql': REINDEX });
-  expect(await found('.', '--since', 'main')).toEqual(
-    ['000', '002', '003'].map((name) => `${name}.sql require-concurrent-reindex`),
-  );
 });
 
 describe('formats', () => {

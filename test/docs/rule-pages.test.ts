@@ -14,9 +14,13 @@ describe.each(Object.entries(rules))('%s', (name, { meta }) => {
     const [, language, code] = block(heading);
     const snapshot = /<!-- snapshot (.*) -->/.exec(page)?.[1];
     const isApplication = language === 'js' && !code.includes('exports.up');
+    const given = block('Given')?.[2] ?? '';
+    // An example may start with its file's name.
+    const pathOf = (text: string, name: string) =>
+      `migrations/${/^-- (\S+\.sql)/.exec(text)?.[1] ?? name}`;
     const files = {
-      'migrations/1.sql': block('Given')?.[2] ?? '',
-      [isApplication ? 'src/a.js' : `migrations/2.${language}`]: code,
+      [pathOf(given, '1.sql')]: given,
+      [isApplication ? 'src/a.js' : pathOf(code, `2.${language}`)]: code,
       'sizes.json': snapshotOf(JSON.parse(snapshot ?? '{}')),
     };
     const settings = { migrations: 'migrations', statistics: 'sizes.json' };

@@ -1,19 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { lint } from '../support/lint';
-import { knexUp, type Files } from '../support/project';
+import { inMigrations, knexUp, type Files } from '../support/project';
 
 const TABLE = 'CREATE TABLE t (id int PRIMARY KEY, up int REFERENCES t);';
 const INDEX = 'CREATE INDEX i ON t (up);';
 const DROP = 'DROP INDEX i;';
 const BUILD = 'CREATE INDEX CONCURRENTLY ON t (up);';
 
-const within = (files: Files, folder = 'migrations') =>
-  Object.fromEntries(
-    Object.entries(files).map(([name, text]) => [
-      name.startsWith('/') ? name.slice(1) : `${folder}/${name}`,
-      text,
-    ]),
-  );
 const typeorm = (name: string, sql: string, rest = '') =>
   `import { MigrationInterface, QueryRunner } from 'typeorm';
    export class ${name} implements MigrationInterface {
@@ -22,9 +15,9 @@ const typeorm = (name: string, sql: string, rest = '') =>
      async down(queryRunner: QueryRunner) { await queryRunner.query('DROP TABLE t'); }
    }`;
 const uncovered = async (files: Files) =>
-  (await lint(within(files), { only: ['require-foreign-key-index', 'no-unreadable-ddl'] })).map(
-    ({ file, messageId }) => [file, messageId],
-  );
+  (
+    await lint(inMigrations(files), { only: ['require-foreign-key-index', 'no-unreadable-ddl'] })
+  ).map(({ file, messageId }) => [file, messageId]);
 
 describe('order', () => {
   // Only in this order does the last one uncover the key.
@@ -150,7 +143,9 @@ describe('transactions', () => {
   const OPT_OUT = { '1_a/metadata.toml': 'run_in_transaction = false' };
   const advice = async (files: Files) =>
     (
-      await lint(within(files), { only: ['no-concurrent-in-transaction', 'no-unreadable-ddl'] })
+      await lint(inMigrations(files), {
+        only: ['no-concurrent-in-transaction', 'no-unreadable-ddl'],
+      })
     ).map(({ message }) => message);
 
   test.each<[string, Files, string]>([
@@ -166,7 +161,11 @@ describe('transactions', () => {
     ['Diesel', { '1_a/up.sql': BUILD }, 'run_in_transaction'],
     ['sqlx', { '1_a.sql': BUILD, ...CARGO }, '-- no-transaction'],
     ['Flyway, mixed', { 'V1__a.sql': TWO }, 'of its own'],
-    ['Drizzle', { '0000_a.sql': BUILD, 'meta/_journal.json': '{"entries":[]}' }, 'Drizzle'],
+    [
+      'Drizzle',
+      { '0000_a.sql': BUILD, 'meta/_journal.json': '{"entries":[{"tag":"0000_a"}]}' },
+      'Drizzle',
+    ],
     ['golang-migrate, with two statements', { '1_a.up.sql': TWO }, 'alone'],
     ['Prisma, with two statements', { '1_a/migration.sql': TWO }, 'alone'],
     ['Supabase, with two statements', { '/supabase/migrations/1_a.sql': TWO }, 'alone'],
@@ -204,31 +203,5 @@ describe('transactions', () => {
     ],
   ])('%s is outside one', async (_, files) => {
     expect(await advice(files)).toEqual([]);
-  });
-});
-
-describe('since', () => {
-  const files = within({
-    '20250101_a.sql': 'REINDEX TABLE a',
-    '20250601_b.sql': 'REINDEX TABLE b',
-    '20260101_c.sql': 'REINDEX TABLE c',
-  });
-
-  test.each([
-    ['20250601_b.sql', 'bc'],
-    ['migrations\\20250601_b', 'bc'],
-    [20250601, 'bc'],
-    ['2025-07-01', 'c'],
-    ['2026', 'c'],
-    ['20270101', ''],
-  ])('%s leaves "%s"', async (since, left) => {
-    const findings = await lint(files, { only: 'require-concurrent-reindex', settings: { since } });
-    expect(findings.map(({ subject }) => subject).join('')).toBe(left);
-  });
-
-  test('a name that no migration has is refused', async () => {
-    await expect(lint(files, { settings: { since: 'yesterday' } })).rejects.toThrow(
-      /"yesterday" is neither/,
-    );
   });
 });

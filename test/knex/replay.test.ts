@@ -80,7 +80,7 @@ describe('transactions', () => {
     ['export const config = { transaction: true };', knexfile, true],
   ])('follow the file, then the knexfile: %s %j', (config, files, transaction) => {
     const { facts } = readScript(`${config} export function up(knex) {}`, { files });
-    expect(facts).toEqual({ runner: 'knex', transaction });
+    expect([facts.runner, facts.transaction]).toEqual(['knex', transaction]);
   });
 });
 

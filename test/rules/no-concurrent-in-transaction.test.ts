@@ -41,7 +41,7 @@ reports(
   'outside StatementBegin and StatementEnd',
 );
 
-passes("goose's blocks of one statement", `${goose('SELECT 1', BUILD, BUILD)}${BUILD}; ${BUILD}`);
+passes("goose's blocks of one statement", `${goose('SELECT 1', BUILD, BUILD)}${BUILD};\n${BUILD}`);
 passes('plain SQL', `SET lock_timeout = '1s'; ${BUILD}`);
 passes('after COMMIT', `BEGIN; SELECT 1; COMMIT; ${BUILD}`);
 passes("Knex's opt-out", knexUp(`await knex.raw('${BUILD}');`, OPT_OUT));

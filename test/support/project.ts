@@ -36,3 +36,12 @@ export function history(...texts: string[]): Files {
 export function knexUp(body: string, rest = '') {
   return `exports.up = async (knex) => {\n${body}\n};\nexports.down = async () => {};\n${rest}`;
 }
+
+/** Puts the files in a migrations folder, but for those whose name starts with a slash. */
+export const inMigrations = (files: Files) =>
+  Object.fromEntries(
+    Object.entries(files).map(([name, text]) => [
+      name.startsWith('/') ? name.slice(1) : `migrations/${name}`,
+      text,
+    ]),
+  );

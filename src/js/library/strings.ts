@@ -163,7 +163,7 @@ const STRING_METHODS = new Map<string, Method>(
   } satisfies Record<string, Method>),
 );
 
-/** What sends a tagged query in Kysely, postgres.js and their like. */
+/** What sends a tagged query in some libraries. */
 const SENDING_METHODS = new Set(['execute', 'run', 'simple']);
 
 export function stringMember(text: Str, name: string): Value {

@@ -1,4 +1,4 @@
-import { byVersion } from '../ordering';
+import { byStem } from '../ordering';
 import type { Runner } from '../runner';
 import { dbMigratePackage, invokeWithDriver } from './connection';
 
@@ -8,7 +8,7 @@ const OWN_METHODS =
 export const dbMigrate: Runner = {
   name: 'db-migrate',
   title: 'db-migrate',
-  arrange: byVersion,
+  arrange: byStem,
   scripts: {
     recognises: (up) =>
       (up.names(/^_?(?:cb|callback|done|next)$/, 1) ||

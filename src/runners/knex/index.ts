@@ -3,23 +3,37 @@ import { globalValue } from '../../js/library/globals';
 import type { Machine } from '../../js/machine';
 import { getMember } from '../../js/members';
 import type { Obj } from '../../js/values';
-import { byName } from '../ordering';
+import type { Files } from '../../source/files';
 import type { Invocation, Runner } from '../runner';
 import { serverOf } from '../script/server';
+import { dependsOn, nearestMatch } from '../survey';
 import { Connection, KNEX_PACKAGES } from './connection';
 import { KNEX_EDITS, optOut } from './edits';
+import { arrangeFiles, directoriesOf } from './files';
 import { snakeCase } from './identifier-case';
 import { knexConfigFor } from './knexfile';
+
+/** From 3.2 on, Knex's command line overrides the knexfile's `disableTransactions`. Its API doesn't. */
+function runsCommandLine(files: Files, folder: string): boolean {
+  const command = /\bknex\b[^"\n]*\bmigrate:(?:latest|up)\b(?![^"\n]*--disable-transactions)/;
+  return (
+    dependsOn(files, folder, 'knex', 3, 2) &&
+    nearestMatch(files, folder, 'package.json', command) !== undefined
+  );
+}
 
 function invoke(m: Machine, migration: Obj): Invocation {
   const config = knexConfigFor(m.files, m.file);
   const own = getMember(m, getMember(m, migration, 'config'), 'transaction');
-  const shared = config.disableTransactions === undefined ? undefined : !config.disableTransactions;
+  const { disableTransactions, folder = '' } = config;
+  const isHeeded = disableTransactions !== undefined && !runsCommandLine(m.files, folder);
+  const shared = isHeeded ? !disableTransactions : undefined;
   const setting = serverOf(m).options.snakeCase;
   const forced = setting ? (name: string) => snakeCase(name) : undefined;
   const mapIdentifier = setting === undefined ? config.mapIdentifier : forced;
   return {
     transaction: typeof own === 'boolean' ? own : shared,
+    mayBeWrapped: typeof own !== 'boolean' && shared === false,
     // Before version 0.18 Knex also passed its promise library.
     args: [new Connection({ mapIdentifier }), globalValue(m, 'Promise')],
   };
@@ -28,10 +42,13 @@ function invoke(m: Machine, migration: Obj): Invocation {
 export const knex: Runner = {
   name: 'knex',
   title: 'Knex',
-  arrange: byName,
+  claims: (survey) => directoriesOf(survey) !== undefined,
+  folders: directoriesOf,
+  arrange: arrangeFiles,
   scripts: {
     recognises: (up) => (up.names(/^knex$/i) ? 'sure' : up.uses('raw|schema') && 'possible'),
     invoke,
+    searchPath: (files, migration) => knexConfigFor(files, migration).searchPath,
     packages: KNEX_PACKAGES,
     sendMethod: 'raw',
     words: {
@@ -41,9 +58,14 @@ export const knex: Runner = {
     edits: KNEX_EDITS,
   },
   transaction: 'deploy',
+  optOutSplitsDeploy: true,
   wayOut: {
     words: () => 'in a migration that exports `config = { transaction: false }`',
     edit: optOut,
     coversDown: true,
+  },
+  bookkeeping: {
+    missing:
+      'Knex will stop with “The migration directory is corrupt”, because the file is missing.',
   },
 };

@@ -1,3 +1,4 @@
+import path from 'node:path';
 import { call } from '../../js/functions';
 import { Machine } from '../../js/machine';
 import { entriesOf, getMember } from '../../js/members';
@@ -14,6 +15,13 @@ import { KNEX_PACKAGES } from './connection';
 
 /** What a knexfile says that bears on migrations. */
 export interface KnexConfig {
+  /** The knexfile's own folder. Missing where there is none, or it can't be evaluated. */
+  folder?: string;
+  /** The folders that run. Missing where they aren't known, or a `migrationSource` takes their place. */
+  directories?: string[];
+  sortDirsSeparately?: boolean;
+  loadExtensions?: string[];
+  searchPath?: string[];
   disableTransactions?: boolean;
   mapIdentifier?: IdentifierMapper;
 }
@@ -66,16 +74,33 @@ function mapperFor(m: Machine, wrapIdentifier: Value): IdentifierMapper {
   };
 }
 
+/** A string or a list of them, if all of it is known. */
+function stringsIn(value: Value): string[] | undefined {
+  const strings = [value].flat().map(knownString);
+  return strings.every((each) => each !== undefined) ? strings : undefined;
+}
+
 function evaluateKnexfile(files: Files, { file }: FoundFile): KnexConfig {
   const m = sqlMachine({ file: '', text: '' }, files, NO_DATABASE, { sqlTags: [] }, KNEX_PACKAGES);
   try {
     const config = environmentOf(m, importModule(m, file, file));
-    const disabled = getMember(m, getMember(m, config, 'migrations'), 'disableTransactions');
+    const migrations = getMember(m, config, 'migrations') ?? new Obj();
+    const option = (name: string) => getMember(m, migrations, name);
+    const disabled = option('disableTransactions');
+    const folder = path.dirname(file);
+    const directories = option('migrationSource')
+      ? undefined
+      : stringsIn(option('directory') ?? 'migrations');
     const wrapIdentifier = getMember(m, config, 'wrapIdentifier');
     const mapIdentifier = isFunction(wrapIdentifier) ? mapperFor(m, wrapIdentifier) : undefined;
     // Reads what the function imports now, while the files it depends on are being noted.
     mapIdentifier?.('sampleName');
     return {
+      folder,
+      directories: directories?.map((directory) => path.resolve(folder, directory)),
+      sortDirsSeparately: option('sortDirsSeparately') === true,
+      loadExtensions: stringsIn(option('loadExtensions')),
+      searchPath: stringsIn(getMember(m, config, 'searchPath')),
       disableTransactions: typeof disabled === 'boolean' ? disabled : undefined,
       mapIdentifier,
     };

@@ -1,6 +1,6 @@
 import { toPromise } from '../../js/promises';
 import { Native, record, unknown } from '../../js/values';
-import { byVersion } from '../ordering';
+import { byStem } from '../ordering';
 import type { Invocation, Runner } from '../runner';
 import { inTransaction, query } from '../script/client';
 import { Handle } from '../script/handle';
@@ -19,17 +19,23 @@ function invoke(): Invocation {
     withSchema: () => db,
     transaction: () => record({ execute: new Native(inTransaction(() => db)) }),
   });
-  return { args: [db], transaction: true, finish: (m) => unread.report(m) };
+  return { args: [db], finish: (m) => unread.report(m) };
 }
 
 export const kysely: Runner = {
   name: 'kysely',
   title: 'Kysely',
-  arrange: byVersion,
+  arrange: byStem,
   scripts: {
     recognises: (up) =>
       (up.imports('kysely') || (up.uses('schema') && /\.execute\(\)/.test(up.text))) && 'sure',
     invoke,
   },
-  transaction: 'file',
+  transaction: 'deploy',
+  wayOut: { words: () => 'in a deploy whose Migrator has `disableTransactions: true`' },
+  bookkeeping: {
+    missing: 'Kysely will stop with “corrupted migrations”.',
+    early:
+      'Kysely will stop with “corrupted migrations”, unless `allowUnorderedMigrations` is set.',
+  },
 };

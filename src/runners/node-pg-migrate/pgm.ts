@@ -1,12 +1,22 @@
 import type { Machine } from '../../js/machine';
 import { entriesOf, getMember } from '../../js/members';
 import { isStr, plain, splice } from '../../js/text';
-import { namespace, Native, Obj, toPlain, unknown, type Value } from '../../js/values';
+import {
+  namespace,
+  Native,
+  Obj,
+  toPlain,
+  unknown,
+  type NativeCode,
+  type Value,
+} from '../../js/values';
 import type { Invocation } from '../runner';
-import { sendArgument } from '../script/carriers';
-import { literalOf, query } from '../script/client';
+import { sendArgument, sqlArgument, withStatement } from '../script/carriers';
+import { finished, literalOf } from '../script/client';
 import { Handle } from '../script/handle';
+import { serverOf } from '../script/server';
 import { quoteIdentifier } from '../script/sql-shape';
+import { RUNNERS_TRANSACTION } from '../script/transaction-ids';
 import { tableNamed, UnreadBuilder } from '../script/unread-builder';
 
 const ON_TABLE = /Table$|Columns?$|Constraint$|Index$|MaterializedView$/;
@@ -31,13 +41,23 @@ function fill(m: Machine, sql: Value, values: Value): Value {
   return splice(sql, edits);
 }
 
-export function invokeWithBuilder(): Invocation {
+/** `pgm.db` runs while `up` does, which is before `noTransaction()` ends the runner's transaction. */
+const queryAtOnce =
+  (isWrapped: boolean): NativeCode =>
+  (args, m) => {
+    withStatement(m, sqlArgument(m, args[0]), (sql) =>
+      serverOf(m).send(sql, isWrapped ? RUNNERS_TRANSACTION : undefined),
+    );
+    return finished(m, args.slice(1));
+  };
+
+export function invokeWithBuilder(wraps = true): Invocation {
   const unread = new UnreadBuilder("node-pg-migrate's builder");
   const pgm: Handle = new Handle(
     '`pgm`',
     {
       sql: ([sql, values], m) => void sendArgument(m, fill(m, sql, values)),
-      db: namespace({ query, select: query }),
+      db: namespace({ query: queryAtOnce(wraps), select: queryAtOnce(wraps) }),
       func: ([value]) =>
         new Obj([
           ['literal', true],

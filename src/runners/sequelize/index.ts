@@ -1,7 +1,7 @@
 import { getMember } from '../../js/members';
 import { toPromise } from '../../js/promises';
 import { Obj, record, unknown, withFunctions } from '../../js/values';
-import { byVersion } from '../ordering';
+import { byName } from '../ordering';
 import type { Invocation, Runner } from '../runner';
 import { inTransaction, queryWith } from '../script/client';
 import { Handle } from '../script/handle';
@@ -38,7 +38,7 @@ function invoke(): Invocation {
 export const sequelize: Runner = {
   name: 'sequelize',
   title: 'Sequelize',
-  arrange: byVersion,
+  arrange: byName,
   scripts: {
     recognises: (up) =>
       up.names(/^queryInterface$/) ||

@@ -13,7 +13,7 @@ export const typeorm: Runner = {
     ({ file, name }) => {
       const text = files.read(file) ?? '';
       const own = (GIVEN_NAME.exec(text) ?? CLASS_NAME.exec(text))?.[1];
-      return { order: own?.slice(-13) ?? name };
+      return { order: own?.slice(-13) ?? name, id: own, version: own };
     },
   scripts: {
     recognises: (up) =>
@@ -24,7 +24,12 @@ export const typeorm: Runner = {
     sendMethod: 'query',
   },
   transaction: 'deploy',
+  // `transaction = false` works only in the mode that gives each file a transaction.
+  optOutSplitsDeploy: true,
   wayOut: {
     words: () => 'in a migration with `transaction = false`, run with `--transaction each`',
+  },
+  bookkeeping: {
+    duplicate: 'TypeORM will stop with “Duplicate migrations”.',
   },
 };

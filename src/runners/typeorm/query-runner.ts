@@ -35,13 +35,20 @@ function exists(m: Machine, name: Value, column?: Value): Value {
   return serverOf(m).has(table, columnName, schema) ?? unknown;
 }
 
-export function invokeWithQueryRunner(m: Machine, migration: Obj): Invocation {
+export function invokeWithQueryRunner(m: Machine, migration: Obj, wraps = true): Invocation {
   const transaction = getMember(m, migration, 'transaction');
   const options = withFunctions(record({ type: 'postgres' }), {});
   const driver = withFunctions(record({ options }), {});
   const connection = withFunctions(record({ options, driver }), { query });
-  const control = (statement: string): Native =>
-    new Native((_, m) => toPromise(m, void serverOf(m).sendGenerated(statement, m.span)));
+  const own = typeof transaction === 'boolean' ? transaction : undefined;
+  // A transaction that starts inside another is a savepoint, and releasing it commits nothing.
+  let depth = Number(own ?? wraps);
+  const control = (statement: string, by: 1 | -1): Native =>
+    new Native(() => {
+      if (depth === (by > 0 ? 0 : 1)) serverOf(m).sendGenerated(statement, m.span);
+      depth = Math.max(0, depth + by);
+      return toPromise(m, undefined);
+    });
   const queryRunner = new Handle(
     'the query runner',
     {
@@ -50,8 +57,8 @@ export function invokeWithQueryRunner(m: Machine, migration: Obj): Invocation {
       dataSource: connection,
       manager: withFunctions(record({ connection }), { query }),
       isTransactionActive: unknown,
-      startTransaction: control('BEGIN'),
-      commitTransaction: control('COMMIT'),
+      startTransaction: control('BEGIN', 1),
+      commitTransaction: control('COMMIT', -1),
       hasTable: ([table], m) => toPromise(m, exists(m, table)),
       hasColumn: ([table, column], m) => toPromise(m, exists(m, table, column)),
       // The rest of the table is unknown, but its name tells what a later builder call is about.
@@ -69,6 +76,6 @@ export function invokeWithQueryRunner(m: Machine, migration: Obj): Invocation {
   );
   return {
     args: [queryRunner],
-    transaction: typeof transaction === 'boolean' ? transaction : undefined,
+    transaction: own,
   };
 }

@@ -1,0 +1,39 @@
+import type { Runner } from './runner';
+import { nearestMatch } from './survey';
+
+/** The version, a name, perhaps a database, and perhaps the opt-out of Ory's fork. */
+const NAME = /(?:^|\/)(\d+)_[^./]+(?:\.(?!autocommit\.)(\w+))?(?:\.autocommit)?\.up\.sql$/;
+const POSTGRES = /^(?:postgres(?:ql)?|pgx?)$/;
+
+export const pop: Runner = {
+  name: 'pop',
+  title: 'Pop',
+  claims: (survey) =>
+    survey.hasName(/\.(?:postgres|cockroach|autocommit)\.up\.sql$/) ||
+    (survey.hasName(NAME) &&
+      nearestMatch(survey.files, survey.folder, 'go.mod', /\/(?:gobuffalo|ory)\/pop\b/) !==
+        undefined),
+  arrange({ entries }) {
+    const partsOf = (name: string) => NAME.exec(name)?.slice(1) ?? [];
+    const tailored = new Set(
+      entries
+        .map(({ name }) => partsOf(name))
+        .flatMap(([version, database]) => (POSTGRES.test(database ?? '') ? [version] : [])),
+    );
+    return ({ name }) => {
+      const [version = name, database] = partsOf(name);
+      if (database === undefined ? !tailored.has(version) : POSTGRES.test(database))
+        return { order: version, id: version, version };
+      return { order: version, forOtherDatabase: true };
+    };
+  },
+  sql: { send: ({ file }) => ({ optsOut: file.endsWith('.autocommit.up.sql'), atOnce: true }) },
+  transaction: 'file',
+  wayOut: {
+    words: () =>
+      "alone in a file named `….autocommit.up.sql`, which Ory's fork of Pop doesn't wrap",
+  },
+  bookkeeping: {
+    duplicate: 'Pop records only the version, so it will run only one of the two.',
+  },
+};

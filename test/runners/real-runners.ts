@@ -1,0 +1,170 @@
+/** The real tools, each with the way to write a history for it and to run that on a server. */
+import { execFile } from 'node:child_process';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import pg from 'pg';
+import type { Files } from '../support/project';
+
+export const MODULES = path.resolve(__dirname, '../../node_modules');
+
+/** A migration, whatever the tool. */
+export interface Spec {
+  version: number | string;
+  statements: string[];
+  /** It takes the tool's way out of the transaction. */
+  optsOut?: boolean;
+}
+
+export interface RealRunner {
+  write(history: Spec[]): Files;
+  run(root: string, url: string, history: Spec[]): Promise<unknown>;
+  /** What our advice has to mention of that way out. */
+  wayOut: string;
+  /** Files beside the migrations that the tool passes over, each holding this statement. */
+  strays?(sql: string): Files;
+  /** What the user has to tell us, as it is in no file that we read. */
+  settings?(history: Spec[]): object;
+}
+
+export function command(script: string, args: string[], cwd: string, url: string) {
+  const env = { ...process.env, DATABASE_URL: url };
+  return promisify(execFile)(process.execPath, [path.join(MODULES, script), ...args], { cwd, env });
+}
+
+const each = (
+  history: Spec[],
+  name: (spec: Spec) => string,
+  text: (spec: Spec, at: number) => string,
+) => Object.fromEntries(history.map((spec, at) => [`migrations/${name(spec)}`, text(spec, at)]));
+const script = ({ version }: Spec) => `${version}_m.js`;
+const sqlFile = ({ version }: Spec) => `${version}_m.sql`;
+const calls = ({ statements }: Spec, call: (literal: string) => string) =>
+  statements.map((sql) => `${call(JSON.stringify(sql))};`).join('\n');
+const anyOptsOut = (history: Spec[]) => history.some(({ optsOut }) => optsOut);
+
+const knexScript = (
+  spec: Spec,
+) => `exports.up = async (db) => { ${calls(spec, (sql) => `await db.raw(${sql})`)} };
+  exports.down = async () => {};
+  ${spec.optsOut ? 'exports.config = { transaction: false };' : ''}`;
+
+export const REAL_RUNNERS: Record<string, RealRunner> = {
+  knex: {
+    write: (history) => ({
+      'knexfile.js': "module.exports = { client: 'pg', connection: process.env.DATABASE_URL };",
+      ...each(history, script, knexScript),
+    }),
+    run: (root, url) => command('knex/bin/cli.js', ['migrate:latest'], root, url),
+    wayOut: 'transaction: false',
+    strays: (sql) => ({
+      'migrations/3_stray.sql': sql,
+      'migrations/2019-archive/3_stray.js': knexScript({ version: 3, statements: [sql] }),
+    }),
+  },
+
+  typeorm: {
+    // The class names run against the file names.
+    write: (history) =>
+      each(
+        history,
+        script,
+        (spec, at) => `exports.M = class M${1700000000009 - at} {
+        ${spec.optsOut ? 'transaction = false;' : ''}
+        async up(queryRunner) { ${calls(spec, (sql) => `await queryRunner.query(${sql})`)} }
+        async down() {}
+      };`,
+      ),
+    async run(root, url, history) {
+      const { DataSource } = await import('typeorm');
+      const source = new DataSource({
+        type: 'postgres',
+        url,
+        migrations: [`${root}/migrations/*.js`],
+      });
+      await source.initialize();
+      await source
+        .runMigrations(anyOptsOut(history) ? { transaction: 'each' } : {})
+        .finally(() => source.destroy());
+    },
+    wayOut: '`transaction = false`, run with `--transaction each`',
+  },
+
+  'node-pg-migrate': {
+    write: (history) =>
+      each(
+        history,
+        script,
+        (spec) => `exports.up = (pgm) => {
+        ${spec.optsOut ? 'pgm.noTransaction();' : ''}
+        ${calls(spec, (sql) => `pgm.sql(${sql})`)}
+      };`,
+      ),
+    run: (root, url) => command('node-pg-migrate/bin/node-pg-migrate.js', ['up'], root, url),
+    wayOut: 'pgm.noTransaction()',
+  },
+
+  drizzle: {
+    write: (history) => ({
+      'migrations/meta/_journal.json': JSON.stringify({
+        entries: history.map(({ version }, at) => ({ tag: `${version}_m`, when: 1000 + at })),
+      }),
+      ...each(history, sqlFile, ({ statements, optsOut }) =>
+        (optsOut ? ['COMMIT', ...statements, 'BEGIN'] : statements).join(
+          ';--> statement-breakpoint\n-- Down\n',
+        ),
+      ),
+    }),
+    async run(root, url) {
+      const { drizzle } = await import('drizzle-orm/node-postgres');
+      const { migrate } = await import('drizzle-orm/node-postgres/migrator');
+      const db = drizzle(url);
+      await migrate(db, { migrationsFolder: `${root}/migrations` }).finally(() => db.$client.end());
+    },
+    wayOut: 'between a COMMIT and a BEGIN',
+    strays: (sql) => ({ 'migrations/3_stray.sql': sql }),
+  },
+
+  kysely: {
+    write: (history) =>
+      each(
+        history,
+        script,
+        (spec) => `const { sql } = require('kysely');
+        exports.up = async (db) => { ${calls(spec, (sql) => `await sql.raw(${sql}).execute(db)`)} };`,
+      ),
+    async run(root, url, history) {
+      const { Kysely, PostgresDialect, Migrator, FileMigrationProvider } = await import('kysely');
+      const pool = new pg.Pool({ connectionString: url });
+      const db = new Kysely({ dialect: new PostgresDialect({ pool }) });
+      const provider = new FileMigrationProvider({
+        fs,
+        path,
+        migrationFolder: `${root}/migrations`,
+      });
+      const migrator = new Migrator({ db, provider, disableTransactions: anyOptsOut(history) });
+      const { error } = await migrator.migrateToLatest().finally(() => db.destroy());
+      if (error) throw error;
+    },
+    wayOut: 'disableTransactions',
+    settings: (history) => (anyOptsOut(history) ? { transaction: false } : {}),
+  },
+
+  dbmate: {
+    write: (history) =>
+      each(
+        history,
+        sqlFile,
+        ({ statements, optsOut }) =>
+          `-- migrate:up${optsOut ? ' transaction:false' : ''}\n${statements.join(';\n')};\n-- migrate:down\nSELECT 1 / 0;\n`,
+      ),
+    run: (root, url) =>
+      command(
+        'dbmate/dist/cli.js',
+        ['-d', 'migrations', '--no-dump-schema', 'migrate'],
+        root,
+        `${url}?sslmode=disable`,
+      ),
+    wayOut: 'transaction:false',
+  },
+};
