@@ -4,6 +4,7 @@ import noBlockingSetNotNull from './no-blocking-set-not-null';
 import noBooleanIndex from './no-boolean-index';
 import noBreakingChange from './no-breaking-change';
 import noConcurrentInTransaction from './no-concurrent-in-transaction';
+import noFailingStatement from './no-failing-statement';
 import noInvalidIndex from './no-invalid-index';
 import noInvalidIndexRetry from './no-invalid-index-retry';
 import noLongLock from './no-long-lock';
@@ -38,6 +39,7 @@ export const rules = {
   'no-boolean-index': noBooleanIndex,
   'no-breaking-change': noBreakingChange,
   'no-concurrent-in-transaction': noConcurrentInTransaction,
+  'no-failing-statement': noFailingStatement,
   'no-invalid-index': noInvalidIndex,
   'no-invalid-index-retry': noInvalidIndexRetry,
   'no-long-lock': noLongLock,

@@ -1,5 +1,6 @@
 import { refusalOf, tableName } from '../src/catalog';
 import { subject } from '../src/lint/phrases';
+import { refusalsIn } from '../src/lint/refusals';
 import { defineRule } from '../src/lint/rule';
 
 const FAILS = 'Index `{{subject}}` will be refused:';
@@ -9,6 +10,7 @@ export default defineRule({
   preset: 'recommended',
   severity: 'error',
   suggests: true,
+  reportsRefusals: true,
   messages: {
     unique: `${FAILS} a {{method}} index can't be unique. Use a B-tree.`,
     severalColumns: `${FAILS} a {{method}} index takes only one column. Use a B-tree, or index one column.`,
@@ -21,6 +23,7 @@ export default defineRule({
     changingFunction:
       `${FAILS} it calls {{name}}(), and an index may use only immutable functions. ` +
       'Compare with a constant instead.',
+    other: `${FAILS} {{problem}}.{{remedy}}`,
     partitioned:
       `${FAILS} a partitioned table can't be indexed concurrently. Create the index ON ONLY ` +
       '`{{table}}`, build one on each partition, and join them with ALTER INDEX … ATTACH PARTITION.',
@@ -31,8 +34,9 @@ export default defineRule({
       "Dropping index `{{subject}}` will be refused: a partitioned table's index can't be dropped " +
       'concurrently. Use a plain DROP INDEX under a lock_timeout.',
   },
-  check({ catalog, changes, settings, report }) {
+  check({ migration, catalog, changes, settings, report }) {
     const version = settings.server.postgresVersion;
+    const refusals = refusalsIn(migration, catalog, settings);
     for (const { kind, site, table, index, concurrently } of changes('createIndex', 'dropIndex')) {
       if (!table || !index) continue;
       const data = {
@@ -42,6 +46,7 @@ export default defineRule({
         version,
       };
       const refusal = kind === 'createIndex' && refusalOf(catalog, table, index, version);
+      const { grounds } = refusals.get(site.step) ?? {};
       if (refusal) {
         const suitsBtree = ['unique', 'severalColumns', 'include', 'ordered'].includes(
           refusal.kind,
@@ -51,6 +56,13 @@ export default defineRule({
           messageId: refusal.kind,
           suggest: suitsBtree ? [{ kind: 'changeMethod', table, index, method: 'btree' }] : [],
           data: { ...data, ...refusal },
+        });
+      } else if (grounds?.aboutIndex) {
+        const { problem, remedy } = grounds;
+        report({
+          at: site,
+          messageId: 'other',
+          data: { ...data, problem, remedy: remedy ? ` ${remedy}` : '' },
         });
       } else if (concurrently && table.partitionBy) {
         report({

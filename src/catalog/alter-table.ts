@@ -12,6 +12,7 @@ import { distinctKeys } from './create-table';
 import type { Table } from './model';
 import { dropNotNull, setNotNull } from './not-null';
 import { attachPartition, detachPartition } from './partitions';
+import { vetAlteration } from './refusals/alterations';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 
@@ -68,6 +69,7 @@ function alter(
   alteration: Queued,
   only: boolean,
 ): Queued[] | undefined {
+  if (session.hearing) vetAlteration(session.hearing, table, alteration, only);
   const site = session.site(alteration.origin);
   const family = () => (only ? [table] : session.family(table));
   const rewrite = (command: string) =>

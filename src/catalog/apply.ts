@@ -1,3 +1,4 @@
+import { strictest, type Guard } from '../sql/demands/model';
 import { splitQualifiedName } from '../sql/lexer';
 import type { Name, Operation, OperationOf, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
@@ -14,6 +15,7 @@ import { attachIndex, createIndex, dropIndex, reindex } from './indexes';
 import type { Batch, Id, Step, Table } from './model';
 import { addDimension, createHypertable } from './partitions';
 import { refreshView, runQuery } from './queries';
+import { doubt, hear } from './refusals';
 import {
   moveRelation,
   renameDefinition,
@@ -129,6 +131,13 @@ function apply(session: Session, operation: Operation): void {
       return addEnumValue(session, operation);
     case 'constrainDomain':
       return constrainDomain(session, operation);
+    case 'setDomainDefault': {
+      const type = session.findType(operation.type, true);
+      if (type?.kind === 'domain') catalog.putType({ ...type, default: operation.default });
+      return;
+    }
+    case 'unsent':
+      return session.record({ kind: 'unsent', site: session.site() });
     case 'createExtension':
       return catalog.learn({
         extensions: [...new Set(catalog.facts.extensions).add(operation.name)],
@@ -195,29 +204,72 @@ function apply(session: Session, operation: Operation): void {
   }
 }
 
-/** Returns false when a RETURN was reached. */
-function run(session: Session, statements: Statement[], batch: Batch, block?: Step): boolean {
-  for (const { operations, origin } of statements) {
-    const step: Step = { origin, migration: session.migration, batch, block, locks: [] };
+/** Where some statements stand: in what piece of SQL, in what DO block, and behind what guard. */
+interface Frame {
+  batch: Batch;
+  block?: Step;
+  guard?: Guard;
+}
+
+/** Returns false when a RETURN was reached, and undefined when one may have been. */
+function runBranch(session: Session, operation: OperationOf<'if'>, frame: Frame) {
+  // A guard that can't be answered is taken to let its statements run, and not to end the block.
+  const answer = decide(session, operation.condition);
+  const idle = operation.then.every((each) =>
+    each.operations.every(({ kind }) => kind === 'return'),
+  );
+  const [branch, other] =
+    (answer ?? !idle) ? [operation.then, operation.else] : [operation.else, operation.then];
+  if (answer !== undefined)
+    return run(session, branch, { ...frame, guard: strictest(frame.guard, 'incomplete') });
+  doubt(session, other);
+  run(session, branch, { ...frame, guard: 'uncertain' });
+  return mayReturn([...branch, ...other]) ? undefined : true;
+}
+
+function mayReturn(statements: Statement[]): boolean {
+  return statements
+    .flatMap(({ operations }) => operations)
+    .some(
+      (each) =>
+        each.kind === 'return' || (each.kind === 'if' && mayReturn([...each.then, ...each.else])),
+    );
+}
+
+/** Returns as `runBranch` does. */
+function run(session: Session, statements: Statement[], frame: Frame): boolean | undefined {
+  const { batch, block } = frame;
+  let goesOn: true | undefined = true;
+  for (const statement of statements) {
+    const {
+      operations: [first],
+      origin,
+      redefinition,
+    } = statement;
+    const step: Step = {
+      origin,
+      migration: session.migration,
+      batch,
+      block,
+      redefinition,
+      locks: [],
+    };
+    const guard: Guard | undefined = goesOn ? strictest(frame.guard, statement.guard) : 'uncertain';
     session.steps.push(step);
-    for (const operation of operations) {
-      if (operation.kind === 'return') return false;
-      if (operation.kind === 'block') {
-        run(session, operation.body, batch, block ?? step);
-      } else if (operation.kind === 'if') {
-        // A guard that can't be answered is taken to let its statements run, and not to end the block.
-        const answer = decide(session, operation.condition);
-        const idle = operation.then.every((each) =>
-          each.operations.every(({ kind }) => kind === 'return'),
-        );
-        const branch = (answer ?? !idle) ? operation.then : operation.else;
-        if (!run(session, branch, batch, block) && answer !== undefined) return false;
-      } else {
-        apply(session, operation);
-      }
+    if (first?.kind === 'return') return false;
+    if (first?.kind === 'block') {
+      if (statement.demands)
+        hear(session, { ...statement, operations: [] }, guard, () => undefined);
+      run(session, first.body, { batch, block: block ?? step, guard });
+    } else if (first?.kind === 'if') {
+      const outcome = runBranch(session, first, { batch, block, guard });
+      if (outcome === false) return false;
+      goesOn &&= outcome;
+    } else {
+      hear(session, statement, guard, (operation) => apply(session, operation));
     }
   }
-  return true;
+  return goesOn;
 }
 
 /** Applies what the server would get in one piece. */
@@ -226,7 +278,7 @@ export function applyBatch(
   statements: Statement[],
   batch: Omit<Batch, 'statements'>,
 ): void {
-  run(session, statements, { statements: statements.length, ...batch });
+  run(session, statements, { batch: { statements: statements.length, ...batch } });
 }
 
 /** Drops the temporary tables, and returns the others that the session changed. */

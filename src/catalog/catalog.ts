@@ -1,6 +1,7 @@
 import type { Name } from '../sql/operations';
 import { Journal } from './journal';
 import type { Id, Table, UserType } from './model';
+import { Ledger } from './refusals/ledger';
 
 export const DEFAULT_SCHEMA = 'public';
 export const TEMPORARY_SCHEMA = 'pg_temp';
@@ -49,6 +50,7 @@ export class Catalog {
 
   #counter = 0;
   readonly #journal = new Journal();
+  readonly ledger = new Ledger(this.#journal);
   readonly #tables = new Map<Id, Table>();
   /** Tables and indexes share one namespace. An index's name leads to its table. */
   readonly #relations = new Map<string, Id>();

@@ -1,6 +1,7 @@
 import type { LockTimeout, Name, ReindexScope } from '../sql/operations';
 import type { Query, QueryVerb } from '../sql/query';
-import type { Check, Column, ForeignKey, Index, Site, Table } from './model';
+import type { Check, Column, ForeignKey, Id, Index, Site, Table } from './model';
+import type { Grounds } from './refusals/hearing';
 
 /** Why a table is written anew. */
 export type RewriteCause =
@@ -114,6 +115,16 @@ export type Change = { site: Site } & (
   | { kind: 'begin' }
   | { kind: 'commit' }
   | ({ kind: 'setLockTimeout' } & LockTimeout)
+  | { kind: 'refused'; grounds: Grounds }
+  | { kind: 'unsent' }
+  /** IF NOT EXISTS found `what`, which `differs` from the definition given. */
+  | { kind: 'skipped'; what: string; differs: string; made?: Site }
+  /** A builder call has begun to define the column anew. */
+  | { kind: 'redefineColumn'; table: Table; column: Column }
+  /** A statement that may save values elsewhere reads these columns of these tables; `*` is all. */
+  | { kind: 'readColumns'; tables: Id[]; columns: string[] }
+  | { kind: 'updateColumns'; table: Table; columns: string[] }
+  | { kind: 'emptyTable'; table: Table }
   | { kind: 'unreadable'; reason: string }
 );
 

@@ -14,6 +14,7 @@ import {
   setNotNull,
   validateNotNull,
 } from './not-null';
+import { vetConstraint } from './refusals/keys';
 import type { Session } from './session';
 
 type Definition<Kind> = ConstraintDefinition & { kind: Kind };
@@ -64,7 +65,7 @@ function addKey(session: Session, table: Table, key: Definition<KeyKind>, arriva
 }
 
 /** The unique index that a foreign key to these columns rests on. */
-function referencedKey(table: Table, columns: readonly string[]) {
+export function referencedKey(table: Table, columns: readonly string[]) {
   if (columns.length === 0) return primaryKeyOf(table);
   return table.indexes.find(
     ({ unique, predicate, deferrable, keys }) =>
@@ -132,6 +133,8 @@ function addForeignKey(
       index && referencedColumns.length === 0 ? keyNames(index) : referencedColumns,
     validated: !notEnforced && (withTable === true || !notValid),
     notEnforced,
+    deferred: definition.deferred,
+    acts: definition.acts,
   };
   session.lock(referenced, 'SHARE ROW EXCLUSIVE', false);
   const partitions = session.catalog.partitionsOf(table);
@@ -175,6 +178,8 @@ export function addConstraint(
   definition: ConstraintDefinition,
   arrival: Arrival,
 ): void {
+  if (session.hearing)
+    vetConstraint(session.hearing, session.current(target), definition, arrival.withTable);
   if (hasConstraint(session.current(target), definition.name)) {
     // A DO block may catch the error. Elsewhere the statement worked, so the name was free.
     if (session.step.block) return;

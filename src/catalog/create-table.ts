@@ -1,10 +1,10 @@
-import { keyNames, predicateText } from './index-facts';
 import type { ConstraintDefinition, LikeClause, Name, OperationOf } from '../sql/operations';
 import { TEMPORARY_SCHEMA } from './catalog';
 import { defineColumn } from './columns';
 import { addConstraint } from './constraints';
 import { removeTable } from './drop';
 import { checkEnumUse } from './enum-values';
+import { keyNames, predicateText } from './index-facts';
 import { addIndex } from './indexes';
 import type { Column, Site, Table } from './model';
 import { createHypertable, joinPartition } from './partitions';
@@ -125,7 +125,8 @@ export function createTable(session: Session, operation: OperationOf<'createTabl
     ),
     unlogged: persistence === 'unlogged',
     partitionBy: operation.partitionBy,
-    defaultPartition: operation.defaultPartition,
+    strategy: operation.strategy,
+    defaultPartition: operation.bound?.kind === 'default',
     inherits: partitionOf ? undefined : parents.map(({ id }) => id),
   });
   if (partitionOf && parents[0]) joinPartition(session, parents[0], table, site);
@@ -181,16 +182,24 @@ export function createFromQuery(session: Session, operation: OperationOf<'create
       return [{ name: column.name, type }];
     })
     .map(({ name, type }, at) => ({ name: columnNames[at] ?? name, type, notNull: false, site }));
-  if (!makeRoom(session, name, operation.ifNotExists)) return;
+  const shape = {
+    columns: [...new Map(columns.map((column) => [column.name, column])).values()],
+    moreColumns,
+    reads: relation === 'table' ? undefined : reads.map(({ id }) => id),
+    definition: relation === 'table' ? undefined : defineView(session, query),
+  };
+  if (!makeRoom(session, name, operation.ifNotExists)) {
+    // For a view, `ifNotExists` stands for OR REPLACE.
+    const old = relation === 'view' && operation.ifNotExists && session.findTable(name);
+    if (old && old.kind === 'view') session.save({ ...old, ...shape });
+    return;
+  }
   if (withData && relation === 'table') runQuery(session, 'CREATE TABLE AS', query);
   if (withData && relation === 'materializedView')
     runQuery(session, 'CREATE MATERIALIZED VIEW', query);
   session.save({
     ...session.blankTable(name, relation, site),
-    columns: [...new Map(columns.map((column) => [column.name, column])).values()],
-    moreColumns,
+    ...shape,
     filled: relation === 'table' && withData,
-    reads: relation === 'table' ? undefined : reads.map(({ id }) => id),
-    definition: relation === 'table' ? undefined : defineView(session, query),
   });
 }

@@ -3,7 +3,7 @@
  * So keeping a table is keeping it as it stood, and undoing a migration is putting records back.
  */
 import type { LockMode } from '../simulator';
-import type { Origin } from '../source/sql-text';
+import type { Origin, Redefinition } from '../source/sql-text';
 import type {
   ColumnDefinition,
   Expression,
@@ -43,6 +43,7 @@ export interface Step {
   readonly batch: Batch;
   /** The DO statement that it is part of. */
   readonly block?: Step;
+  readonly redefinition?: Redefinition;
   readonly locks: Lock[];
 }
 
@@ -109,6 +110,10 @@ export interface ForeignKey {
   readonly referencedIndex?: Id;
   readonly referencedColumns: readonly string[];
   readonly validated: boolean;
+  /** It is INITIALLY DEFERRED. */
+  readonly deferred?: boolean;
+  /** It has an ON DELETE or ON UPDATE action, which is never deferred. */
+  readonly acts?: boolean;
   /** It has no triggers, so nothing ever searches by it. */
   readonly notEnforced?: boolean;
   /** Where the last index that served it was dropped. */
@@ -144,6 +149,8 @@ export interface Table {
   readonly filled?: boolean;
   readonly unlogged?: boolean;
   readonly partitionBy?: readonly Expression[];
+  /** `range`, `list` or `hash`. */
+  readonly strategy?: string;
   readonly partitionOf?: Id;
   readonly defaultPartition?: boolean;
   readonly inherits?: readonly Id[];

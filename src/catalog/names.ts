@@ -66,6 +66,10 @@ export function chooseIndexName(
   );
 }
 
+export function defaultSequenceName({ name }: Table, column: string): string {
+  return objectName(name, column, 'seq');
+}
+
 export function defaultNotNullName({ name }: Table, column: string): string {
   return objectName(name, column, 'not_null');
 }

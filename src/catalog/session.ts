@@ -5,6 +5,7 @@ import { isPlaceholder } from '../sql/placeholders';
 import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA, type Catalog } from './catalog';
 import type { Change } from './changes';
 import type { Id, Index, Site, Step, Table, UserType } from './model';
+import type { Hearing } from './refusals/hearing';
 
 export interface NewEnumValue {
   type: Name;
@@ -23,6 +24,12 @@ export class Session {
   readonly assigned = new Set<string>();
   /** Likewise those that have lost NOT NULL. */
   readonly madeNullable = new Set<string>();
+  /** By table: the last write that left a deferred foreign key to be checked. */
+  readonly pendingEvents = new Map<Id, { step: Step; verb: string; key: string }>();
+  /** SET CONSTRAINTS has been run, so a deferred key may no longer be. */
+  checksAtOnce = false;
+  /** The judging of the statement that is running. */
+  hearing: Hearing | undefined;
   searchPath: readonly string[];
   /** Set by SET LOCAL, until the transaction ends. */
   localSearchPath: readonly string[] | undefined;
@@ -138,6 +145,7 @@ export class Session {
       filled: false,
       unlogged: false,
       partitionBy: undefined,
+      strategy: undefined,
       partitionOf: undefined,
       defaultPartition: false,
       inherits: undefined,

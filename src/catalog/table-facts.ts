@@ -12,7 +12,7 @@ export function tableName({ schema, name }: Pick<Table, 'schema' | 'name'>): str
 }
 
 /** The same, as SQL. */
-export function quotedName({ schema, name }: Table): string {
+export function quotedName({ schema, name }: Pick<Table, 'schema' | 'name'>): string {
   return (schema === DEFAULT_SCHEMA ? [name] : [schema, name]).map(quoteIdentifier).join('.');
 }
 

@@ -1,6 +1,7 @@
 import type { Linter } from 'eslint';
 import { ruleNamed } from '../config/levels';
 import { analyse } from '../lint/analysis';
+import { REFUSALS_RULE } from '../lint/refusals';
 import type { Problem } from '../lint/rule';
 import { SUGGESTION } from '../plugin/eslint-context';
 import type { FileConfig } from './configuration';
@@ -18,7 +19,8 @@ export function problemsIn(file: string, text: string, { settings, rules, namesp
     if (!rule || level === 'off') continue;
     const { messages } = rule.meta;
     for (const problem of rule.findProblems(analysis, options)) {
-      const { loc, messageId, data } = problem;
+      const { loc, messageId, data, isMoot } = problem;
+      if (isMoot && (rules[REFUSALS_RULE]?.level ?? 'off') !== 'off') continue;
       const message: Linter.LintMessage = {
         ruleId: `${namespace}/${name}`,
         severity: level === 'error' ? 2 : 1,

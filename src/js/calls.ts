@@ -1,4 +1,5 @@
 import type { Argument, CallExpression, NewExpression, TaggedTemplateExpression } from 'oxc-parser';
+import { catches } from './catching';
 import { evaluate, evaluateLink, memberKey, readMember, SHORT_CIRCUIT } from './expressions';
 import { call, construct } from './functions';
 import { checkArrayLength } from './limits';
@@ -28,6 +29,7 @@ export function evaluateCall(
   node: CallExpression,
   scope: Scope,
 ): Value | typeof SHORT_CIRCUIT {
+  if (!m.catching && catches(node)) return m.caught(true, () => evaluateCall(m, node, scope));
   const { callee } = node;
   if (callee.type === 'Super') {
     scope.frame.callSuper?.(evaluateList(m, node.arguments, scope));

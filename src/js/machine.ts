@@ -35,6 +35,8 @@ export class Machine {
   /** How many unknown conditions were met, and how many of them may have left a loop. */
   forks = 0;
   possibleExits = 0;
+  /** A handler is in place that may swallow the failure of whatever is done now. */
+  catching = false;
   regExpWork = 0;
   awaits = 0;
   steps = 0;
@@ -51,6 +53,22 @@ export class Machine {
   spend(steps: number): void {
     if ((this.steps += steps) > LIMITS.steps) {
       throw new LimitError(`it doesn't finish within ${figure(LIMITS.steps)} steps`);
+    }
+  }
+
+  /** Whether what is done now may not be done at all, or may fail without failing the script. */
+  get isUncertain(): boolean {
+    return this.journal !== undefined || this.possibleExits > 0 || this.catching;
+  }
+
+  /** Runs `action` under a handler that may swallow its failure, if `isCaught`. */
+  caught<T>(isCaught: boolean, action: () => T): T {
+    if (!isCaught || this.catching) return action();
+    this.catching = true;
+    try {
+      return action();
+    } finally {
+      this.catching = false;
     }
   }
 

@@ -45,10 +45,10 @@ export class Deferred extends Host {
 
   chain(m: Machine, next: (result: Result) => Value): Deferred {
     const promise = new Deferred();
-    const { site } = m;
-    this.whenSettled((result) =>
-      m.tasks.push(() => m.at(site, () => promise.follow(m, () => next(result)))),
-    );
+    const { site, catching } = m;
+    const proceed = (result: Result) =>
+      m.caught(catching, () => promise.follow(m, () => next(result)));
+    this.whenSettled((result) => m.tasks.push(() => m.at(site, () => proceed(result))));
     return promise;
   }
 

@@ -18,6 +18,7 @@ import { suggestionFor, type Suggestion } from '../suggest';
 import type { Edit } from '../suggest/edit';
 import type { Analysis } from './analysis';
 import { isUncommitted } from './locks';
+import { refusalsIn } from './refusals';
 
 export interface Finding<MessageId> {
   at: Site | { origin: Span };
@@ -61,6 +62,8 @@ export interface RuleDocs {
   strictOptions?: object;
   /** It makes no sense for SQL in application code. */
   migrationsOnly?: boolean;
+  /** What it reports is itself a reason for the server to refuse a statement. */
+  reportsRefusals?: boolean;
 }
 
 /** A finding in the linted file, ready to be shown. */
@@ -69,6 +72,8 @@ export interface Problem {
   messageId: string;
   data: Record<string, string>;
   cost?: Cost;
+  /** Its statement never runs, so it isn't shown beside the report that says so. */
+  isMoot: boolean;
   suggestions(): Suggestion[];
 }
 
@@ -100,7 +105,11 @@ interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
 /** Each suggestion searches its file, so in a schema dump only a rule's first findings get one. */
 const MAX_SUGGESTED = 100;
 
-function problemOf(finding: Finding<string>, analysis: Analysis, migration?: Migration): Problem {
+function problemOf(
+  finding: Finding<string>,
+  analysis: Analysis,
+  migration?: Migration,
+): Omit<Problem, 'isMoot'> {
   const { at, messageId, data = {}, cost, suggest = [] } = finding;
   const texts: Record<string, string> = {};
   for (const name in data) texts[name] = printable(String(data[name]));
@@ -146,9 +155,13 @@ export function defineRule<MessageId extends string, Options = object>(
     const { file, catalog, costs, settings } = analysis;
     const problems: Problem[] = [];
     const reporter = (migration?: Migration) => (finding: Finding<MessageId>) => {
-      if (finding.at.origin.file !== file) return;
+      const { at } = finding;
+      if (at.origin.file !== file) return;
+      const refusal =
+        migration && 'step' in at && refusalsIn(migration, catalog, settings).get(at.step);
+      const isMoot = !docs.reportsRefusals && !!refusal;
       const suggest = problems.length < MAX_SUGGESTED ? finding.suggest : [];
-      problems.push(problemOf({ ...finding, suggest }, analysis, migration));
+      problems.push({ ...problemOf({ ...finding, suggest }, analysis, migration), isMoot });
     };
     checkFile?.({ options, report: reporter(), ...analysis });
     for (const { migration, tables } of analysis.migrations) {

@@ -1,13 +1,15 @@
 /** Between ESLint and the rules: what to analyse comes in, and problems go out. */
-import path from 'node:path';
 import type { TSESLint } from '@typescript-eslint/utils';
+import path from 'node:path';
 import { layersFor, readConfigFile } from '../config/config-file';
+import { analyse, type Analysis } from '../lint/analysis';
+import { REFUSALS_RULE } from '../lint/refusals';
+import type { PluginRule, Problem } from '../lint/rule';
 import { isSql } from '../runners/file-names';
 import type { Settings } from '../settings';
-import { analyse, type Analysis } from '../lint/analysis';
-import type { PluginRule } from '../lint/rule';
 import { CONFIG_FILE_SETTING, RESOLVED_SETTINGS } from './setting-keys';
 import { settingsFor } from './settings-cache';
+import { RULES_READY } from './sql-language';
 
 /** The id of every suggestion's message. Its words come with the edit. */
 export const SUGGESTION = 'suggestion';
@@ -33,21 +35,34 @@ function analyseContext({ settings, cwd, filename, sourceCode }: Context) {
 
 let last: { sourceCode: object; rules: Set<string>; analysis: Analysis | undefined } | undefined;
 
-export function reportTo(context: Context, findProblems: PluginRule['findProblems']): void {
+function report(context: Context, problem: Problem): void {
+  const { loc, messageId, data } = problem;
+  const suggest = problem.suggestions().map(({ desc, fix }) => ({
+    messageId: SUGGESTION,
+    data: { desc },
+    fix: () => fix,
+  }));
+  context.report({ loc, messageId, data, suggest });
+}
+
+/** All that a rule needs is known before the tree is walked, except for which other rules are on. */
+export function reportTo(
+  context: Context,
+  findProblems: PluginRule['findProblems'],
+): Record<string, () => void> {
   const { sourceCode, id } = context;
   // The same rule again means a new lint, of source code that the caller has kept.
   if (last?.sourceCode !== sourceCode || last.rules.has(id)) {
     last = { sourceCode, rules: new Set(), analysis: analyseContext(context) };
   }
-  last.rules.add(id);
-  if (!last.analysis) return;
-  for (const problem of findProblems(last.analysis, context.options[0])) {
-    const { loc, messageId, data } = problem;
-    const suggest = problem.suggestions().map(({ desc, fix }) => ({
-      messageId: SUGGESTION,
-      data: { desc },
-      fix: () => fix,
-    }));
-    context.report({ loc, messageId, data, suggest });
-  }
+  const { rules, analysis } = last;
+  rules.add(id);
+  const problems = analysis ? findProblems(analysis, context.options[0]) : [];
+  for (const problem of problems) if (!problem.isMoot) report(context, problem);
+  const moot = problems.filter(({ isMoot }) => isMoot);
+  const reportMoot = () => {
+    if ([...rules].some((each) => each.endsWith(`/${REFUSALS_RULE}`))) return;
+    for (const problem of moot) report(context, problem);
+  };
+  return moot.length > 0 ? { Program: reportMoot, [RULES_READY]: reportMoot } : {};
 }

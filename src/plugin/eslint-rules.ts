@@ -1,6 +1,6 @@
-import { pathToFileURL } from 'node:url';
 import { RuleCreator } from '@typescript-eslint/utils/eslint-utils';
 import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
+import { pathToFileURL } from 'node:url';
 import { rules } from '../../rules';
 import type { RuleDocs } from '../lint/rule';
 import { reportTo, SUGGESTION } from './eslint-context';
@@ -19,11 +19,7 @@ export const eslintRules = Object.fromEntries(
         messages: { ...meta.messages, ...(meta.hasSuggestions && { [SUGGESTION]: '{{desc}}' }) },
         schema: meta.schema as JSONSchema4[],
       },
-      // All that a rule needs is known before the tree is walked, so it listens to no node.
-      create(context) {
-        reportTo(context, findProblems);
-        return {};
-      },
+      create: (context) => reportTo(context, findProblems),
     }),
   ]),
 );

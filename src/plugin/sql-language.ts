@@ -7,6 +7,7 @@ import type {
   TraversalStep,
 } from '@eslint/core';
 import {
+  CallMethodStep,
   ConfigCommentParser,
   Directive,
   TextSourceCodeBase,
@@ -20,6 +21,8 @@ import { splitSql } from '../sql/split';
 import { JAVASCRIPT_MEMBERS, PROGRAM_MEMBERS } from './empty-program';
 
 const SQL_ROOT = 'SqlFile';
+/** The one event of a .sql file. By then every rule that is on has been set up. */
+export const RULES_READY = 'onSqlRulesReady';
 
 interface SqlNode {
   type: string;
@@ -88,7 +91,7 @@ class SqlSourceCode extends TextSourceCodeBase {
 
   /** This plugin's rules listen to no node, and other plugins' rules must not run. */
   override traverse(): TraversalStep[] {
-    return [];
+    return [new CallMethodStep({ target: RULES_READY, args: [] })];
   }
 
   getInlineConfigNodes(): SqlComment[] {

@@ -22,6 +22,8 @@ export interface Settings {
   statistics?: string;
   snapshot?: Snapshot;
   server: Server;
+  /** The server's major version, where the user or a snapshot has said it. */
+  knownVersion?: number;
   transaction?: boolean;
   sqlTags: string[];
   snakeCase?: boolean;
@@ -121,6 +123,7 @@ export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
     snapshot,
     server: { ...DEFAULT_SERVER, ...snapshot?.server, ...Object.fromEntries(parameters) },
     runner: given.runner,
+    knownVersion: given.postgresVersion ?? snapshot?.server.postgresVersion,
     transaction: given.transaction,
     sqlTags: given.sqlTags ?? [],
     snakeCase: given.snakeCase,

@@ -27,6 +27,29 @@ export interface SqlText {
   generated?: boolean;
   /** Shared by all that one transaction callback sends. */
   transactionId?: number;
+  /** It may not be sent at all, or the script goes on if it fails. */
+  uncertain?: boolean;
+  fault?: SenderFault;
+  redefinition?: Redefinition;
+}
+
+/** Why a statement that reads well fails in the form in which its sender passes it on. */
+export interface SenderFault {
+  /** Its place among the statements of the text. */
+  statement: number;
+  problem: string;
+  remedy: string;
+}
+
+/** A builder call that defines a column anew, and so drops whatever it doesn't repeat. */
+export interface Redefinition {
+  /** As it is written in a message. */
+  call: string;
+  /** The form of the call that leaves NOT NULL alone, if there is one. */
+  sparing?: string;
+  /** The call says whether the column may be null, and what its default is. */
+  statesNullability: boolean;
+  statesDefault: boolean;
 }
 
 /**

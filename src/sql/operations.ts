@@ -1,5 +1,6 @@
 import type { LockMode } from '../simulator';
-import type { Origin } from '../source/sql-text';
+import type { Origin, Redefinition } from '../source/sql-text';
+import type { Demand, Guard } from './demands/model';
 import type { Query, QueryVerb } from './query';
 
 /** A name as written: without a schema, the search path decides. */
@@ -53,6 +54,9 @@ export type ConstraintDefinition = { name?: string; origin: Origin } & (
       referencedColumns: string[];
       notValid: boolean;
       notEnforced: boolean;
+      deferred: boolean;
+      /** It has an ON DELETE or ON UPDATE action. */
+      acts: boolean;
     }
   | { kind: 'check'; expression: Expression; notValid: boolean }
   | { kind: 'notNull'; column: string; notValid: boolean }
@@ -84,7 +88,8 @@ export interface LikeClause {
 export type PartitionBound =
   | { kind: 'range'; from: Expression[]; to: Expression[] }
   | { kind: 'list'; values: Expression[] }
-  | { kind: 'hash' | 'default' };
+  | { kind: 'hash'; modulus: number; remainder: number }
+  | { kind: 'default' };
 
 /** A result column of CREATE TABLE AS or a materialized view, as far as it can be traced. */
 export type QueryColumn =
@@ -93,7 +98,7 @@ export type QueryColumn =
 
 export type Alteration = { origin: Origin } & (
   | { kind: 'addColumn'; column: ColumnDefinition; ifNotExists: boolean }
-  | { kind: 'dropColumn'; column: string; ifExists: boolean }
+  | { kind: 'dropColumn'; column: string; ifExists: boolean; cascade: boolean }
   | { kind: 'setDefault'; column: string; default?: Expression }
   | { kind: 'setNotNull'; column: string; notNull: boolean }
   | { kind: 'setType'; column: string; type: TypeReference; collation?: string; using?: Expression }
@@ -101,7 +106,8 @@ export type Alteration = { origin: Origin } & (
   | { kind: 'setExpression'; column: string; expression: Expression }
   | { kind: 'enforceConstraint'; name: string; enforced: boolean }
   | { kind: 'addConstraint'; constraint: ConstraintDefinition }
-  | { kind: 'dropConstraint' | 'validateConstraint'; name: string }
+  | { kind: 'dropConstraint'; name: string; ifExists: boolean; cascade: boolean }
+  | { kind: 'validateConstraint'; name: string }
   | { kind: 'attachPartition'; partition: Name; bound: PartitionBound }
   | { kind: 'detachPartition'; partition: Name; concurrently: boolean }
   | { kind: 'inherit' | 'noInherit'; parent: Name }
@@ -140,7 +146,9 @@ export type Operation =
       constraints: ConstraintDefinition[];
       inherits: Name[];
       partitionOf?: Name;
-      defaultPartition?: boolean;
+      bound?: PartitionBound;
+      /** `range`, `list` or `hash`. */
+      strategy?: string;
       partitionBy?: Expression[];
       hypertableColumn?: string;
       /** Its columns come from a composite type. */
@@ -170,8 +178,14 @@ export type Operation =
       perChunk: boolean;
     }
   | { kind: 'attachIndex'; parent: Name; child: Name }
-  | { kind: 'dropIndex'; names: Name[]; concurrently: boolean; ifExists: boolean }
-  | { kind: 'dropRelation'; relation: RelationKind; names: Name[]; ifExists: boolean }
+  | { kind: 'dropIndex'; names: Name[]; concurrently: boolean; ifExists: boolean; cascade: boolean }
+  | {
+      kind: 'dropRelation';
+      relation: RelationKind;
+      names: Name[];
+      ifExists: boolean;
+      cascade: boolean;
+    }
   | { kind: 'dropType' | 'dropFunction' | 'dropSchema'; names: Name[]; cascade: boolean }
   | { kind: 'renameRelation'; name: Name; to: string; ifExists: boolean; isTable: boolean }
   | { kind: 'renameType' | 'renameFunction'; name: Name; to: string }
@@ -195,6 +209,7 @@ export type Operation =
       default?: Expression;
     }
   | { kind: 'constrainDomain'; type: Name; scans: boolean }
+  | { kind: 'setDomainDefault'; type: Name; default?: Expression }
   | { kind: 'createExtension'; name: string }
   | { kind: 'createOperatorClass' }
   | { kind: 'createFunction'; name: string; volatile: boolean; definesTables?: Name[] }
@@ -230,6 +245,8 @@ export type Operation =
   | { kind: 'block'; body: Statement[] }
   | { kind: 'if'; condition: Condition; then: Statement[]; else: Statement[] }
   | { kind: 'return' }
+  /** A script builds a statement here, and never sends it. */
+  | { kind: 'unsent' }
   | { kind: 'unreadable'; reason: string; tables: Name[]; columns?: string[] };
 
 /** A string literal and what gives it its type: a cast, or the column that it meets. */
@@ -240,6 +257,9 @@ export type ValueUse = { value: string } & (
 export interface Statement {
   operations: Operation[];
   origin: Origin;
+  demands?: Demand[];
+  guard?: Guard;
+  redefinition?: Redefinition;
 }
 
 export type OperationOf<Kind extends Operation['kind']> = Operation & { kind: Kind };

@@ -57,6 +57,11 @@ function replace({ text, locate }: Filled, replacements: Replacement[]): Filled 
   };
 }
 
+/** Whether a template chooses among its statements, or repeats them. All of them are read. */
+export function hasTemplateBranches(text: string): boolean {
+  return text.match(TEMPLATE)?.some((written) => TEMPLATE_CONTROL.test(written)) ?? false;
+}
+
 /** Puts in each placeholder's value, or a name that stands for it throughout the history. */
 export function fillTemplate(sql: Filled, values: PlaceholderValues): Filled {
   const replacements = [...sql.text.matchAll(TEMPLATE)].map(({ 0: written, index }) => {

@@ -22,6 +22,7 @@ function lockFor({ subtype = 'AT_AddColumn', def }: AlterTableCmd): LockMode {
 
 function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
   const { subtype, def, name = '', missing_ok: missingOk = false } = command;
+  const cascade = command.behavior === 'DROP_CASCADE';
   const column = unwrap(def, 'ColumnDef') ?? {};
   const partition = unwrap(def, 'PartitionCmd');
   switch (subtype) {
@@ -33,7 +34,7 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
         ifNotExists: missingOk,
       };
     case 'AT_DropColumn':
-      return { kind: 'dropColumn', origin, column: name, ifExists: missingOk };
+      return { kind: 'dropColumn', origin, column: name, ifExists: missingOk, cascade };
     case 'AT_ColumnDefault':
       return { kind: 'setDefault', origin, column: name, default: def && readExpression(def) };
     case 'AT_SetNotNull':
@@ -59,7 +60,7 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
       break;
     }
     case 'AT_DropConstraint':
-      return { kind: 'dropConstraint', origin, name };
+      return { kind: 'dropConstraint', origin, name, ifExists: missingOk, cascade };
     case 'AT_ValidateConstraint':
       return { kind: 'validateConstraint', origin, name };
     case 'AT_AttachPartition':

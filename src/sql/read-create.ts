@@ -12,6 +12,7 @@ import {
   readConstraint,
   readIndexElement,
   readKeyExpression,
+  readPartitionBound,
 } from './read-definitions';
 import {
   findNodes,
@@ -67,7 +68,8 @@ export function readCreateTable(create: CreateStmt, source: StatementText): Oper
     constraints,
     inherits: create.partbound ? [] : parents,
     partitionOf: create.partbound && parents[0],
-    defaultPartition: create.partbound?.is_default,
+    bound: create.partbound && readPartitionBound(create.partbound),
+    strategy: create.partspec?.strategy?.replace('PARTITION_STRATEGY_', '').toLowerCase(),
     partitionBy:
       create.partspec &&
       nodesOf(create.partspec.partParams, 'PartitionElem').map(readKeyExpression),

@@ -77,6 +77,8 @@ export function readConstraint(
         columns: columns(constraint.fk_attrs),
         references: readRelation(constraint.pktable),
         referencedColumns: readStrings(constraint.pk_attrs),
+        deferred: constraint.initdeferred ?? false,
+        acts: constraint.fk_del_action !== 'a' || constraint.fk_upd_action !== 'a',
         notValid,
         // In a column's definition, NOT ENFORCED is a node of its own.
         notEnforced: column === undefined && !constraint.is_enforced,
@@ -132,6 +134,8 @@ export function readColumn(definition: ColumnDef, origin: Origin): ColumnDefinit
       column.generatedFrom = expression;
     } else if (/^CONSTR_ATTR_DEFERR/.test(constraint.contype ?? '')) {
       if (previous && 'deferrable' in previous) previous.deferrable = true;
+      if (previous?.kind === 'foreign')
+        previous.deferred ||= /DEFERRED/.test(constraint.contype ?? '');
     } else {
       const read = readConstraint(constraint, origin, column.name);
       if (read) column.constraints.push(read);
@@ -146,5 +150,6 @@ export function readPartitionBound(bound: PartitionBoundSpec | undefined): Parti
     return { kind: 'range', from: values(bound.lowerdatums), to: values(bound.upperdatums) };
   }
   if (bound?.strategy === 'l') return { kind: 'list', values: values(bound.listdatums) };
-  return { kind: bound?.strategy === 'h' ? 'hash' : 'default' };
+  if (bound?.strategy !== 'h') return { kind: 'default' };
+  return { kind: 'hash', modulus: bound.modulus ?? 0, remainder: bound.remainder ?? 0 };
 }

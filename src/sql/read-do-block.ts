@@ -1,5 +1,7 @@
 import { UNKNOWN, type Origin } from '../source/sql-text';
 import { BlockValues, parseBlockExpression } from './block-values';
+import { guarded, type Demand } from './demands/model';
+import { obscurityOfCode } from './demands/obscurity';
 import { bareConstant } from './expression';
 import type { Expression, Operation, Statement } from './operations';
 import type { Filled } from './placeholders';
@@ -20,6 +22,10 @@ interface BlockNode {
   case_when_list?: Wrapped[];
   datums?: Wrapped[];
   action?: Wrapped;
+  exceptions?: Wrapped;
+  exc_list?: Wrapped[];
+  conditions?: Wrapped[];
+  condname?: string;
   var?: Wrapped;
   target?: Wrapped;
   cond?: Wrapped;
@@ -37,6 +43,7 @@ interface BlockNode {
 type Wrapped = Record<string, BlockNode>;
 
 const MAX_ITERATIONS = 1_000;
+const ROW_TYPE = /(?<![\w".])[\w".]+%rowtype\b/gi;
 
 function inside(wrapped: Wrapped | undefined): BlockNode {
   return Object.values(wrapped ?? {})[0] ?? {};
@@ -104,13 +111,27 @@ class BlockReader {
         return this.#branch(inside(first), rest, node.else_stmts);
       }
       case 'block':
-        // Exception handlers run only when something fails, which a working history doesn't.
-        return this.statements(node.body);
+        return this.#block(node);
       case 'return':
         return [{ operations: [{ kind: 'return' }], origin: this.source.origin }];
       default:
         return node.body ? this.#loop(type, node) : [];
     }
+  }
+
+  /** Exception handlers run only when something fails, which a working history doesn't. */
+  #block({ body, exceptions }: BlockNode): Statement[] {
+    const statements = this.statements(body);
+    const handlers = inside(exceptions).exc_list?.map(inside);
+    if (!handlers) return statements;
+    const caught = handlers.flatMap(({ conditions = [] }) => conditions.map(inside));
+    const isNarrow = caught.every(({ condname }) => condname?.startsWith('duplicate_'));
+    if (!/execsql|dynexecute|perform/.test(JSON.stringify(handlers))) {
+      return guarded(statements, isNarrow && statements.length === 1 ? 'duplicates' : 'uncertain');
+    }
+    const { text, origin } = this.source;
+    const demands = [{ kind: 'obscure', aspects: [], ...obscurityOfCode(text) } satisfies Demand];
+    return guarded([...statements, { operations: [], demands, origin }], 'uncertain');
   }
 
   #forget(target: Wrapped | undefined): void {
@@ -200,14 +221,16 @@ class BlockReader {
       this.#forget(node.var);
       for (const field of known?.fields ?? []) this.#values.set(field, undefined);
       const query = type === 'fors' && !known ? this.#sql(node, sqlIn(node.query)) : [];
-      return query.concat(this.#values.tentatively(() => this.statements(node.body)));
+      const body = this.#values.tentatively(() => this.statements(node.body));
+      return query.concat(guarded(body, 'uncertain'));
     }
     const statements = known.rows.flatMap((row) => {
       known.fields.forEach((field, at) => this.#values.set(field, row[at]));
       return this.statements(node.body);
     });
     for (const field of known.fields) this.#values.set(field, undefined);
-    return statements;
+    const mayStop = JSON.stringify(node.body).includes('PLpgSQL_stmt_exit');
+    return mayStop ? guarded(statements, 'uncertain') : statements;
   }
 }
 
@@ -215,7 +238,8 @@ export function readDoBlock(
   source: StatementText,
   readSql: (sql: Filled) => Statement[],
 ): Operation[] {
-  const parsed = parsePlpgsql(source.text);
+  // The parser has no catalog, and so takes a field of a `table%ROWTYPE` for an unknown variable.
+  const parsed = parsePlpgsql(source.text.replaceAll(ROW_TYPE, 'record'));
   const tree = 'tree' in parsed ? (parsed.tree as { plpgsql_funcs?: Wrapped[] }) : {};
   const { datums = [], action } = inside(tree.plpgsql_funcs?.[0]);
   if (!action) {

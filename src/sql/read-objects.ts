@@ -7,7 +7,6 @@ import type {
   RenameStmt,
 } from 'libpg-query';
 import { tokensOf, tokenValue } from './lexer';
-import { tablesNamedIn } from './unreadable';
 import type { Operation, RelationKind } from './operations';
 import {
   nodesOf,
@@ -19,9 +18,10 @@ import {
   readType,
   toName,
 } from './read-nodes';
+import { tablesNamedIn } from './unreadable';
 import { isVolatileBuiltIn } from './volatility';
 
-const RELATION_KINDS: Partial<Record<ObjectType, RelationKind>> = {
+export const RELATION_KINDS: Partial<Record<ObjectType, RelationKind>> = {
   OBJECT_TABLE: 'table',
   OBJECT_VIEW: 'view',
   OBJECT_MATVIEW: 'materializedView',
@@ -34,10 +34,12 @@ export function readDrop(drop: DropStmt): Operation[] {
   const ifExists = drop.missing_ok ?? false;
   const cascade = drop.behavior === 'DROP_CASCADE';
   const relation = drop.removeType && RELATION_KINDS[drop.removeType];
-  if (relation) return [{ kind: 'dropRelation', relation, names, ifExists }];
+  if (relation) return [{ kind: 'dropRelation', relation, names, ifExists, cascade }];
   switch (drop.removeType) {
     case 'OBJECT_INDEX':
-      return [{ kind: 'dropIndex', names, ifExists, concurrently: drop.concurrent ?? false }];
+      return [
+        { kind: 'dropIndex', names, ifExists, cascade, concurrently: drop.concurrent ?? false },
+      ];
     case 'OBJECT_TYPE':
     case 'OBJECT_DOMAIN':
       return [{ kind: 'dropType', names, cascade }];

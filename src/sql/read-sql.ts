@@ -1,10 +1,15 @@
 import { locate, UNKNOWN, type SqlText } from '../source/sql-text';
+import { readDemands } from './demands';
+import { fault, guarded, type Demand } from './demands/model';
+import { obscurityOfStatement } from './demands/obscurity';
+import { isSureSyntaxError } from './demands/syntax-errors';
 import { endOfLine, nextToken, splitQualifiedName } from './lexer';
 import type { Operation, Statement } from './operations';
 import {
   fillPsqlVariables,
   fillTemplate,
   fillUnknownSchemas,
+  hasTemplateBranches,
   quoteNewKeywords,
   type Filled,
   type PlaceholderValues,
@@ -26,19 +31,40 @@ const MAX_INSERT_LENGTH = 20_000;
 const MAX_INSERTS = 1_000;
 const MAX_BLOCK_NESTING = 8;
 
+const UNCLOSED = 'a quote or comment is never closed';
+
 const INSERT_TARGET = /^insert\s+into\s+((?:"[^"]*"|[^\s("])+)/i;
 const PSQL_SET = /^\\set\s+(\w+)\s+(?:'((?:[^']|'')*)'|(\S+))/;
 
-function failure({ error, position }: ParseFailure, source: StatementText): Statement {
+/** A comment that some runner may take as the start of the part that undoes the migration. */
+const DOWN_MARK =
+  /^--\W*(\w+\W+)?(downs?|undo|rollback|revert|above \/ drop below)(\W+migrat\w+)?\W*$/i;
+
+function obscure(text: string): Demand {
+  return { kind: 'obscure', ...obscurityOfStatement(text) };
+}
+
+function partlyUnknown({ text, origin }: StatementText): Statement {
+  return { operations: unknownParts(text), demands: [obscure(text)], origin };
+}
+
+/** `isAsSent` says that the server gets this very text. */
+function failure(
+  { error, position }: ParseFailure,
+  source: StatementText,
+  isAsSent = false,
+): Statement {
   const { text } = source;
-  if (text.includes(UNKNOWN)) return { operations: unknownParts(text), origin: source.origin };
+  if (text.includes(UNKNOWN)) return partlyUnknown(source);
   const start =
     position === undefined ? undefined : Array.from(text).slice(0, position).join('').length;
   const token = start === undefined ? undefined : nextToken(text, start);
   const reason =
     position === undefined ? error : `PostgreSQL's parser says: ${error.slice(0, 120)}`;
+  const isSure = isAsSent && start !== undefined && isSureSyntaxError(text, start);
   return {
     operations: [unreadable(reason, text)],
+    demands: [...(isSure ? [fault(error.slice(0, 120))] : []), obscure(text)],
     origin: token ? source.locate(token.start, token.end) : source.origin,
   };
 }
@@ -48,18 +74,33 @@ class Reader {
   #blockDepth = 0;
   #inserts = 0;
 
-  constructor(placeholders: PlaceholderValues) {
+  /** A syntax error has been met, and a later one may be no more than the rest of it. */
+  #isLost = false;
+
+  constructor(
+    placeholders: PlaceholderValues,
+    readonly isExact: boolean,
+  ) {
     this.#variables = { ...placeholders };
+  }
+
+  get #isAsSent(): boolean {
+    return this.isExact && this.#blockDepth === 0 && !this.#isLost;
   }
 
   read(written: Filled): Statement[] {
     const sql = fillUnknownSchemas(written, this.#variables);
-    return splitSql(sql.text).pieces.flatMap((piece) => {
+    const { pieces, comments } = splitSql(sql.text);
+    const down = comments.find(({ start, end }) => DOWN_MARK.test(sql.text.slice(start, end)));
+    const hasBranches = pieces.some(({ start }) => sql.text.startsWith('\\if', start));
+    const unsureFrom = hasBranches ? 0 : (down?.start ?? Infinity);
+    return pieces.flatMap((piece) => {
       const source = new StatementText(sql.text.slice(piece.start, piece.end), (start, end) =>
         sql.locate(piece.start + start, piece.start + end),
       );
       try {
-        return this.#piece(piece, source);
+        const read = this.#piece(piece, source);
+        return piece.start < unsureFrom ? read : guarded([read].flat(), 'uncertain');
       } catch (error) {
         if (!(error instanceof RangeError)) throw error;
         return failure({ error: 'it is too deeply nested' }, source);
@@ -71,8 +112,18 @@ class Reader {
     const { text, origin } = source;
     if (kind === 'psql') return this.#psql(source);
     if (kind === 'unclosed') {
-      const operations = [unreadable('a quote or comment is never closed', text)];
-      return { operations, origin: source.locate(0, endOfLine(text, 0)) };
+      const operations = [unreadable(UNCLOSED, text)];
+      const isSure = this.#isAsSent && !text.includes(UNKNOWN) && !text.includes('\\');
+      // What follows the quote has been cut into statements by guesswork.
+      this.#isLost = true;
+      return {
+        operations,
+        demands: [
+          ...(isSure ? [fault(UNCLOSED)] : []),
+          { kind: 'obscure', aspects: ['everything'] },
+        ],
+        origin: source.locate(0, endOfLine(text, 0)),
+      };
     }
     const loaded = INSERT_TARGET.exec(text)?.[1];
     if (loaded && (++this.#inserts > MAX_INSERTS || text.length > MAX_INSERT_LENGTH)) {
@@ -95,7 +146,9 @@ class Reader {
     if ('error' in parsed) {
       const filled = quoteNewKeywords(fillPsqlVariables(source, this.#variables));
       if (filled.text === source.text || 'error' in parseStatement(filled.text)) {
-        return failure(parsed, source);
+        const isAsSent = this.#isAsSent && filled.text === source.text;
+        this.#isLost = parsed.error.endsWith('end of input');
+        return failure(parsed, source, isAsSent);
       }
       return this.#statement(new StatementText(filled.text, filled.locate));
     }
@@ -103,8 +156,16 @@ class Reader {
     const { text, origin } = source;
     if (node && 'DoStmt' in node) return { operations: this.#doBlock(source), origin };
     const operations = node ? readOperations(node, source) : [];
-    const unknown = text.includes(UNKNOWN) && hasUnknownName(operations);
-    return { operations: unknown ? unknownParts(text) : operations, origin };
+    const demands = node ? readDemands(node, source) : [];
+    if (!text.includes(UNKNOWN)) return { operations, demands, origin };
+    if (hasUnknownName(operations)) return partlyUnknown(source);
+    const isNameless = demands.some((each) => 'name' in each && hasUnknownName(each.name));
+    return {
+      operations,
+      demands: isNameless ? [obscure(text)] : demands,
+      guard: 'incomplete',
+      origin,
+    };
   }
 
   #doBlock(source: StatementText): Operation[] {
@@ -134,7 +195,13 @@ class Reader {
 /** Turns SQL into statements. What can't be read becomes an `unreadable` operation. */
 export function readSql(sql: SqlText, placeholders: PlaceholderValues = {}): Statement[] {
   const written: Filled = { text: sql.text, locate: (start, end) => locate(sql, start, end) };
-  return new Reader(placeholders).read(
-    sql.generated ? written : fillTemplate(written, placeholders),
-  );
+  const { generated = false, uncertain, fault: broken, redefinition } = sql;
+  // What other builder calls compile to may be our own mistake, or differ with the builder's version.
+  const reader = new Reader(placeholders, !generated || redefinition !== undefined);
+  const statements = reader.read(generated ? written : fillTemplate(written, placeholders));
+  const spoilt = broken && statements[broken.statement];
+  if (spoilt) spoilt.demands = [fault(broken.problem, broken.remedy), ...(spoilt.demands ?? [])];
+  if (redefinition) for (const statement of statements) statement.redefinition = redefinition;
+  const mayNotRun = uncertain ?? (!generated && hasTemplateBranches(sql.text));
+  return mayNotRun ? guarded(statements, 'uncertain') : statements;
 }

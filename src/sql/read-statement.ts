@@ -118,7 +118,8 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return [readCreateFromQuery('view', { rel: view, colNames: aliases }, query, replace)];
   }
   if ('CreateSeqStmt' in node) {
-    return [readCreateFromQuery('sequence', { rel: node.CreateSeqStmt.sequence }, undefined, true)];
+    const { sequence: rel, if_not_exists: ifNotExists } = node.CreateSeqStmt;
+    return [readCreateFromQuery('sequence', { rel }, undefined, ifNotExists)];
   }
   if ('CreateForeignTableStmt' in node) {
     const rel = node.CreateForeignTableStmt.base?.relation;
@@ -136,6 +137,11 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
   if ('AlterEnumStmt' in node) {
     const { typeName, newVal: value = '', oldVal: replaces } = node.AlterEnumStmt;
     return [{ kind: 'addEnumValue', type: toName(readStrings(typeName)), value, replaces }];
+  }
+  if ('AlterDomainStmt' in node && node.AlterDomainStmt.subtype === 'T') {
+    const { typeName, def } = node.AlterDomainStmt;
+    const type = toName(readStrings(typeName));
+    return [{ kind: 'setDomainDefault', type, default: def && readExpression(def) }];
   }
   if ('AlterDomainStmt' in node) {
     const { subtype, typeName, def } = node.AlterDomainStmt;

@@ -3,13 +3,14 @@ import type { Machine, Site } from '../../js/machine';
 import { getMember, hasProperty } from '../../js/members';
 import { promiseMethod, toPromise } from '../../js/promises';
 import { concat, isStr, marksOf, plain, splice, standingFor, type Str } from '../../js/text';
-import { Native, Obj, toStr, Unknown, unknown, type Value } from '../../js/values';
-import { UNKNOWN, type Span } from '../../source/sql-text';
+import { isPrimitive, Native, Obj, toStr, Unknown, unknown, type Value } from '../../js/values';
+import { UNKNOWN, type SenderFault, type Span } from '../../source/sql-text';
 import { withStatement } from '../script/carriers';
 import { serverOf } from '../script/server';
 import { isStatement } from '../script/sql-shape';
 import { Replayable, toArgument } from './arguments';
 import { linkOf, refusal, withKnex, type Link } from './compiler';
+import { placeholderFault } from './placeholders';
 
 /** Knex's placeholders. A backslash before one makes it plain text. */
 const POSITIONAL = /\\\?|\?\??/g;
@@ -112,6 +113,16 @@ export class Raw extends Replayable {
     return concat([toStr(before, m), this.bind(m, sql), toStr(after, m)]);
   }
 
+  private faultIn(sql: Str): SenderFault | undefined {
+    const { bindings } = this;
+    const text = plain(sql);
+    if (text.includes(UNKNOWN) || bindings instanceof Obj) return undefined;
+    if (bindings === undefined) return placeholderFault(text);
+    // Knex writes a raw or a builder into the SQL, and something unknown may be either, or a list.
+    const list = Array.isArray(bindings) ? bindings : [bindings];
+    return list.every(isPrimitive) ? placeholderFault(text, list.length) : undefined;
+  }
+
   override toText(m: Machine): Str {
     return this.fill(m, toStr(this.sql, m));
   }
@@ -132,7 +143,7 @@ export class Raw extends Replayable {
     m.at(this.site ?? m.site, () =>
       withStatement(m, sql, (text) => {
         try {
-          serverOf(m).send(this.fill(m, text), this.link.transactionId);
+          serverOf(m).send(this.fill(m, text), this.link.transactionId, this.faultIn(text));
         } catch (error) {
           m.outbox.unreadable(m.callSpan, refusal(error));
         }

@@ -4,7 +4,7 @@ import type { Machine, Site } from '../../js/machine';
 import type { Effect } from '../../js/outbox';
 import { Text } from '../../js/text';
 import { Closure, isFunction, toPlain, Unknown, type Host, type Value } from '../../js/values';
-import { UNKNOWN, type Segment } from '../../source/sql-text';
+import { UNKNOWN, type Redefinition, type Segment } from '../../source/sql-text';
 import { serverOf } from '../script/server';
 import { toArgument } from './arguments';
 import { attribute } from './attribution';
@@ -32,6 +32,7 @@ export interface Step {
 interface Compiled {
   text: string;
   segments: Segment[];
+  redefinition?: Redefinition;
 }
 
 type Replayer = (builder: unknown) => void;
@@ -77,7 +78,11 @@ function compile(m: Machine, knex: Knex, { method, args }: Step, schema: Value, 
   const texts =
     only && usable.length === 1 ? only.alone : toSql(usable.map(({ replay }) => replay));
   const segments = attribute(texts, usable);
-  return texts.map((text, index) => ({ text, segments: segments[index] ?? [] }));
+  return texts.map((text, index) => {
+    const own = segments[index] ?? [];
+    const cause = chains.find(({ span }) => span === own[0]?.source);
+    return { text, segments: own, redefinition: cause?.redefinition };
+  });
 }
 
 function storedName(m: Machine, { link, schema }: Context, table: Value): string {
@@ -123,10 +128,13 @@ export function runStep(m: Machine, step: Step, context: Context): void {
   const span = m.headSpan;
   // Reports on the table's definition follow the statements, so that the table exists by then.
   const afterwards: Effect[] = [];
-  for (const { text, segments } of m.outbox.holding(afterwards, () =>
-    compileStep(m, step, context),
-  )) {
-    serverOf(m).sendGenerated(new Text(text, segments), span, context.link.transactionId);
+  const { forks } = m;
+  const compiled = m.outbox.holding(afterwards, () => compileStep(m, step, context));
+  // A condition in the callback may have left out some of the calls that it is taken to make.
+  const doubt = m.forks > forks && { uncertain: true };
+  for (const { text, segments, redefinition } of compiled) {
+    const facts = { ...doubt, ...(redefinition && { redefinition }) };
+    serverOf(m).sendGenerated(new Text(text, segments), span, context.link.transactionId, facts);
   }
   for (const effect of afterwards) m.outbox.add(effect);
 }

@@ -2,7 +2,7 @@ import type { Knex } from 'knex';
 import { toJson } from '../../js/library/json';
 import type { Machine } from '../../js/machine';
 import { Host, Native, toPlain, unknown, type Value } from '../../js/values';
-import type { Span } from '../../source/sql-text';
+import type { Redefinition, Span } from '../../source/sql-text';
 import { toArgument } from './arguments';
 import { invoke, methodSet } from './compiler';
 
@@ -75,6 +75,18 @@ export class Chain extends Host {
 
   override handle() {
     return { name: 'a column builder', subjects: [this.table.name] };
+  }
+
+  /** Set if the chain ends a column's definition with `.alter()`. */
+  get redefinition(): Redefinition | undefined {
+    const has = (methods: RegExp) => this.calls.some(({ method }) => methods.test(method));
+    if (!has(/^alter$/)) return undefined;
+    return {
+      call: '.alter()',
+      sparing: '.alter({ alterNullable: false })',
+      statesNullability: has(/^(?:nullable|notNull(?:able)?)$/),
+      statesDefault: has(/^default/),
+    };
   }
 
   /** Repeats the calls on a builder of the real Knex. */

@@ -1,13 +1,15 @@
 import { LimitError, figure } from '../../js/limits';
 import type { Machine, Site } from '../../js/machine';
 import { marksOf, plain, segmentsOf, type Str, type Text } from '../../js/text';
-import type { Span, SqlText } from '../../source/sql-text';
+import type { SenderFault, Span, SqlText } from '../../source/sql-text';
 import type { Database, ScriptOptions } from './database';
 import { changesSchema, rowTarget, tablesIn } from './sql-shape';
 
 const MAX_STATEMENTS = 20_000;
 const MAX_SQL_LENGTH = 60_000_000;
 const MAX_ALIKE_WRITES = 10;
+
+type GeneratedFacts = Pick<SqlText, 'uncertain' | 'redefinition'>;
 
 /** The database server as one evaluation reaches it. All that is sent goes through the outbox. */
 export class Server {
@@ -32,11 +34,12 @@ export class Server {
     if ((this.sqlLength += sql.text.length) > MAX_SQL_LENGTH) {
       throw new LimitError(`it sends over ${figure(MAX_SQL_LENGTH)} characters of SQL`);
     }
+    const sent = this.m.isUncertain ? { ...sql, uncertain: true } : sql;
     this.m.outbox.add({
       kind: changesSchema(sql.text) ? 'change' : 'minor',
       key: () => sql.text.replace(/\s+/g, ' ').trim(),
       subjects: () => tablesIn(sql.text),
-      apply: () => this.database.execute(sql),
+      apply: () => this.database.execute(sent),
     });
   }
 
@@ -62,7 +65,7 @@ export class Server {
   }
 
   /** Sends SQL that the script wrote. */
-  send(sql: Str, transactionId?: number): void {
+  send(sql: Str, transactionId?: number, fault?: SenderFault): void {
     for (const mark of marksOf(sql)) mark.sent = true;
     const text = plain(sql);
     if (text.trim() === '') return;
@@ -75,13 +78,14 @@ export class Server {
       span: this.m.span,
       segments,
       ...(transactionId && { transactionId }),
+      ...(fault && { fault }),
     });
   }
 
   /** Sends SQL that a builder call stands for. */
-  sendGenerated(text: Str, span: Span, transactionId?: number): void {
+  sendGenerated(text: Str, span: Span, transactionId?: number, facts?: GeneratedFacts): void {
     const sql = { text: plain(text), span, segments: segmentsOf(text), generated: true };
-    this.execute({ ...sql, ...(transactionId && { transactionId }) });
+    this.execute({ ...sql, ...facts, ...(transactionId && { transactionId }) });
   }
 }
 

@@ -1,0 +1,94 @@
+/**
+ * Tells which statements the server would refuse. Each statement gets a `Hearing`, in which its
+ * demands and operations are held against the catalog. The statement is applied all the same, as
+ * its author meant it, and what it touches is put in doubt, so that one mistake is reported once.
+ * `knowledge.ts` says what can be vouched for, and `verdict.ts` what a rule may report.
+ */
+import type { Guard } from '../../sql/demands/model';
+import type { Operation, Statement } from '../../sql/operations';
+import { noteColumnValues } from '../column-values';
+import { noteSequences, noteSequenceType } from '../sequences';
+import type { Session } from '../session';
+import { noteSkipped } from '../skipped';
+import { createdBy, noteOperation, subjectsOf } from './bookkeeping';
+import { noteView } from './definitions';
+import { vetDemand } from './demands';
+import { doubtStatement } from './doubts';
+import { Hearing } from './hearing';
+import { maySkip, newName, vetAlteredTable, vetNewTable, vetOperation } from './operations';
+
+function hearOperation(
+  hearing: Hearing,
+  statement: Statement,
+  operation: Operation,
+  apply: () => void,
+) {
+  const { session } = hearing;
+  hearing.origin = undefined;
+  const subjects = subjectsOf(hearing, operation);
+  vetOperation(hearing, operation);
+  noteSkipped(hearing, operation);
+  // What a failing statement drops is found by name, so that must be done while it is there.
+  if (hearing.failed) doubtStatement(hearing, statement);
+  apply();
+  noteOperation(hearing, operation, subjects);
+  noteSequences(session, operation);
+  if (operation.kind === 'createTable') {
+    const table = createdBy(hearing, operation);
+    if (table) vetNewTable(hearing, table, operation);
+  } else if (operation.kind === 'alterTable') {
+    const table = session.findTable(operation.table);
+    if (table) vetAlteredTable(hearing, table, operation);
+  } else if (operation.kind === 'createFromQuery') {
+    const demand = statement.demands?.find((each) => each.kind === 'view');
+    const view = demand?.replace
+      ? session.findTable(newName(operation))
+      : createdBy(hearing, operation);
+    if (demand && view) noteView(hearing, view, demand);
+  }
+}
+
+/** Applies a statement that holds no others, and records why the server would refuse it, if it would. */
+export function hear(
+  session: Session,
+  statement: Statement,
+  given: Guard | undefined,
+  apply: (operation: Operation) => void,
+): Hearing {
+  const { operations, demands = [] } = statement;
+  const { senders } = session.catalog.ledger;
+  const { file } = statement.origin;
+  if (!senders.get(file)) senders.set(file, session.migration);
+  // A .sql file that a script sends may already have been taken for a migration of its own.
+  const guard = senders.get(file) === session.migration ? given : 'uncertain';
+  const hearing = (session.hearing = new Hearing(session, guard));
+  const [first] = operations;
+  const isSkipped =
+    (first?.kind === 'createTable' || first?.kind === 'createFromQuery') &&
+    first.ifNotExists &&
+    maySkip(hearing, first);
+  const isUnsure = guard === 'uncertain' || first?.kind === 'unreadable';
+  if (isUnsure) doubtStatement(hearing, statement);
+  noteColumnValues(session, statement);
+  for (const demand of demands) {
+    noteSequenceType(session, demand);
+    if (!isSkipped || (demand.kind === 'fault' && demand.acceptedFrom)) vetDemand(hearing, demand);
+  }
+  for (const operation of operations)
+    hearOperation(hearing, statement, operation, () => apply(operation));
+  for (const demand of demands) if (demand.kind === 'obscure') hearing.knows.obscure(demand);
+  if (isUnsure || hearing.failed) doubtStatement(hearing, statement);
+  session.catalog.ledger.latest.set('migration', session.migration);
+  return hearing;
+}
+
+/** For statements that may have run though the catalog has passed them over, or the other way round. */
+export function doubt(session: Session, statements: readonly Statement[]): void {
+  const hearing = new Hearing(session, 'uncertain');
+  for (const statement of statements) doubtStatement(hearing, statement);
+}
+
+/** For a migration that ran, and of which nothing is known. */
+export function doubtEverything(session: Session): void {
+  new Hearing(session, 'uncertain').knows.obscure({ aspects: ['everything'] });
+}

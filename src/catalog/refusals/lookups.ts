@@ -1,0 +1,180 @@
+/** Finds what a statement names, and refuses the statement where that is sure to be missing. */
+import type { Aspect } from '../../sql/demands/model';
+import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
+import type { Name } from '../../sql/operations';
+import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA } from '../catalog';
+import type { Column, Index, Table } from '../model';
+import { BUILT_IN_TYPES, EXTENSION_TYPES, FOREIGN_TYPES } from './built-in-types';
+import { named, type Hearing } from './hearing';
+import { keyOf, type StrangerKind } from './ledger';
+import { didYouMean, nearest } from './nearest';
+
+/** System relations, the sequences of columns, and the tables in which runners keep their books. */
+const MADE_ELSEWHERE =
+  /^pg_|_seq\d*$|migrat|schema_(history|version)|db_version|changelog|meta(data)?$/i;
+
+const ASPECTS: Record<StrangerKind, Aspect[]> = {
+  table: ['views', 'sequences'],
+  index: ['keys'],
+  type: ['everything'],
+  function: ['functions'],
+};
+
+/** A schema that the history has put nothing in belongs to someone else. */
+function isOurs({ catalog }: Hearing, schema: string | undefined): boolean {
+  if (schema === undefined || schema === DEFAULT_SCHEMA) return true;
+  return catalog.ledger.definitions.get(keyOf('schema', undefined, schema)) !== undefined;
+}
+
+/** Refuses a name that isn't there, if the history removed it, and otherwise notes it as a stranger. */
+export function missing(
+  hearing: Hearing,
+  kind: StrangerKind,
+  { schema, name }: Name,
+  known: () => Iterable<string>,
+  noun: string = kind,
+): void {
+  const { ledger, knows, session, guard } = hearing;
+  if (!knows.name(name) || !isOurs(hearing, schema)) return;
+  const problem = `there is no ${noun} \`${name}\``;
+  const removal = ledger.removals.get(keyOf(kind === 'index' ? 'table' : kind, undefined, name));
+  if (removal) {
+    const isSure = ASPECTS[kind].every((aspect) => knows.clearSince(removal.site, aspect));
+    if (isSure) hearing.refuse(problem, hearing.fate(removal));
+    if (isSure && removal.renamedTo !== undefined) knows.doubtName(removal.renamedTo);
+    return;
+  }
+  // Code that only tries a name may go on to create it, in a handler that isn't followed.
+  if (guard === 'uncertain') return knows.doubtName(name);
+  const key = keyOf(kind, name);
+  if (!knows.seesAll(...ASPECTS[kind])) {
+    if (!ledger.strangers.get(key)) ledger.strangers.set(key, { kind, site: session.site() });
+    return;
+  }
+  // Past a few strangers the history plainly starts from an older schema.
+  const others = ledger.strangers.size > 20 ? [] : [...known()];
+  const near = nearest(
+    name,
+    others.filter((other) => !hearing.mentioned.has(other)),
+  );
+  ledger.strangers.set(key, { kind, site: session.site(), near });
+  const remedy = didYouMean(name, near) ?? 'No migration creates it.';
+  hearing.refuse(problem, remedy, { stranger: key });
+  knows.doubtName(name);
+  if (near !== undefined) knows.doubtName(near);
+}
+
+export function noteRecurrence(
+  { ledger, session }: Hearing,
+  kind: StrangerKind,
+  name: string,
+): void {
+  const key = keyOf(kind, name);
+  const stranger = ledger.strangers.size > 0 ? ledger.strangers.get(key) : undefined;
+  if (stranger && !stranger.recurs && stranger.site.step.migration !== session.migration) {
+    ledger.strangers.set(key, { ...stranger, recurs: true });
+  }
+}
+
+/** How many schemas have a relation of that name. */
+function namesakes({ catalog }: Hearing, name: string): number {
+  return catalog.schemas().filter((schema) => catalog.owner(schema, name)).length;
+}
+
+/** Whether the migration chose its own search path, or any path leads to the same relation. */
+function isUnambiguous(hearing: Hearing, { schema, name }: Name): boolean {
+  const { ledger, session, catalog } = hearing;
+  if (schema !== undefined || catalog.owner(TEMPORARY_SCHEMA, name)) return true;
+  return ledger.latest.get('searchPath') === session.migration || namesakes(hearing, name) < 2;
+}
+
+export interface Relation {
+  table: Table;
+  /** Set when the name is that of one of the table's indexes. */
+  index?: Index;
+}
+
+/** The relation of that name. A missing one is refused unless it is `optional`. */
+export function findRelation(
+  hearing: Hearing,
+  name: Name,
+  { optional = false, noun = 'table' } = {},
+): Relation | undefined {
+  const { session, catalog, knows } = hearing;
+  const kind = noun === 'index' ? 'index' : 'table';
+  const table = session.findTable(name, !optional);
+  const found = table ? { table } : session.findIndex(name, !optional);
+  if (!optional && !found?.table.site) noteRecurrence(hearing, kind, name.name);
+  // The runner may set a search path under which the name means another relation.
+  if (found ? !isUnambiguous(hearing, name) : namesakes(hearing, name.name) > 0) {
+    knows.doubtName(name.name);
+  }
+  if (found || optional || MADE_ELSEWHERE.test(name.name)) return found;
+  const made = () => catalog.tables().filter(({ site }) => site);
+  const known = () =>
+    (kind === 'index' ? made().flatMap(({ indexes }) => indexes) : made()).map((each) => each.name);
+  missing(hearing, kind, name, known, noun);
+  return undefined;
+}
+
+export function findTable(hearing: Hearing, name: Name, optional = false): Table | undefined {
+  const found = findRelation(hearing, name, { optional });
+  return found?.index ? undefined : found?.table;
+}
+
+export function refuseColumn(hearing: Hearing, tables: readonly Table[], name: string): void {
+  const { ledger, knows } = hearing;
+  const removal = tables
+    .map(({ id }) => ledger.removals.get(keyOf('column', id, name)))
+    .find(Boolean);
+  const near = nearest(
+    name,
+    tables.flatMap(({ columns }) => columns.map((each) => each.name)),
+  );
+  const [table] = tables;
+  hearing.refuse(
+    table && tables.length === 1
+      ? `${named(table)} has no column \`${name}\``
+      : `no table in the query has a column \`${name}\``,
+    removal ? hearing.fate(removal) : didYouMean(name, near),
+  );
+  const meant = hearing.guard === 'uncertain' ? name : (removal?.renamedTo ?? near ?? name);
+  for (const each of tables) for (const column of [name, meant]) knows.doubtColumn(each, column);
+}
+
+/** The column, if it is sure to be there. One that is sure not to be is refused. */
+export function findColumn(hearing: Hearing, table: Table, name: string): Column | undefined {
+  const isMissing = !SYSTEM_COLUMNS.has(name) && hearing.knows.lacksColumn(table, name);
+  if (isMissing) refuseColumn(hearing, [table], name);
+  return hearing.knows.column(table, name);
+}
+
+export function requireType(hearing: Hearing, type: Name): void {
+  const { session, catalog, ledger, knows } = hearing;
+  const { name } = type;
+  if (BUILT_IN_TYPES.has(name) || /^(_|pg_)/.test(name) || session.findType(type, true)) return;
+  noteRecurrence(hearing, 'type', name);
+  const elsewhere = catalog
+    .schemas()
+    .some((schema) => catalog.typeNamed(schema, name) ?? catalog.owner(schema, name));
+  if (elsewhere || ledger.definitions.get(keyOf('type', undefined, name))) return;
+  if (EXTENSION_TYPES.has(name)) return;
+  const instead = type.schema === undefined ? FOREIGN_TYPES.get(name) : undefined;
+  if (instead && knows.name(name) && knows.seesAll('everything')) {
+    return hearing.refuse(`there is no type \`${name}\``, `Use ${instead}.`, {
+      needsEmptyStart: true,
+    });
+  }
+  const spellings = ['integer', 'bigint', 'smallint', 'boolean', 'decimal', ...BUILT_IN_TYPES];
+  missing(hearing, 'type', type, () => [...catalog.types().map((each) => each.name), ...spellings]);
+}
+
+/** The runner may create schemas, so only one that was dropped is sure to be missing. */
+export function requireSchema(hearing: Hearing, name: string | undefined): void {
+  const { ledger, knows } = hearing;
+  const removal = name === undefined ? name : ledger.removals.get(keyOf('schema', undefined, name));
+  if (name === undefined || !removal || !knows.name(name) || !knows.clearSince(removal.site))
+    return;
+  hearing.refuse(`there is no schema \`${name}\``, hearing.fate(removal));
+  knows.doubtName(name);
+}

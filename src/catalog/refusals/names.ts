@@ -1,0 +1,81 @@
+/** Names that are taken already. */
+import type { Name } from '../../sql/operations';
+import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA } from '../catalog';
+import type { Id, Site, Table } from '../model';
+import { named, type Hearing } from './hearing';
+import { keyOf } from './ledger';
+import { requireSchema } from './lookups';
+
+/** NAMEDATALEN, less the terminator. */
+const MAX_NAME_BYTES = 63;
+
+export function refuseDuplicate(hearing: Hearing, what: string, name: string, site?: Site): void {
+  const made = site && `It was created ${hearing.where(site.step.migration)}.`;
+  const cut = 'Names are cut to 63 bytes, so choose one that differs before that.';
+  const remedy = Buffer.byteLength(name) >= MAX_NAME_BYTES ? cut : made;
+  hearing.refuse(`${what} already exists`, remedy, { duplicate: true });
+}
+
+/** Whether the new object is sure to go where the old one went, whatever path the runner sets. */
+function isSamePlace({ ledger, session, catalog }: Hearing, { schema }: Name, old: Id): boolean {
+  if (schema === TEMPORARY_SCHEMA) return true;
+  const pathSetIn = ledger.latest.get('searchPath');
+  if (schema === undefined && pathSetIn !== undefined) return pathSetIn === session.migration;
+  const isAlone = catalog
+    .schemas()
+    .every((each) => each === DEFAULT_SCHEMA || each === TEMPORARY_SCHEMA);
+  return isAlone || ledger.births.get(old)?.qualified === (schema !== undefined);
+}
+
+/** What has the name among the relations of a schema, and where it was made. */
+export function relationCalled(hearing: Hearing, schema: string, name: string) {
+  const { catalog, knows } = hearing;
+  const table = catalog.owner(schema, name);
+  if (!table || !knows.name(name)) return undefined;
+  if (table.name === name) {
+    const noun = table.kind.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
+    return knows.table(table)
+      ? { table, what: `the ${noun} ${named(table)}`, site: table.site }
+      : undefined;
+  }
+  const index = table.indexes.find((each) => each.name === name);
+  if (!index || !knows.key(table, index)) return undefined;
+  return { table, index, what: `the index \`${name}\` on ${named(table)}`, site: index.site };
+}
+
+export function vetIndexName(hearing: Hearing, { schema }: Table, name: string | undefined): void {
+  const old = name === undefined ? name : relationCalled(hearing, schema, name);
+  if (name !== undefined && old) refuseDuplicate(hearing, old.what, name, old.site);
+}
+
+/** Tables and views have a row type, so they share the names of types as well as those of indexes. */
+export function vetNewName(
+  hearing: Hearing,
+  name: Name,
+  among: { relations: boolean; types: boolean },
+  /** Set where the schema is that of an existing object, and no search path comes into it. */
+  settled = false,
+): void {
+  const { session, catalog, ledger, knows } = hearing;
+  const schema = session.schemaFor(name);
+  requireSchema(hearing, name.schema);
+  const old = relationCalled(hearing, schema, name.name);
+  const hasRowType = old && !old.index && old.table.kind !== 'sequence';
+  if (
+    old &&
+    (among.relations || hasRowType) &&
+    (settled || isSamePlace(hearing, name, old.table.id))
+  ) {
+    refuseDuplicate(hearing, old.what, name.name, old.site);
+  }
+  if (!among.types) return;
+  const what = `the type \`${name.name}\``;
+  const type = catalog.typeNamed(schema, name.name);
+  if (type && knows.type(type) && (settled || isSamePlace(hearing, name, type.id))) {
+    refuseDuplicate(hearing, what, name.name, type.kind === 'enum' ? type.site : undefined);
+  }
+  const other = ledger.definitions.get(keyOf('type', undefined, name.name));
+  if (other?.schema === schema && knows.definition(other)) {
+    refuseDuplicate(hearing, what, name.name, other.site);
+  }
+}

@@ -1,0 +1,81 @@
+/** Which of the recorded refusals hold, once the whole history and the server's version are known. */
+import type { Catalog } from '../catalog';
+import type { Change, ChangeOf } from '../changes';
+import type { Step } from '../model';
+import { migrationName, type Grounds } from './hearing';
+import type { Stranger } from './ledger';
+
+export interface Circumstances {
+  /** Missing unless the user or a snapshot has given it. */
+  version?: number;
+  /** The migration is known not to have run yet. */
+  isPending: boolean;
+  /** Its place among the others is the runner's, and no guess. */
+  isInOrder: boolean;
+  inOneTransaction(first: Step, second: Step): boolean;
+}
+
+/** With fewer tables of its own, a history may well have been begun on an existing database. */
+const ESTABLISHED_TABLES = 5;
+
+function isExplained({ madeAt, near, recurs }: Stranger): boolean {
+  return madeAt !== undefined || (near !== undefined && !recurs);
+}
+
+/** Whether every table that the history uses without making it looks like a slip. */
+function startsEmpty({ ledger }: Catalog, except?: Stranger): boolean {
+  return ledger.strangers
+    .values()
+    .every((each) => each === except || each.kind !== 'table' || isExplained(each));
+}
+
+function isMistake(catalog: Catalog, stranger: Stranger, { isPending }: Circumstances): boolean {
+  if (!startsEmpty(catalog, stranger)) return false;
+  if (isExplained(stranger)) return true;
+  // A migration that others follow has most likely run, and so found what it needs.
+  const isLast = catalog.ledger.latest.get('migration') === stranger.site.step.migration;
+  const own = catalog.tables().filter(({ site }) => site && site.order < stranger.site.order);
+  const needed = stranger.kind === 'table' ? ESTABLISHED_TABLES : 1;
+  return (isPending || isLast) && !stranger.recurs && own.length >= needed;
+}
+
+function holds(
+  catalog: Catalog,
+  step: Step,
+  grounds: Grounds,
+  circumstances: Circumstances,
+): boolean {
+  const { acceptedFrom, refusedFrom, after, needsEmptyStart, standalone } = grounds;
+  const { version, isInOrder } = circumstances;
+  if (acceptedFrom !== undefined && (version ?? Infinity) >= acceptedFrom) return false;
+  if (refusedFrom !== undefined && (version ?? 0) < refusedFrom) return false;
+  if (after && !circumstances.inOneTransaction(after, step)) return false;
+  if (!standalone && !isInOrder) return false;
+  const stranger =
+    grounds.stranger === undefined ? undefined : catalog.ledger.strangers.get(grounds.stranger);
+  if (stranger) return isMistake(catalog, stranger, circumstances);
+  return !needsEmptyStart || startsEmpty(catalog);
+}
+
+/** The first refusal that holds for each of a migration's statements. */
+export function refusalsAmong(
+  catalog: Catalog,
+  changes: readonly Change[],
+  circumstances: Circumstances,
+): Map<Step, ChangeOf<'refused'>> {
+  const refusals = new Map<Step, ChangeOf<'refused'>>();
+  for (const change of changes) {
+    const { step } = change.site;
+    if (change.kind !== 'refused' || refusals.has(step)) continue;
+    const { grounds } = change;
+    if (!holds(catalog, step, grounds, circumstances)) continue;
+    const made = catalog.ledger.strangers.get(grounds.stranger ?? '')?.madeAt?.step.migration;
+    const later =
+      made === step.migration
+        ? 'further down'
+        : made && `in \`${migrationName(made)}\`, which runs later`;
+    const remedy = later ? `It is only created ${later}.` : grounds.remedy;
+    refusals.set(step, { ...change, grounds: { ...grounds, remedy } });
+  }
+  return refusals;
+}

@@ -1,0 +1,124 @@
+/** Notices where IF NOT EXISTS finds its name taken by something other than what it defines. */
+import { describeExpression, withoutCasts } from '../sql/expression';
+import type {
+  ColumnDefinition,
+  Expression,
+  IndexDefinition,
+  Operation,
+  OperationOf,
+} from '../sql/operations';
+import { keyColumn, keyNames } from './index-facts';
+import type { Column, Site, Table } from './model';
+import { named, type Hearing } from './refusals/hearing';
+import { keyOf } from './refusals/ledger';
+import { relationCalled } from './refusals/names';
+import { resolveType, typeText } from './type-facts';
+
+function skip(
+  { session }: Hearing,
+  what: string,
+  differs: string,
+  made?: Site,
+  site = session.site(),
+) {
+  session.record({ kind: 'skipped', site, what, differs, made });
+}
+
+/** A definition that is run again after its column has been altered is only out of date. */
+function typeDifference(hearing: Hearing, old: Column | undefined, { type }: ColumnDefinition) {
+  if (!old?.type || !type || old.typeSite) return undefined;
+  const wanted = resolveType(hearing.session, type);
+  const isSame =
+    old.type.array === wanted.array &&
+    (old.type.id ?? old.type.name) === (wanted.id ?? wanted.name);
+  const [has, wants] = [old.type, wanted].map((each) => typeText(hearing.catalog, each));
+  return isSame || has === wants ? undefined : `${has ?? ''}, not ${wants ?? ''}`;
+}
+
+function noteTable(hearing: Hearing, { table: name, elements }: OperationOf<'createTable'>): void {
+  const { session, knows, ledger } = hearing;
+  const old = relationCalled(hearing, session.schemaFor(name), name.name);
+  if (!old || ledger.latest.get('searchPath')) return;
+  const { table, what, site } = old;
+  if (old.index || table.kind !== 'table') return skip(hearing, what, "isn't a table", site);
+  for (const column of elements.filter((each) => 'name' in each)) {
+    const wasRemoved = ledger.removals.get(keyOf('column', table.id, column.name));
+    const type = typeDifference(hearing, knows.column(table, column.name), column);
+    if (type) return skip(hearing, what, `has \`${column.name}\` as ${type}`, site);
+    if (!wasRemoved && knows.lacksColumn(table, column.name)) {
+      return skip(hearing, what, `has no column \`${column.name}\``, site);
+    }
+  }
+}
+
+/** A dump writes out casts that the author left out. */
+function bare(expression: Expression): Expression {
+  const inner = withoutCasts(expression);
+  return 'args' in inner ? ({ ...inner, args: inner.args.map(bare) } as Expression) : inner;
+}
+
+function indexDifference(table: Table, old: IndexDefinition, wanted: IndexDefinition) {
+  const keysOf = ({ keys }: IndexDefinition) =>
+    keys.map((key) => keyColumn({ expression: bare(key.expression) })).join();
+  const [has, wants] = [old, wanted].map(
+    ({ predicate }) => predicate && describeExpression(bare(predicate)),
+  );
+  if (keysOf(old) !== keysOf(wanted)) return `is on ${named(table, ...keyNames(old))}`;
+  if (wanted.unique && !old.unique) return "isn't unique";
+  if (old.unique && !wanted.unique) return 'is unique';
+  if (old.method !== wanted.method) return `is a ${old.method} index`;
+  if (old.include.join() !== wanted.include.join()) return 'includes other columns';
+  return has === wants ? undefined : has ? 'has another WHERE' : "isn't partial";
+}
+
+function noteIndex(hearing: Hearing, { table: name, index }: OperationOf<'createIndex'>): void {
+  const table = hearing.session.findTable(name, true);
+  const old = table && relationCalled(hearing, table.schema, index.name ?? '');
+  if (!table || !old) return;
+  const isElsewhere = old.table.id !== table.id;
+  const differs = !old.index
+    ? "isn't an index"
+    : isElsewhere
+      ? 'is on another table'
+      : indexDifference(table, old.index, index);
+  if (differs) skip(hearing, old.what, differs, old.site);
+}
+
+function noteColumns(
+  hearing: Hearing,
+  { table: name, alterations }: OperationOf<'alterTable'>,
+): void {
+  const dropped = alterations.flatMap((each) => (each.kind === 'dropColumn' ? each.column : []));
+  for (const alteration of alterations) {
+    if (alteration.kind !== 'addColumn' || !alteration.ifNotExists) continue;
+    const { column, origin } = alteration;
+    const table = hearing.session.findTable(name, true);
+    const old =
+      table && !dropped.includes(column.name)
+        ? hearing.knows.column(table, column.name)
+        : undefined;
+    const type = typeDifference(hearing, old, column);
+    if (!table || !type) continue;
+    skip(
+      hearing,
+      `the column ${named(table, column.name)}`,
+      `is ${type}`,
+      old?.site,
+      hearing.session.site(origin),
+    );
+  }
+}
+
+/** Call it before the operation is applied. */
+export function noteSkipped(hearing: Hearing, operation: Operation): void {
+  if (hearing.guard !== undefined) return;
+  if (operation.kind === 'alterTable') noteColumns(hearing, operation);
+  if (operation.kind === 'createIndex' && operation.ifNotExists) noteIndex(hearing, operation);
+  if (
+    operation.kind === 'createTable' &&
+    operation.ifNotExists &&
+    operation.persistence !== 'temporary'
+  ) {
+    noteTable(hearing, operation);
+  }
+}

@@ -1,0 +1,22 @@
+import { refusalsAmong, type Catalog, type ChangeOf, type Step } from '../catalog';
+import type { Migration } from '../history/migration';
+import type { Settings } from '../settings';
+
+/** The rule that reports refused statements. While it is on, other rules leave those alone. */
+export const REFUSALS_RULE = 'no-failing-statement';
+
+/** The migration's statements that the server will refuse, each with the first reason. */
+export function refusalsIn(
+  migration: Migration,
+  catalog: Catalog,
+  settings: Settings,
+): Map<Step, ChangeOf<'refused'>> {
+  const { changes, transactions, isApplication } = migration;
+  return refusalsAmong(catalog, isApplication ? [] : changes, {
+    version: settings.knownVersion,
+    isPending: settings.since !== undefined,
+    isInOrder: true,
+    inOneTransaction: (first, second) =>
+      transactions.has(first) && transactions.get(first) === transactions.get(second),
+  });
+}

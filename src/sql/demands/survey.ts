@@ -1,0 +1,29 @@
+import type { FuncCall, TypeName } from 'libpg-query';
+
+/** What one walk over a parse tree finds. */
+export interface Survey {
+  calls: FuncCall[];
+  types: TypeName[];
+  /** The node types that occur, and the fields that are set. */
+  keys: Set<string>;
+}
+
+export function survey(tree: unknown): Survey {
+  const found: Survey = { calls: [], types: [], keys: new Set() };
+  const visit = (value: object) => {
+    if (Array.isArray(value)) {
+      for (const item of value as unknown[]) if (item && typeof item === 'object') visit(item);
+      return;
+    }
+    for (const key in value) {
+      const child = (value as Record<string, unknown>)[key];
+      found.keys.add(key);
+      if (typeof child !== 'object' || child === null || key === 'A_Const') continue;
+      if (key === 'FuncCall') found.calls.push(child);
+      else if (key === 'typeName' && 'names' in child) found.types.push(child as TypeName);
+      visit(child);
+    }
+  };
+  visit([tree]);
+  return found;
+}
