@@ -4,14 +4,19 @@ import noBlockingSetNotNull from './no-blocking-set-not-null';
 import noBooleanIndex from './no-boolean-index';
 import noBreakingChange from './no-breaking-change';
 import noConcurrentInTransaction from './no-concurrent-in-transaction';
+import noDataLoss from './no-data-loss';
 import noFailingStatement from './no-failing-statement';
 import noInvalidIndex from './no-invalid-index';
 import noInvalidIndexRetry from './no-invalid-index-retry';
 import noLongLock from './no-long-lock';
+import noLossyAlter from './no-lossy-alter';
 import noLowCardinalityIndex from './no-low-cardinality-index';
+import noNarrowSequence from './no-narrow-sequence';
 import noNewEnumValueInTransaction from './no-new-enum-value-in-transaction';
+import noNewRequiredColumn from './no-new-required-column';
 import noRandomUuidPrimaryKey from './no-random-uuid-primary-key';
 import noRedundantIndex from './no-redundant-index';
+import noSkippedStatement from './no-skipped-statement';
 import noTableRewrite from './no-table-rewrite';
 import noUnreadableDdl from './no-unreadable-ddl';
 import noUnusedIndex from './no-unused-index';
@@ -39,14 +44,19 @@ export const rules = {
   'no-boolean-index': noBooleanIndex,
   'no-breaking-change': noBreakingChange,
   'no-concurrent-in-transaction': noConcurrentInTransaction,
+  'no-data-loss': noDataLoss,
   'no-failing-statement': noFailingStatement,
   'no-invalid-index': noInvalidIndex,
   'no-invalid-index-retry': noInvalidIndexRetry,
   'no-long-lock': noLongLock,
+  'no-lossy-alter': noLossyAlter,
   'no-low-cardinality-index': noLowCardinalityIndex,
+  'no-narrow-sequence': noNarrowSequence,
   'no-new-enum-value-in-transaction': noNewEnumValueInTransaction,
+  'no-new-required-column': noNewRequiredColumn,
   'no-random-uuid-primary-key': noRandomUuidPrimaryKey,
   'no-redundant-index': noRedundantIndex,
+  'no-skipped-statement': noSkippedStatement,
   'no-table-rewrite': noTableRewrite,
   'no-unreadable-ddl': noUnreadableDdl,
   'no-unused-index': noUnusedIndex,

@@ -1,12 +1,16 @@
 import {
   columnNamed,
   existedBefore,
+  fillsItself,
   replicaIndexOf,
   tableName,
+  type Catalog,
   type Change,
+  type ChangeOf,
   type Table,
 } from '../src/catalog';
 import type { Migration } from '../src/history/migration';
+import { isEmptied, replacementsIn } from '../src/lint/lost-values';
 import { listed, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -39,6 +43,24 @@ function isKnownName(
   return !isNew && after !== undefined && !columnNamed(after, column);
 }
 
+/** The new column as the migration leaves it, if an insert that doesn't name it then fails. */
+function endsRequired(migration: Migration, catalog: Catalog, change: ChangeOf<'addColumn'>) {
+  const { table, column, required } = change;
+  const after = migration.tables
+    .get(table.id)
+    ?.columns.find(({ name, site }) => (site ? site === column.site : name === column.name));
+  // One that is required from the start fails the migration itself, which has a rule of its own.
+  if (!after?.notNull || (required && !isEmptied(migration, change))) return undefined;
+  // One that takes the place of an older column is known to running code.
+  const isKnown = migration.changes.some(
+    (other) =>
+      (other.kind === 'dropColumn' || other.kind === 'renameColumn') &&
+      other.table.id === table.id &&
+      other.column === after.name,
+  );
+  return isKnown || fillsItself(catalog, after) ? undefined : after;
+}
+
 export default defineRule({
   description: 'Disallow changes that break running code or replication',
   preset: 'recommended',
@@ -50,8 +72,8 @@ export default defineRule({
     renameTable: `Renaming \`{{table}}\` to \`{{to}}\` ${BREAKS} the old name. Leave a view under that name until the code has moved.`,
     renameColumn: `Renaming \`{{subject}}\` to \`{{to}}\` ${BREAKS} the old name. Add the new column, write to both, and drop the old one in a later deploy.`,
     addColumn:
-      'New column `{{subject}}` is NOT NULL with no default. The migration fails if the table has ' +
-      'rows, and so do inserts from running code. Give it a default, or add it nullable.',
+      'New column `{{subject}}` ends up NOT NULL with no default, so inserts from running code ' +
+      "that doesn't know it will fail. Keep a default, or leave it nullable, until that code is gone.",
     truncateCascade:
       'TRUNCATE … CASCADE on `{{table}}` also empties {{reaches}}. Name each table that should be emptied, without CASCADE.',
     dropReplicaIdentity:
@@ -62,7 +84,10 @@ export default defineRule({
       'DISABLE TRIGGER ALL on `{{table}}` also turns off its foreign-key checks, and rows written ' +
       'meanwhile are never checked. Disable the triggers by name, or with DISABLE TRIGGER USER.',
   },
-  check({ migration, changes, report }) {
+  check({ migration, catalog, changes, report }) {
+    const replaced = new Set<Change>(
+      replacementsIn(migration).flatMap(({ drop, add }) => [drop, add]),
+    );
     const kinds = [
       'dropTable',
       'dropColumn',
@@ -75,11 +100,13 @@ export default defineRule({
     ] as const;
     for (const change of changes(...kinds)) {
       const { kind, site, table } = change;
+      if (replaced.has(change)) continue;
       if (table.kind !== 'table' || !existedBefore(table, migration.file)) continue;
       const objects = (data = {}) =>
         report({ at: site, messageId: kind, data: { table: tableName(table), ...data } });
       if (kind === 'addColumn') {
-        if (change.required) objects({ subject: subject(table, [change.column.name]) });
+        const column = endsRequired(migration, catalog, change);
+        if (column) objects({ subject: subject(table, [column.name]) });
       } else if (kind === 'truncateCascade') {
         objects({
           reaches: listed(change.reaches.map(tableName)) || 'every table that refers to it',

@@ -1,11 +1,11 @@
 import {
+  baseType,
   blame,
   columnNamed,
-  functionsIn,
   isBuiltIn,
   keyNames,
   primaryKeyOf,
-  type Column,
+  randomUuidSource,
 } from '../src/catalog';
 import { subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
@@ -16,17 +16,7 @@ const COST =
   'its pages, against {{orderedSize}} and {{orderedPages}} with ordered UUIDs or {{bigintSize}} ' +
   'and {{bigintPages}} with bigint ({{basis}}). Use a bigint identity column, or {{uuidv7}}.';
 
-const RANDOM = new Set(['gen_random_uuid', 'uuid_generate_v4', 'uuidv4']);
-/** A default that also reads one of these builds an ordered key, with a random tail. */
-const ORDERING = /^(now|nextval|\w*timestamp)$/;
 const FIRST_VERSION_WITH_UUIDV7 = 18;
-
-function randomGenerator(column: Column): string | undefined {
-  const called = column.default ? functionsIn(column.default) : [];
-  return called.some((name) => ORDERING.test(name))
-    ? undefined
-    : called.find((name) => RANDOM.has(name));
-}
 
 export default defineRule({
   description: 'Disallow primary keys that are random UUIDs',
@@ -35,7 +25,7 @@ export default defineRule({
   strictOptions: { reportWithoutDefault: true },
   suggests: true,
   messages: {
-    random: `Primary key \`{{subject}}\` defaults to {{generator}}(), so inserts land all over its index. ${COST}`,
+    random: `Primary key \`{{subject}}\` defaults to {{generator}}(){{through}}, so inserts land all over its index. ${COST}`,
     noDefault: `Primary key \`{{subject}}\` is a UUID with no default, which the application most likely fills at random. ${COST}`,
   },
   options: {
@@ -45,16 +35,20 @@ export default defineRule({
       description: 'Also report a UUID key that has no default.',
     },
   },
-  check({ tables, costs, settings, options, report }) {
+  check({ tables, catalog, costs, settings, options, report }) {
     const hasUuidv7 = settings.server.postgresVersion >= FIRST_VERSION_WITH_UUIDV7;
     for (const table of tables) {
       const key = primaryKeyOf(table);
       const column = key && columnNamed(table, keyNames(key)[0]);
       if (!key || !column || costs.isSmall(table)) continue;
-      const isUuid = isBuiltIn(column.type, 'uuid');
-      const generator = randomGenerator(column);
+      const isUuid = isBuiltIn(column.type && baseType(catalog, column.type), 'uuid');
+      const { generator, domain, isWritten } = randomUuidSource(catalog, column) ?? {};
       const isBare =
-        isUuid && !column.default && !column.generation && column.site && !table.doubtful;
+        isBuiltIn(column.type, 'uuid') &&
+        !column.default &&
+        !column.generation &&
+        column.site &&
+        !table.doubtful;
       if (!generator && !(options.reportWithoutDefault && isBare)) continue;
 
       const cost = costs.randomKeys(table, key, isUuid || !column.type ? 'uuid' : 'uuid-text');
@@ -66,10 +60,11 @@ export default defineRule({
         ),
         messageId: generator ? 'random' : 'noDefault',
         cost,
-        suggest: generator && hasUuidv7 ? [{ kind: 'uuidv7', table, column }] : [],
+        suggest: isWritten && hasUuidv7 ? [{ kind: 'uuidv7', table, column }] : [],
         data: {
           subject: subject(table, [column.name]),
           generator: generator ?? '',
+          through: domain ? ` through its domain \`${domain}\`` : '',
           size: formatBytes(cost.indexBytes),
           fill: Math.round(cost.leafFillPercent),
           inserts: formatCount(cost.inserts),

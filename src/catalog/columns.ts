@@ -6,7 +6,7 @@ import { newColumnRewrite, typeChangeRewrite } from './rewrites';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 import { redoneByTypeChange } from './type-dependants';
-import { domainsOf, resolveType } from './type-facts';
+import { fillsItself, resolveType } from './type-facts';
 
 /** DEFAULT NULL is stored as no default at all. */
 function storedDefault({ default: value }: Pick<ColumnDefinition, 'default'>) {
@@ -53,10 +53,7 @@ export function addColumn(session: Session, table: Table, alteration: Alteration
   const defined = defineColumn(session, alteration.column);
   // IF NOT EXISTS may have found an older column, and indexes on it that the history never saw.
   const column = alteration.ifNotExists && !table.site ? { ...defined, site: undefined } : defined;
-  const filled =
-    column.default ??
-    column.generation ??
-    domainsOf(catalog, column.type).find((domain) => domain.default);
+  const filled = fillsItself(catalog, column);
   const notNull =
     column.notNull || alteration.column.constraints.some(({ kind }) => kind === 'primary');
   session.record({ kind: 'addColumn', site, table, column, required: notNull && !filled });

@@ -11,4 +11,4 @@ export { migrationName } from './refusals/hearing';
 export { refusalsAmong } from './refusals/verdict';
 export { sequenceOf } from './sequences';
 export * from './table-facts';
-export { baseType, isBuiltIn, typeText } from './type-facts';
+export { baseType, fillsItself, isBuiltIn, typeText } from './type-facts';

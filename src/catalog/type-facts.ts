@@ -1,6 +1,6 @@
 import type { TypeReference } from '../sql/operations';
 import type { Catalog } from './catalog';
-import type { ColumnType, UserType } from './model';
+import type { Column, ColumnType, UserType } from './model';
 import type { Session } from './session';
 
 /** The names that people write, for pg_type's. */
@@ -28,6 +28,12 @@ export function domainsOf(catalog: Catalog, type: ColumnType | undefined) {
     next = next.base.array ? undefined : catalog.type(next.base.id);
   }
   return domains;
+}
+
+/** Whether an insert that leaves the column out gives it a value. */
+export function fillsItself(catalog: Catalog, column: Column): boolean {
+  const inherited = domainsOf(catalog, column.type).find((domain) => domain.default);
+  return (column.default ?? column.generation ?? inherited) !== undefined;
 }
 
 /** The type that the values are stored as. */

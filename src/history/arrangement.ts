@@ -77,12 +77,11 @@ function markTwins(listed: Listed[]): void {
 function placeAll(survey: Survey, runners: FolderRunners): Listed[] {
   const place = runners.main.arrange(survey);
   const unseen = (survey.files.list(survey.folder) ?? []).filter(isUnseenMigration).map(versionKey);
-  const [firstUnseen] = unseen.sort();
+  const keys = unseen.length > 0 ? survey.entries.map(({ name }) => versionKey(name)).sort() : [];
+  const followers = new Set(unseen.map((each) => keys.find((key) => key > each)));
   return survey.entries.map((entry) => {
     const placement = place(entry);
-    const followsUnseen =
-      placement.followsGap === true ||
-      (firstUnseen !== undefined && firstUnseen < versionKey(entry.name));
+    const followsUnseen = placement.followsGap === true || followers.has(versionKey(entry.name));
     const isHelper =
       !isSql(entry.name) && !hasVersion(entry) && !exportsUp(survey.files.read(entry.file) ?? '');
     return {

@@ -32,6 +32,8 @@ export function deploy(pending: readonly Alone[]): Migration[] {
 /** What a runner that keeps one transaction open brings from one pending file into the next. */
 export function carryOver(from: Session, to: Session): void {
   to.newEnumValues.push(...from.newEnumValues);
+  for (const [table, event] of from.pendingEvents) to.pendingEvents.set(table, event);
+  to.checksAtOnce = from.checksAtOnce;
   to.searchPath = from.searchPath;
   to.localSearchPath = from.localSearchPath;
   to.utc = from.utc;

@@ -16,7 +16,7 @@ export interface Migration {
   readonly isApplication: boolean;
   /** The runner doesn't run it, or its place in the order is a guess. */
   readonly isGuest: boolean;
-  /** A migration that isn't read, such as one in Go or Java, may have run before it. */
+  /** A migration that isn't read, such as one in Go or Java, may have run just before it. */
   readonly followsUnseen: boolean;
   /** The runner wraps it in a transaction. */
   readonly wrapped: boolean;

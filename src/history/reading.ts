@@ -118,6 +118,10 @@ class Recorder implements Database {
     return this.#ask({ schema, name }, column);
   }
 
+  unsent(span: Span): void {
+    this.send([{ origin: { ...span, verbatim: false }, operations: [{ kind: 'unsent' }] }]);
+  }
+
   unreadable(span: Span, reason: string, names: string[]): void {
     // A script that can't be read at all may have changed any table that it mentions.
     const isLost = names.length === 0 && this.tape.every((entry) => 'searchPath' in entry);

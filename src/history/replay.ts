@@ -1,5 +1,6 @@
 import { endSession } from '../catalog/apply';
 import { Catalog, type Checkpoint } from '../catalog/catalog';
+import { doubtEverything } from '../catalog/refusals';
 import { Session } from '../catalog/session';
 import { carryOver, deploy, type Alone } from './deploy';
 import type { Disk } from './disk';
@@ -111,6 +112,7 @@ export class Replay {
     const connect = () => {
       const opened = new Session(catalog, file);
       if (pending && open) carryOver(open, opened);
+      if (followsUnseen) doubtEverything(opened);
       return opened;
     };
     let session = connect();

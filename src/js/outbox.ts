@@ -25,6 +25,11 @@ export class Outbox {
 
   constructor(private readonly world: World) {}
 
+  /** Whether something couldn't be worked out. */
+  get hasReported(): boolean {
+    return this.reported.size > 0;
+  }
+
   add(effect: Effect): void {
     this.effects++;
     if (effect.kind !== 'minor') this.changes++;

@@ -11,12 +11,13 @@ export function refusalsIn(
   catalog: Catalog,
   settings: Settings,
 ): Map<Step, ChangeOf<'refused'>> {
-  const { changes, transactions, isApplication } = migration;
+  const { changes, isApplication, isGuest } = migration;
   return refusalsAmong(catalog, isApplication ? [] : changes, {
     version: settings.knownVersion,
     isPending: settings.since !== undefined,
-    isInOrder: true,
+    isInOrder: !isGuest,
     inOneTransaction: (first, second) =>
-      transactions.has(first) && transactions.get(first) === transactions.get(second),
+      migration.transactionOf(first) !== undefined &&
+      migration.transactionOf(first) === migration.transactionOf(second),
   });
 }

@@ -91,6 +91,7 @@ const mainExport = (m: Machine, exports: Value): Value =>
 /** Calls a function as its runner would, and lets everything it started finish. */
 function perform(m: Machine, up: Value, self: Value, invocation: Invocation): void {
   if (up instanceof Closure && !up.scope.source.main) m.site = up.createdAt;
+  serverOf(m).waiting.clear();
   try {
     // Some runners offer a hook outside the transaction, where concurrent indexes get built.
     const hook =
@@ -102,6 +103,7 @@ function perform(m: Machine, up: Value, self: Value, invocation: Invocation): vo
   } finally {
     invocation.finish?.(m);
   }
+  serverOf(m).reportUnsent();
 }
 
 const invocationBy = (

@@ -15,7 +15,14 @@ reports(
   'Renaming `t(a)` to `b`',
 );
 reports('TRUNCATE CASCADE', 'TRUNCATE t CASCADE', 'also empties `child`');
-reports('a required column', 'ALTER TABLE t ADD b int NOT NULL', 'NOT NULL with no default');
+for (const sql of [
+  'ALTER TABLE t ADD b int NOT NULL DEFAULT 0; ALTER TABLE t ALTER b DROP DEFAULT',
+  'ALTER TABLE t ADD b int; UPDATE t SET b = 0; ALTER TABLE t ALTER b SET NOT NULL',
+  'DELETE FROM t; ALTER TABLE t ADD b int NOT NULL',
+]) {
+  reports(sql, sql, '`t(b)` ends up NOT NULL with no default');
+}
+passes('a column that fails the migration itself', 'ALTER TABLE t ADD b int NOT NULL');
 reports(
   'dropping the primary key',
   'CREATE PUBLICATION p FOR TABLE t; ALTER TABLE t DROP CONSTRAINT t_pkey CASCADE',

@@ -32,6 +32,23 @@ const DEFINITIONS = [
   'brin (n) INCLUDE (m)',
   'brin (name)',
   'btree (n) WHERE at > now()',
+  "btree (date_trunc('day', at))",
+  "btree (date_trunc('day', at AT TIME ZONE 'UTC'))",
+  "btree (date_trunc('day', at, 'UTC'))",
+  'btree ((at::date))',
+  'btree (date(at))',
+  'btree (extract(year FROM at))',
+  "btree ((at + interval '1 day'))",
+  "btree (n) WHERE at > '2020-01-01'",
+  'btree ((at::text))',
+  'btree ((n::text))',
+  'btree ((name::date))',
+  "btree (((doc->>'due')::timestamptz))",
+  "btree (((doc->>'size')::int))",
+  'btree (concat(name, code))',
+  'btree ((name || code))',
+  'gin (to_tsvector(name))',
+  'btree (spot)',
 ];
 
 test.each([
@@ -41,6 +58,11 @@ test.each([
   ),
   'CREATE EXTENSION pg_trgm; CREATE INDEX ON t USING gin (name gin_trgm_ops)',
   'CREATE EXTENSION btree_gin; CREATE INDEX ON t USING gin (name)',
+  ...['LANGUAGE plpgsql', 'LANGUAGE plpgsql IMMUTABLE'].map(
+    (how) =>
+      `CREATE FUNCTION f(int) RETURNS int ${how} AS 'BEGIN RETURN $1; END'; CREATE INDEX ON t (f(n))`,
+  ),
+  "CREATE FUNCTION f(int) RETURNS int LANGUAGE sql AS 'SELECT $1 + 1'; CREATE INDEX ON t (f(n))",
   'CREATE INDEX CONCURRENTLY ON whole (k)',
   'DROP INDEX CONCURRENTLY whole_k',
 ])('agrees with the server on %s', async (statement) => {

@@ -89,3 +89,36 @@ test('the cost follows the number of rows', async () => {
   });
   expect(finding?.message).toMatch(/takes 3\.\d GB.*100M rows assumed/);
 });
+
+const DOMAIN = 'CREATE DOMAIN key AS uuid DEFAULT gen_random_uuid()';
+const returning = (body: string, language = 'sql') =>
+  `CREATE FUNCTION new_id() RETURNS uuid LANGUAGE ${language} AS $$ ${body} $$; ${keyed('uuid DEFAULT new_id()')}`;
+
+reports("a domain's default", [DOMAIN, keyed('key')], 'through its domain `key`');
+reports('an SQL function', returning('SELECT gen_random_uuid()'), 'defaults to new_id()');
+reports(
+  'a PL/pgSQL function',
+  returning('DECLARE id uuid; BEGIN id := gen_random_uuid(); RETURN id; END', 'plpgsql'),
+  'defaults to new_id()',
+);
+reports(
+  'a hash, even of the clock',
+  keyed('uuid DEFAULT md5(random()::text || clock_timestamp()::text)::uuid'),
+  'defaults to md5()',
+);
+reports('random bytes', keyed("uuid DEFAULT encode(gen_random_bytes(16), 'hex')::uuid"), '`t(id)`');
+passes('a domain whose default has changed', [
+  DOMAIN,
+  keyed('key'),
+  'ALTER DOMAIN key SET DEFAULT uuidv7()',
+]);
+passes(
+  'a function that puts the time first',
+  returning(
+    'SELECT (to_hex(extract(epoch FROM now())::bigint) || substr(gen_random_uuid()::text, 9))::uuid',
+  ),
+);
+passes('a function that is replaced', [
+  returning('SELECT gen_random_uuid()'),
+  "CREATE OR REPLACE FUNCTION new_id() RETURNS uuid LANGUAGE sql AS 'SELECT uuidv7()'",
+]);

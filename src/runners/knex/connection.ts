@@ -1,6 +1,7 @@
 import { call } from '../../js/functions';
 import type { Machine } from '../../js/machine';
 import { awaitValue, Deferred, toPromise } from '../../js/promises';
+import { isStr, plain } from '../../js/text';
 import {
   Host,
   isFunction,
@@ -32,7 +33,10 @@ export class Connection extends Host {
   }
 
   private raw(m: Machine, sql: Value, bindings?: Value): Raw {
-    return new Raw(this.link, sql, bindings, m.site);
+    const raw = new Raw(this.link, sql, bindings, m.site);
+    // A SELECT is as likely to be meant as part of another statement.
+    if (isStr(sql) && !/^\W*(select|with)\b/i.test(plain(sql))) serverOf(m).expect(raw);
+    return raw;
   }
 
   private transaction(m: Machine, callback: Value): Deferred {

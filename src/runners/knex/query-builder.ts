@@ -52,6 +52,7 @@ export class QueryBuilder extends Replayable {
 
   add(m: Machine, method: string, args: Value[]): this {
     this.calls.push({ method, args });
+    if (WRITES.has(method)) serverOf(m).expect(this);
     if (!this.span || this.span.start === m.span.start || WRITES.has(method)) {
       this.span = m.span;
       this.site = m.site;
@@ -73,7 +74,10 @@ export class QueryBuilder extends Replayable {
           return this;
         });
       case 'clone':
-        return new Native(() => new QueryBuilder(this.link, [...this.calls]));
+        return new Native((_, m) => {
+          serverOf(m).waiting.delete(this);
+          return new QueryBuilder(this.link, [...this.calls]);
+        });
       case 'modify':
         return new Native(([callback, ...args], m) => {
           if (isFunction(callback)) call(m, callback, [this, ...args], this);
@@ -111,6 +115,7 @@ export class QueryBuilder extends Replayable {
 
   private replayOn(m: Machine, knex: Knex, builder: unknown): void {
     let target = builder;
+    serverOf(m).waiting.delete(this);
     for (const each of this.calls) {
       const known = CONDITION.test(each.method) || !/where|having/i.test(each.method);
       target = known

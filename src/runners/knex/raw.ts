@@ -124,6 +124,7 @@ export class Raw extends Replayable {
   }
 
   override toText(m: Machine): Str {
+    serverOf(m).waiting.delete(this);
     return this.fill(m, toStr(this.sql, m));
   }
 

@@ -35,6 +35,7 @@ export class SchemaBuilder extends Host {
         if (name === 'withSchema') [this.schema] = args;
         else if (name === 'transacting') this.link = linkOf(args[0]) ?? this.link;
         else if (!IGNORED.has(name)) this.steps.push({ method: name, args, site: m.site });
+        if (this.steps.length > 0) serverOf(m).expect(this);
         return this;
       })
     );
@@ -43,6 +44,7 @@ export class SchemaBuilder extends Host {
   /** For migrations that edit the SQL before they send it, as to add PARTITION BY. */
   private statements(m: Machine): Str[] {
     const { link, connection, schema } = this;
+    serverOf(m).waiting.delete(this);
     return this.steps.flatMap((step): Str[] => {
       const { method, args, site } = step;
       if (method === 'raw') return [new Raw(link, args[0], args[1], site).toText(m)];

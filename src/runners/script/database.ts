@@ -11,6 +11,8 @@ export interface Database {
    * that completes "Can't read this: …"; `tables` are those it may concern, as `name` or `schema.name`.
    */
   unreadable(span: Span, reason: string, tables: string[]): void;
+  /** The script builds a statement here, and never sends it. */
+  unsent?(span: Span): void;
 }
 
 export interface ScriptOptions {

@@ -1,6 +1,7 @@
 import { LimitError, figure } from '../../js/limits';
 import type { Machine, Site } from '../../js/machine';
 import { marksOf, plain, segmentsOf, type Str, type Text } from '../../js/text';
+import type { Host } from '../../js/values';
 import type { SenderFault, Span, SqlText } from '../../source/sql-text';
 import type { Database, ScriptOptions } from './database';
 import { changesSchema, rowTarget, tablesIn } from './sql-shape';
@@ -17,6 +18,8 @@ export class Server {
   declared: { sql: Text; site: Site }[] = [];
   /** How many transaction callbacks there have been. */
   transactions = 0;
+  /** The lazy builders that `up` has begun and put to no use yet, each with its first call. */
+  readonly waiting = new Map<Host, Span>();
   private statements = 0;
   private sqlLength = 0;
   private readonly writes = new Map<string, number>();
@@ -41,6 +44,19 @@ export class Server {
       subjects: () => tablesIn(sql.text),
       apply: () => this.database.execute(sent),
     });
+  }
+
+  /** Notes a builder that sends nothing until it is awaited. One in a branch may be lost by us. */
+  expect(builder: Host): void {
+    if (!this.m.journal && !this.waiting.has(builder)) this.waiting.set(builder, this.m.headSpan);
+  }
+
+  /** Reports the builders that hold a statement when the migration has ended. */
+  reportUnsent(): void {
+    // Code that isn't followed may have got hold of one.
+    if (this.m.outbox.hasReported) return;
+    for (const [builder, span] of this.waiting)
+      if (builder.isStatement?.()) this.database.unsent?.(span);
   }
 
   /** Whether a table, or a column of it, exists. Undefined when that isn't known. */

@@ -3,6 +3,7 @@ import type { Machine } from '../../js/machine';
 import { isStr, plain, Text } from '../../js/text';
 import { Host, knownString, Unknown, type Value } from '../../js/values';
 import { isSender, sendArgument, sendDeclared, sqlArgument } from './carriers';
+import { serverOf } from './server';
 import { changesSchema, isStatement, tablesIn } from './sql-shape';
 
 /** Functions that take a connection only to read, or to write rows: an ORM's, and those named so. */
@@ -42,6 +43,7 @@ export function passToUnknown(
   values: Value[],
 ): boolean {
   const method = name.slice(name.lastIndexOf('.') + 1);
+  for (const value of values) if (value instanceof Host) serverOf(m).waiting.delete(value);
   if (SCHEMA_METHOD.test(name)) {
     const reason = `\`${name}\` belongs to a connection that isn't known`;
     m.outbox.unreadable(m.headSpan, reason, possibleTables(args.slice(0, 1)));
