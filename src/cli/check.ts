@@ -5,6 +5,7 @@ import { FORMATTERS } from './formats';
 import { lintPaths } from './lint';
 import { asLines, type Outcome } from './outcome';
 import { SETTINGS_HELP } from './settings-help';
+import { countsByRule, sinceHint, tally } from './summary';
 
 const USAGE = `Usage: pg-migrations-lint check [paths…] [flags]
 
@@ -25,17 +26,6 @@ const FLAGS = {
 } as const;
 
 const FORMATS = ['stylish', 'json', 'sarif', 'github'] as const;
-/** One change rarely brings more migrations than this. */
-const MANY_FILES = 10;
-
-function sinceHint(results: ESLint.LintResult[]): string {
-  const files = results.filter(({ messages }) => messages.length > 0).length;
-  if (files <= MANY_FILES) return '';
-  return (
-    `These findings are in ${files} migrations, most of which have probably shipped. To judge only ` +
-    'newer ones, add --since with the first migration to check, or with a git ref such as origin/main.\n'
-  );
-}
 
 /** As ESLint's `--quiet` has it, a file with no error has no result. */
 function errorsOnly(result: ESLint.LintResult): ESLint.LintResult[] {
@@ -54,24 +44,25 @@ export async function runCheck(args: string[]): Promise<Outcome> {
     throw new UsageError(`--max-warnings takes a whole number, not ${JSON.stringify(limit)}.`);
   }
 
-  const { linted, notes } = await lintPaths(positionals, values, {
+  const { linted, leftOut, notes } = await lintPaths(positionals, values, {
     withSuggestions: format === 'json',
   });
   const results = linted.map(({ result }) => result);
-  const stdout = FORMATTERS[format](values.quiet ? results.flatMap(errorsOnly) : results);
+  const shown = values.quiet ? results.flatMap(errorsOnly) : results;
+  const stdout = FORMATTERS[format](shown);
 
   const warnings = results.reduce((sum, { warningCount }) => sum + warningCount, 0);
   const tooMany = limit !== '-1' && warnings > Number(limit);
-  const hint =
-    linted.every(({ config }) => config.settings.since === undefined) && !('since' in values)
-      ? sinceHint(results)
-      : '';
+  const hint = sinceHint(linted);
   const verdict = tooMany
     ? `There are ${warnings} warnings, and --max-warnings allows ${limit}.\n`
     : '';
+  const isStylish = format === 'stylish';
   return {
-    stdout: format === 'stylish' ? stdout + hint : stdout,
-    stderr: asLines(notes) + (format === 'stylish' ? '' : hint) + verdict,
+    stdout: isStylish
+      ? stdout + asLines([...countsByRule(shown), ...hint, tally(linted, leftOut)])
+      : stdout,
+    stderr: asLines(isStylish ? notes : [...notes, ...hint]) + verdict,
     exitCode: tooMany || results.some(({ errorCount }) => errorCount > 0) ? 1 : 0,
   };
 }

@@ -1,8 +1,8 @@
 /** What the project's ESLint config says about a file. ESLint works that out itself, so the two agree. */
+import type { ESLint, Linter } from 'eslint';
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { ESLint, Linter } from 'eslint';
 import { finderOf } from '../config/find-up';
 import {
   levelNamed,
@@ -11,9 +11,9 @@ import {
   type Preset,
   type RuleEntries,
 } from '../config/levels';
-import { isSql } from '../runners/file-names';
 import { PACKAGE_NAME } from '../plugin/package';
 import { CONFIG_FILE_SETTING, PRESET_SETTING } from '../plugin/setting-keys';
+import { isSql } from '../runners/file-names';
 import { UsageError } from './flags';
 import { relativePath } from './paths';
 
@@ -157,6 +157,18 @@ export class EslintConfigs {
       this.notes.push(`Going on without ${name}, which doesn't name this plugin: ${cause}`);
       return undefined;
     }
+  }
+
+  /**
+   * What the file's config does with it. `open` is a config without the plugin that doesn't ignore it.
+   * @throws UsageError
+   */
+  async stanceOn(file: string): Promise<EslintEntry['state'] | 'unloadable' | 'open'> {
+    const entry = await this.#entryFor(file);
+    if (entry) return entry.state;
+    const reader = this.#readers.get(this.#sourceFor(file) ?? '');
+    if (!reader) return 'unloadable';
+    return (await reader.ignoring.isPathIgnored(file)) ? 'ignored' : 'open';
   }
 
   /** The entry of a covered file like this one, in its folder or above. It shows that this one is left out by choice. */

@@ -1,4 +1,7 @@
 import type { ESLint, Linter } from 'eslint';
+import { historyWith } from '../history/find-history';
+import type { History } from '../history/history';
+import { isSql, looksLikeMigration } from '../runners/file-names';
 import { readText } from '../source/read-file';
 import { Configuration, type CONFIG_FLAGS, type FileConfig } from './configuration';
 import type { FlagValues } from './flags';
@@ -55,6 +58,26 @@ async function lintFile(
 export interface Linted {
   result: ESLint.LintResult;
   config: FileConfig;
+  /** Missing where the file holds nothing for the rules, as a down file doesn't. */
+  history?: History;
+  /** `other` is a helper, application code, or SQL that a script sends. */
+  role: 'pending' | 'shipped' | 'other';
+}
+
+/** Right after the file's lint, its history has nothing to replay. */
+function placeOf(
+  file: string,
+  text: ReturnType<typeof readText>,
+  { settings }: FileConfig,
+): Pick<Linted, 'history' | 'role'> {
+  if (typeof text !== 'string') return { role: 'pending' };
+  const isMigration = isSql(file) || looksLikeMigration(file, text);
+  const history = historyWith({ file, text, isMigration }, settings);
+  const entry = history?.entryOf(file);
+  const isShipped = history?.isShipped(file) === true;
+  if (entry && !entry.isHelper && !history?.isSentByScript(file))
+    return { history, role: isShipped ? 'shipped' : 'pending' };
+  return { history: isShipped ? undefined : history, role: 'other' };
 }
 
 /** Lints what the paths stand for, each file by its own configuration. */
@@ -76,7 +99,8 @@ export async function lintPaths(
       if (typeof text === 'string') configuration.texts.set(file, text);
     for (const { file, text } of texts) {
       const config = configuration.configFor(file);
-      linted.push({ result: await lintFile(file, text, config, withSuggestions), config });
+      const result = await lintFile(file, text, config, withSuggestions);
+      linted.push({ result, config, ...placeOf(file, text, config) });
     }
   }
   linted.sort((a, b) => (a.result.filePath < b.result.filePath ? -1 : 1));

@@ -1,11 +1,12 @@
-import { printable } from '../source/printable';
 import { VERSION } from '../plugin/package';
 import { SettingsError } from '../settings/values';
+import { printable } from '../source/printable';
 import { UsageError } from './flags';
 import type { Outcome } from './outcome';
 
 const USAGE = `Usage: pg-migrations-lint <command> [flags]
 
+  init                    set a project up
   check [paths…]          lint migrations
   schema <path>           print the schema that they lead to
   explain <path>[:line]   show the working behind each finding's cost
@@ -20,6 +21,7 @@ Add --help to a command for its flags.
 /** Each is loaded only when it is run. */
 const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>([
   ['check', async (args) => (await import('./check.js')).runCheck(args)],
+  ['init', async (args) => (await import('./init/index.js')).runInit(args)],
   ['schema', async (args) => (await import('./schema.js')).runSchema(args)],
   ['explain', async (args) => (await import('./explain.js')).runExplain(args)],
   ['simulate', async (args) => (await import('./simulate.js')).runSimulate(args)],

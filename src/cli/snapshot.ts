@@ -1,9 +1,9 @@
 import { formatCount } from '../simulator';
+import { counted } from '../simulator/format';
 import { printable } from '../source/printable';
 import { SnapshotError } from '../statistics/snapshot';
 import { takeSnapshot } from '../statistics/take-snapshot';
 import { writeSnapshot } from '../statistics/write-snapshot';
-import { counted } from './counted';
 import { parseFlags, UsageError } from './flags';
 
 const DEFAULT_FILE = 'pg-statistics.json';

@@ -1,6 +1,7 @@
 /** The config file's JSON Schema. It is made from the settings and the rules, so it follows them. */
 import { rules } from '../../rules';
 import type { PluginRule } from '../lint/rule';
+import { RUNNER_NAMES } from '../runners';
 import { SETTINGS } from '../settings/definitions';
 import { texts } from '../settings/values';
 import { LEVELS, PLUGIN_NAME, PRESETS } from './levels';
@@ -40,7 +41,7 @@ function ruleSchema({ meta }: PluginRule) {
 export function configSchema(): object {
   const settings = Object.entries(SETTINGS).map(([name, { takes, schema }]) => [
     name,
-    { description: `Takes ${takes}.`, ...schema },
+    { description: `Takes ${takes}.`, ...schema, ...(name === 'runner' && { enum: RUNNER_NAMES }) },
   ]);
   const entries = Object.entries(rules).flatMap(([name, rule]) => [
     [name, ruleSchema(rule)],

@@ -27,7 +27,8 @@ function git(folder: string, args: string[], input?: string): Buffer | undefined
   return status === 0 ? stdout : undefined;
 }
 
-const linesOf = (folder: string, ...args: string[]): string[] | undefined =>
+/** What a git command prints. Undefined if it fails. */
+export const linesOf = (folder: string, ...args: string[]): string[] | undefined =>
   git(folder, args)?.toString().trim().split('\n');
 
 function realFolder(folder: string): string {

@@ -1,8 +1,8 @@
 /** What the `since` setting stands for: a place in the history, or a git commit. */
 import { isScript, isSql, stemOf } from '../runners/file-names';
 import { versionKey } from '../runners/ordering';
-import type { Entry } from '../runners/runner';
 import { SettingsError } from '../settings/values';
+import type { Listed } from './arrangement';
 import { branchPoint, type Commit } from './git';
 
 const DATE =
@@ -90,7 +90,7 @@ function refusal(since: string, newest: string): SettingsError {
  */
 export function resolveSince(
   since: string,
-  entries: readonly Entry[],
+  entries: readonly Listed[],
   folder: string,
 ): number | Commit {
   const names = entries.map(({ name }) => name);
@@ -98,7 +98,8 @@ export function resolveSince(
   const named = positionOfName(names, wanted);
   if (named >= 0) return named;
   const found = branchPoint(folder, since) ?? positionOfVersion(names, wanted);
-  const newest = names.at(-1);
+  // A folder of helpers has no place that `since` could name.
+  const newest = entries.findLast(({ isHelper }) => !isHelper)?.name;
   if (found === undefined && newest !== undefined) throw refusal(since, newest);
   return found ?? 0;
 }

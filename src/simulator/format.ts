@@ -55,3 +55,7 @@ export function formatDuration({ low, high }: Range): string {
   if (from.unit !== to.unit) return `${from.amount} ${from.unit}–${to.amount} ${to.unit}`;
   return `${from.amount === to.amount ? '' : `${from.amount}–`}${to.amount} ${to.unit}`;
 }
+
+export function counted(count: number, noun: string, plural = `${noun}s`): string {
+  return `${formatNumber(count)} ${Math.round(count) === 1 ? noun : plural}`;
+}

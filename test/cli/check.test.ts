@@ -101,10 +101,14 @@ test('links are followed, and a file that cannot be read is named', async () => 
   ]);
 });
 
-test('many old migrations bring up --since', async () => {
+test('the output ends with what was checked, and many old migrations bring up init', async () => {
   inProject(history(...Array<string>(12).fill(REINDEX)));
-  expect((await run('check .')).stdout).toContain('add --since');
-  expect((await run('check . --since 012')).stdout).not.toContain('--since');
+  expect((await run('check .')).stdout).toMatch(
+    / 12 {2}pg-migrations\/require-concurrent-reindex\n\n.*init.*add --since.*\nChecked 12 migrations, and skipped 0 as shipped\. Runner: plain SQL\.\n$/,
+  );
+  expect((await run('check . --since 012')).stdout).toMatch(
+    /\)\n\nChecked 1 migration, and skipped 11 as shipped \(since 012\)\. Runner/,
+  );
 });
 
 describe('formats', () => {

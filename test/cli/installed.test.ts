@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { installed } from '../support/installed';
-import { knexUp } from '../support/project';
+import { knexUp, write } from '../support/project';
 
 const projectWith = installed();
 
@@ -169,4 +169,30 @@ test('each rule has a page that opens, and the schema is shipped', () => {
   for (const [name, url] of pages)
     expect(readFileSync(new URL(url), 'utf8')).toContain(`# ${name}`);
   expect(cli('explain no-boolean-index').stdout).toMatch(/^no-boolean-index\n=+\n[^]*\n {4}CREATE/);
+});
+
+describe('init', () => {
+  const files = { 'db/changes/1.sql': TABLES, 'db/changes/2.sql': REINDEX };
+
+  test.each([
+    ['writes an ESLint config', { 'package.json': '{ "devDependencies": { "eslint": "*" } }' }],
+    [
+      'adds to an ESLint config',
+      { 'eslint.config.mjs': "export default [{ rules: { 'no-var': 2 } }];" },
+    ],
+  ])('%s, under which ESLint and check agree', (_, more) => {
+    const app = projectWith({ ...files, ...more });
+    expect(app.cli('init').stdout).toMatch(/(Wrote|Added .* to) eslint.config.mjs/);
+    expect(app.cli('init').stdout).toContain('Nothing was changed.');
+    write(app.root, { 'db/changes/3.sql': REINDEX });
+    expect(agreed(app)).toMatch(/^(changes\/3.sql.*\n?)+$/);
+  });
+
+  test('leaves alone an ESLint config that ignores the migrations', () => {
+    const { cli } = projectWith({
+      ...files,
+      'eslint.config.mjs': "export default [{ ignores: ['db'] }];",
+    });
+    expect(cli('init').stdout).toMatch(/left as it is, because it ignores[^]*configs\.recommended/);
+  });
 });

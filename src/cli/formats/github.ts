@@ -1,7 +1,7 @@
 /** GitHub Actions' workflow commands, which put each finding on its line in a pull request. */
 import type { ESLint, Linter } from 'eslint';
+import { counted } from '../../simulator/format';
 import { printable } from '../../source/printable';
-import { counted } from '../counted';
 import { repositoryPath } from '../paths';
 import { levelOf } from './level';
 

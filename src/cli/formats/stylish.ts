@@ -1,7 +1,7 @@
-import { styleText } from 'node:util';
 import type { ESLint } from 'eslint';
+import { styleText } from 'node:util';
+import { counted } from '../../simulator/format';
 import { printable } from '../../source/printable';
-import { counted } from '../counted';
 import { levelOf } from './level';
 
 /** ESLint's layout, except that messages aren't padded to the longest, as these are long. */

@@ -1,0 +1,87 @@
+/** `init`: looks at the project, decides on a list of changes, and then makes or only shows them. */
+import { mkdirSync, writeFileSync } from 'node:fs';
+import path from 'node:path';
+import { resolveSince } from '../../history/since';
+import { flagLayer, SETTING_FLAGS, settingsFromFlags, type PluginSettings } from '../../settings';
+import { parseFlags, UsageError } from '../flags';
+import { asLines, type Outcome } from '../outcome';
+import { relativePath } from '../paths';
+import { PRESET_ENTRY } from './add-preset';
+import { hook, workflow } from './automation';
+import { quoted, type Change } from './change';
+import { eslintConfigs } from './eslint';
+import { findHistories, migrationsOf } from './find-histories';
+import { jsonConfig } from './json-config';
+
+const USAGE = `Usage: pg-migrations-lint init [folders…] [flags]
+
+Finds the migrations under the working folder, their runner and the PostgreSQL version. Writes
+pg-migrations.json so that shipped migrations are quiet, and adds the preset to an ESLint config.
+It asks nothing, and overwrites nothing.
+
+  --dry-run                              show what it would write
+  --ci                                   also write a GitHub Actions workflow
+  --hook                                 also write a pre-commit hook
+  --since, --postgres-version, --runner  write this setting instead of finding it
+`;
+
+const GIVEN_SETTINGS = ['since', 'postgres-version', 'runner'];
+
+const FLAGS = {
+  'dry-run': { type: 'boolean' },
+  ci: { type: 'boolean' },
+  hook: { type: 'boolean' },
+  ...Object.fromEntries(
+    Object.entries(SETTING_FLAGS).filter(([name]) => GIVEN_SETTINGS.includes(name)),
+  ),
+  help: { type: 'boolean' },
+} as const;
+
+function carryOut({ writes, says = [] }: Change, isDryRun: boolean): string[] {
+  if (!writes) return says;
+  const { file, text, isEdit, isExecutable } = writes;
+  const name = relativePath(file);
+  if (isDryRun) {
+    return [
+      ...says,
+      ...(isEdit
+        ? [`Would add \`${PRESET_ENTRY}\` to ${name}.`]
+        : [`Would write ${name}:`, ...quoted(text)]),
+    ];
+  }
+  mkdirSync(path.dirname(file), { recursive: true });
+  writeFileSync(file, text, { flag: isEdit ? 'w' : 'wx', mode: isExecutable ? 0o777 : 0o666 });
+  return [...says, isEdit ? `Added \`${PRESET_ENTRY}\` to ${name}.` : `Wrote ${name}.`];
+}
+
+export async function runInit(args: string[]): Promise<Outcome> {
+  const { values, positionals } = parseFlags(args, FLAGS);
+  if (values.help) return { stdout: USAGE };
+  const settings = settingsFromFlags(values);
+  const found = findHistories(positionals, { ...settings, since: undefined, singleRun: new Map() });
+  if (found.length === 0) {
+    throw new UsageError(
+      positionals.length > 0
+        ? `No PostgreSQL migrations in ${positionals.join(', ')}.`
+        : 'Found no PostgreSQL migrations under this folder. Name their folder, as in `init db/changes`.',
+    );
+  }
+  const { since } = settings;
+  // A `since` that means nothing is refused now, and not at the first check.
+  if (since !== undefined)
+    for (const { history } of found) resolveSince(since, history.entries, process.cwd());
+
+  const changes = [
+    jsonConfig(found, flagLayer(values).written as PluginSettings),
+    ...(await eslintConfigs(
+      found.flatMap(({ history }) => migrationsOf(history).at(-1)?.file ?? []),
+    )),
+    workflow(values.ci === true),
+    hook(values.hook === true),
+  ];
+  const lines = changes.flatMap((change) => carryOut(change, values['dry-run'] === true));
+  const end = changes.some(({ writes }) => writes) ? [] : ['Nothing was changed.'];
+  const next =
+    'Run `pg-migrations-lint check` for new migrations, and `audit` for the schema as it stands.';
+  return { stdout: asLines([...lines, ...end, next]) };
+}

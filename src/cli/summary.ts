@@ -1,0 +1,56 @@
+/** How the stylish output ends. A run that checked nothing must not look like a clean one. */
+import { counted } from '../simulator/format';
+import type { Linted } from './lint';
+
+/** One change rarely brings more migrations than this. */
+const MANY_FILES = 10;
+/** Fewer findings than this can be taken in without counts. */
+const MANY_FINDINGS = 10;
+
+export function countsByRule(results: readonly Linted['result'][]): string[] {
+  const messages = results.flatMap((result) => result.messages);
+  if (messages.length <= MANY_FINDINGS) return [];
+  const counts = new Map<string, number>();
+  for (const { ruleId } of messages) {
+    const name = ruleId ?? 'unreadable file';
+    counts.set(name, (counts.get(name) ?? 0) + 1);
+  }
+  const rows = [...counts].sort(([, a], [, b]) => b - a);
+  return [...rows.map(([name, count]) => `${String(count).padStart(6)}  ${name}`), ''];
+}
+
+export function sinceHint(linted: readonly Linted[]): string[] {
+  const files = linted.filter(
+    ({ result, config }) => result.messages.length > 0 && config.settings.since === undefined,
+  ).length;
+  if (files <= MANY_FILES) return [];
+  return [
+    `These findings are in ${files} migrations, most of which have probably shipped. To judge only ` +
+      'newer ones, run `pg-migrations-lint init`, or add --since with the first migration to check ' +
+      'or a git ref such as origin/main. `audit` shows what is still wrong with the schema.',
+  ];
+}
+
+export function tally(linted: readonly Linted[], leftOut: number): string {
+  const migrations = linted.filter(({ role }) => role !== 'other');
+  const shipped = migrations.filter(
+    ({ role, result }) => role === 'shipped' && result.messages.length === 0,
+  );
+  const others = linted.filter(({ role, history }) => role === 'other' && history).length;
+  const since = [...new Set(shipped.map(({ config }) => config.settings.since))].join(', ');
+  const runners = new Set(
+    migrations.flatMap(
+      ({ history, result }) =>
+        (history?.entryOf(result.filePath)?.runner ?? history?.runner)?.title ?? [],
+    ),
+  );
+  return [
+    `Checked ${counted(migrations.length - shipped.length, 'migration')}`,
+    others > 0 && ` and ${counted(others, 'other file')}`,
+    `, and skipped ${shipped.length} as shipped${since && ` (since ${since})`}.`,
+    leftOut > 0 && ` The config leaves out ${counted(leftOut, 'file')}.`,
+    runners.size > 0 && ` Runner${runners.size > 1 ? 's' : ''}: ${[...runners].join(', ')}.`,
+  ]
+    .filter(Boolean)
+    .join('');
+}
