@@ -1,5 +1,5 @@
 import { backsForeignKey, tableName } from '../src/catalog';
-import { subject } from '../src/lint/phrases';
+import { notCounting, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatNumber } from '../src/simulator';
 
@@ -50,7 +50,7 @@ export default defineRule({
           size: formatBytes(cost.indexBytes),
           heapSize: formatBytes(cost.heapBytes),
           amplification: cost.walAmplification,
-          basis: cost.basis,
+          basis: cost.basis + notCounting(cost.unmodelled),
         },
       });
     }

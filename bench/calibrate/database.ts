@@ -37,6 +37,11 @@ export class Database {
     return Number(row?.value);
   }
 
+  async text(expression: string): Promise<string> {
+    const [row] = await this.query<{ value: string }>(`SELECT (${expression})::text AS value`);
+    return row?.value ?? '';
+  }
+
   pages(relation: string): Promise<number> {
     return this.number(`pg_relation_size('${relation}') / ${BLCKSZ}`);
   }

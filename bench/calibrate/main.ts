@@ -3,6 +3,7 @@ import { cpus } from 'node:os';
 import { Client } from 'pg';
 import { formatNumber, formatShare } from '../../src/simulator';
 import { hasPostgres, startPostgres } from '../../test/support/postgres-server';
+import { compareBuildTimes } from './builds';
 import { agrees, type Comparison } from './comparison';
 import { Database } from './database';
 import { compareBuiltIndexes, compareWrites } from './indexes';
@@ -42,6 +43,7 @@ const MEASUREMENTS: ((database: Database) => Promise<Comparison[]>)[] = [
   (db) => compareBuiltIndexes(db, 500_000),
   (db) => compareWrites(db, 500_000, 10_000),
   (db) => compareLockTimes(db, 1e6),
+  (db) => compareBuildTimes(db, 200_000),
 ];
 
 function formatFigure(value: number): string {

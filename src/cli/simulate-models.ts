@@ -1,22 +1,24 @@
 import {
-  type Column,
   columnOfType,
   DEFAULT_INSERTS,
   DEFAULT_TRAFFIC,
-  type IndexShape,
   KEY_COLUMNS,
   KEY_ORDERS,
   KEY_TYPES,
-  type LockScenario,
   MAX_ROW_DATA_BYTES,
   rowOfBytes,
-  type Scenario,
-  type Server,
   simulateForeignKey,
   simulateKeys,
   simulateLock,
   simulateSelectivity,
   simulateWrites,
+  varlenaColumn,
+  type Column,
+  type Content,
+  type IndexShape,
+  type LockScenario,
+  type Scenario,
+  type Server,
   type Table,
 } from '../simulator';
 import type { FlagReader, ModelFlags } from './simulate-flags';
@@ -75,6 +77,19 @@ const STATEMENTS = {
   delete: () => ({ mode: 'ROW EXCLUSIVE', work: { kind: 'delete' } }),
 } satisfies Record<string, Statement>;
 
+const METHODS = {
+  btree: undefined,
+  hash: undefined,
+  brin: undefined,
+  'gin-trigram': 'trigram',
+  'gin-text-search': 'text-search',
+  'gin-jsonb': 'jsonb',
+  'gin-array': 'array',
+  'gist-trigram': 'trigram',
+  'gist-range': 'range',
+  'gist-point': 'point',
+} satisfies Record<string, Content['kind'] | undefined>;
+
 const MAX_INDEXES = 1000;
 
 const namesOf = <Choices extends object>(choices: Choices) =>
@@ -101,6 +116,14 @@ function tableOf(flags: FlagReader, rows: number): Table {
 
 function keyColumnsOf(flags: FlagReader): Column[] {
   return [COLUMNS[flags.word('type', namesOf(COLUMNS))]];
+}
+
+function builtIndexOf(flags: FlagReader): IndexShape {
+  const name = flags.word('method', namesOf(METHODS));
+  const kind = METHODS[name];
+  const column = varlenaColumn(flags.count('value-bytes', 1, MAX_ROW_DATA_BYTES));
+  if (!kind) return { method: name, columns: keyColumnsOf(flags) };
+  return { method: name.split('-')[0], columns: [column], contents: [{ kind, column }] };
 }
 
 function indexesOf(flags: FlagReader): IndexShape[] {
@@ -170,6 +193,16 @@ export const MODELS = {
       },
       ...ROW_BYTES,
       ...typeFlag('bigint'),
+      method: {
+        value: namesOf(METHODS).join('|'),
+        help: 'what create-index builds; GIN and GiST bring a type of their own',
+        preset: 'btree',
+      },
+      'value-bytes': {
+        value: 'B',
+        help: 'the width of a value that GIN or GiST takes apart',
+        preset: '32',
+      },
       ...INDEXES,
       'reads-per-second': {
         value: 'N',
@@ -191,7 +224,7 @@ export const MODELS = {
         kind: 'lock',
         server,
         table,
-        ...statement({ table, index: { columns: keyColumnsOf(flags) }, indexes: indexesOf(flags) }),
+        ...statement({ table, index: builtIndexOf(flags), indexes: indexesOf(flags) }),
         traffic: {
           readsPerSecond: flags.number('reads-per-second'),
           writesPerSecond: flags.number('writes-per-second'),

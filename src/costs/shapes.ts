@@ -11,6 +11,7 @@ import {
 } from '../catalog';
 import * as simulator from '../simulator';
 import type { ColumnStatistics } from '../statistics/snapshot';
+import { contentsOf } from './contents';
 import type { Size } from './sizes';
 
 /** Stands in for the columns of a table that the history doesn't define. */
@@ -75,6 +76,8 @@ export class TableShape {
   index(index: Index | undefined): simulator.IndexShape {
     if (!index) return { columns: [simulator.columnOfType({ name: 'int8' })] };
     return {
+      method: index.method,
+      contents: contentsOf(this, index),
       columns: index.keys.map(({ expression }) => this.column(columnsIn(expression)[0])),
       include: index.include.map((name) => this.column(name)),
       unique: index.unique,

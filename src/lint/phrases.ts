@@ -61,9 +61,24 @@ export function holding(migration: Migration, lock: TakenLock, named: Table): st
   return held + takenEarlier(migration, lock);
 }
 
+function noModelOf(methods: readonly string[]): string {
+  return `there is no cost model for this ${methods.join(' or ')} index`;
+}
+
+/** Follows the basis of a figure that leaves some indexes out. */
+export function notCounting(methods: readonly string[]): string {
+  if (methods.length === 0) return '';
+  return `; not counting ${methods.join(' and ')} indexes, for which there is no cost model`;
+}
+
 /** "an estimated 1–8 s (1M rows assumed)" */
 export function estimated(cost: LockResult & Cost): string {
-  return `an estimated ${formatDuration(cost.seconds)} (${cost.basis})`;
+  const { scenario, unmodelled, keysPerRow, seconds, basis } = cost;
+  const onlyBuilds = scenario.kind === 'lock' && scenario.work.kind.includes('index');
+  if (onlyBuilds && unmodelled.length > 0)
+    return `a time that grows with the table (${noModelOf(unmodelled)})`;
+  const keys = keysPerRow > 0 ? `, at about ${formatCount(keysPerRow)} index keys each` : '';
+  return `an estimated ${formatDuration(seconds)} (${basis}${keys}${notCounting(unmodelled)})`;
 }
 
 function blocked({ blocksReads }: LockResult): string {
@@ -95,6 +110,11 @@ export function queueing(cost: LockResult): string {
 
 /** "takes 21 MB and adds 14 MB of WAL to 10k inserts (1M rows assumed)" */
 export function upkeep(cost: WritesResult & Cost): string {
+  if (cost.unmodelled.length > 0) {
+    // With no model, a size can only have been measured.
+    const size = cost.indexBytes > 0 ? `takes ${formatBytes(cost.indexBytes)} and ` : '';
+    return `${size}adds work to every insert (${noModelOf(cost.unmodelled)})`;
+  }
   return (
     `takes ${formatBytes(cost.indexBytes)} and adds ${formatBytes(cost.indexWalBytes)} of WAL to ` +
     `${formatCount(cost.inserts)} inserts after a checkpoint (${cost.basis})`

@@ -60,6 +60,12 @@ const ASSUMED_DATA_BYTES = new Map([
   ['xml', 100],
   ['tsvector', 100],
   ['numeric', 6],
+  // The range's type, both bounds and a byte of flags.
+  ['int4range', 13],
+  ['daterange', 13],
+  ['int8range', 21],
+  ['tsrange', 21],
+  ['tstzrange', 21],
   ['inet', 6],
   ['cidr', 6],
 ]);

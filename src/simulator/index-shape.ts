@@ -1,11 +1,15 @@
 import { buildBtree } from './btree/bulk-build';
 import type { KeyOrder } from './btree/growth';
-import { type Btree, indexTupleBytes, NULL_TUPLE_BYTES, type TupleSizes } from './btree/layout';
+import { indexTupleBytes, NULL_TUPLE_BYTES, type Btree, type TupleSizes } from './btree/layout';
+import type { Content } from './builds/content';
 import type { Column } from './columns';
 import type { Server } from './server';
 
-/** An index, sized as a B-tree whatever its method. */
 export interface IndexShape {
+  /** The access method; `btree` by default. */
+  readonly method?: string;
+  /** For GIN and GiST, one for each key. Without them there is no model of the index. */
+  readonly contents?: readonly Content[];
   readonly columns: readonly Column[];
   readonly include?: readonly Column[];
   readonly unique?: boolean;
@@ -21,6 +25,14 @@ export interface IndexShape {
 }
 
 const FIRST_VERSION_WITH_DEDUPLICATION = 13;
+
+export function isBtree({ method = 'btree' }: IndexShape): boolean {
+  return method === 'btree';
+}
+
+export function methodsOf(indexes: readonly IndexShape[]): string[] {
+  return [...new Set(indexes.map(({ method = 'btree' }) => method))];
+}
 
 export function deduplicates(index: IndexShape, server: Server): boolean {
   return (

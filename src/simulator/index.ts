@@ -10,10 +10,12 @@ export * from './scenarios/writes';
 
 export { KEY_ORDERS } from './btree/growth';
 export type { KeyOrder } from './btree/growth';
+export { CONTENTS, itemsIn } from './builds/content';
+export type { Content } from './builds/content';
 export { columnOfType, rowOfBytes, varlenaColumn } from './columns';
 export type { Column, ColumnMeasurement, ColumnType } from './columns';
 export * from './format';
-export { heapOf, MAX_ROW_DATA_BYTES, resized } from './heap';
+export { MAX_ROW_DATA_BYTES, heapOf, resized } from './heap';
 export type { Heap, Table } from './heap';
 export type { IndexShape } from './index-shape';
 export type { LockWork } from './lock-work';

@@ -1,10 +1,10 @@
-import { totalPages } from './btree/layout';
+import { indexSteps } from './builds';
+import { sortComparisons } from './builds/content';
 import { heapOf, type Table } from './heap';
-import { builtIndex, deduplicates, type IndexShape } from './index-shape';
-import { BLCKSZ } from './page';
+import type { IndexShape } from './index-shape';
 import type { Server } from './server';
-import type { Effort } from './throughput';
-import { btreeInsertBytes, HEAP_DELETE_BYTES, movingUpdateBytes } from './wal-records';
+import type { WorkStep } from './throughput';
+import { HEAP_DELETE_BYTES, movingUpdateBytes } from './wal-records';
 
 /** What a statement does while it holds its lock. */
 export type LockWork =
@@ -25,20 +25,6 @@ export type LockWork =
   | { readonly kind: 'delete' }
   | { readonly kind: 'catalog-only' };
 
-export interface WorkStep {
-  readonly name: string;
-  readonly effort: Effort;
-}
-
-/** A SortTuple and the allocator's header, which a sort keeps beside each tuple in memory. */
-const SORT_OVERHEAD_BYTES = 24 + 8;
-
-/** MERGE_BUFFER_SIZE and two tape buffers: the memory that each run of a merge needs. */
-const MERGE_INPUT_BYTES = 34 * BLCKSZ;
-
-/** MINORDER and MAXORDER: the bounds on how many runs are merged at once. */
-const MERGE_ORDER = { min: 6, max: 500 };
-
 /** @param concurrently whether writes go on meanwhile, which an index build has to catch up with */
 export function stepsOf(
   work: LockWork,
@@ -56,7 +42,7 @@ export function stepsOf(
   };
   const build = (index: IndexShape) => [
     scan,
-    ...indexBuildSteps(index, rows, server),
+    ...(indexSteps(index, heap, server, true) ?? []),
     ...(concurrently ? [catchUp] : []),
   ];
   const copy = () => {
@@ -86,7 +72,8 @@ export function stepsOf(
       // The old pages, their images in WAL, and as many new pages.
       const bytesWritten = 3 * heap.bytes + rows * movingUpdateBytes(heap.tupleBytes);
       const effort = { bytesWritten, rowsWritten: 2 * rows };
-      const entries = work.indexes.map((index) => indexEntryStep(index, rows, server));
+      // Full pages leave no room for a HOT update, so every row gets a new entry in every index.
+      const entries = work.indexes.flatMap((index) => indexSteps(index, heap, server, false) ?? []);
       return combined([scan, { name: 'write new row versions', effort }, ...entries]);
     }
     case 'delete': {
@@ -98,38 +85,8 @@ export function stepsOf(
   }
 }
 
-function sortComparisons(items: number): number {
-  return items * Math.log2(Math.max(1, items));
-}
-
-function indexBuildSteps(index: IndexShape, rows: number, server: Server): WorkStep[] {
-  const tree = builtIndex(index, rows, deduplicates(index, server));
-  const comparisons = sortComparisons(tree.entries);
-  const memoryBytes = tree.entries * (tree.tupleBytes + SORT_OVERHEAD_BYTES);
-  const runs = Math.ceil(memoryBytes / server.maintenanceWorkMem);
-  const mergeOrder = Math.min(
-    MERGE_ORDER.max,
-    Math.max(MERGE_ORDER.min, Math.floor(server.maintenanceWorkMem / MERGE_INPUT_BYTES)),
-  );
-  const passes = runs > 1 ? Math.ceil(Math.log(runs) / Math.log(mergeOrder)) : 0;
-  const spilledBytes = passes * tree.entries * (tree.tupleBytes + 4);
-  return [
-    passes > 0
-      ? {
-          name: 'sort on disk',
-          effort: { comparisons, bytesWritten: spilledBytes, bytesRead: spilledBytes },
-        }
-      : { name: 'sort in memory', effort: { comparisons } },
-    { name: 'write index pages', effort: { bytesWritten: 2 * totalPages(tree) * BLCKSZ } },
-  ];
-}
-
-/** Full pages leave no room for a HOT update, so every row gets a new entry in every index. */
-function indexEntryStep(index: IndexShape, rows: number, server: Server): WorkStep {
-  const tree = builtIndex(index, rows, deduplicates(index, server));
-  const bytesWritten =
-    3 * totalPages(tree) * BLCKSZ + tree.entries * btreeInsertBytes(tree.tupleBytes);
-  return { name: 'add index entries', effort: { bytesWritten, indexInserts: tree.entries } };
+export function indexesIn(work: LockWork): readonly IndexShape[] {
+  return 'index' in work ? [work.index] : 'indexes' in work ? work.indexes : [];
 }
 
 /** Adds up the steps of one name, which repeat for each index. */

@@ -13,6 +13,10 @@ export const THROUGHPUT = {
   bytesWritten: { low: 50 * MB, high: 2048 * MB },
   rowsScanned: { low: 4e6, high: 40e6 },
   comparisons: { low: 15e6, high: 250e6 },
+  /** A call of an operator class's function, with the fetching of its arguments from a tree. */
+  supportCalls: { low: 10e6, high: 250e6 },
+  /** Text that is cut into words, which are folded to lower case and perhaps stemmed. */
+  bytesParsed: { low: 2 * MB, high: 100 * MB },
   rowsJoined: { low: 1e6, high: 15e6 },
   rowsWritten: { low: 300e3, high: 5e6 },
   indexInserts: { low: 100e3, high: 1.5e6 },
@@ -23,6 +27,11 @@ export type Resource = keyof typeof THROUGHPUT;
 
 /** An amount of each kind of work. */
 export type Effort = Partial<Record<Resource, number>>;
+
+export interface WorkStep {
+  readonly name: string;
+  readonly effort: Effort;
+}
 
 export const RESOURCES = Object.keys(THROUGHPUT) as Resource[];
 

@@ -1,15 +1,15 @@
 /** Sentences on what a result rests on, which several kinds of working share. */
 import {
-  type Effort,
   formatBytes,
   formatCount,
   formatNumber,
   heapOf,
-  type Resource,
   RESOURCES,
+  THROUGHPUT,
+  type Effort,
+  type Resource,
   type Server,
   type Table,
-  THROUGHPUT,
 } from '../../simulator';
 
 export function tableAssumption(table: Table): string {
@@ -47,6 +47,8 @@ const RESOURCE_NAMES: Record<Resource, string> = {
   bytesWritten: 'written',
   rowsScanned: 'rows scanned',
   comparisons: 'comparisons',
+  supportCalls: 'operator class calls',
+  bytesParsed: 'of text parsed',
   rowsJoined: 'rows joined',
   rowsWritten: 'rows written',
   indexInserts: 'index inserts',

@@ -32,11 +32,15 @@ export function lockWorking(scenario: LockScenario): Working {
   const alternative = simulateLockAlternative(scenario);
   const written: Option = { label: 'one statement', first: result };
   const advised: Option = { label: ADVICE_LABELS[alternative.kind], ...alternative };
-  const { traffic, waitSeconds, blocksReads, blocksWrites } = result;
+  const { traffic, waitSeconds, blocksReads, blocksWrites, unmodelled, keysPerRow } = result;
+  const besides =
+    unmodelled.length > 0
+      ? `, besides the ${unmodelled.join(' and ')} index, which has no model`
+      : '';
   return {
     headline: blocksWrites
-      ? `${blocksReads ? 'reads and writes' : 'writes'} wait for an estimated ${formatDuration(result.blockedSeconds)}`
-      : `an estimated ${formatDuration(result.seconds)} of work, which blocks neither reads nor writes`,
+      ? `${blocksReads ? 'reads and writes' : 'writes'} wait for an estimated ${formatDuration(result.blockedSeconds)}${besides}`
+      : `an estimated ${formatDuration(result.seconds)} of work, which blocks neither reads nor writes${besides}`,
     costBytes: blocksWrites ? result.bytesRead + result.bytesWritten : 0,
     assumptions: [
       tableAssumption(scenario.table),
@@ -47,6 +51,11 @@ export function lockWorking(scenario: LockScenario): Working {
         : 'The lock is granted at once, and the transaction ends with the statement.',
       ...(['update', 'delete'].includes(scenario.work.kind)
         ? ['Every row is changed and stays locked until the commit. Inserts of new rows go on.']
+        : []),
+      ...(keysPerRow > 0
+        ? [
+            `Each row gives GIN or GiST about ${formatNumber(keysPerRow)} keys, going by the width of its values. The work grows with that width.`,
+          ]
         : []),
       throughputAssumption(result.steps.map(({ effort }) => effort)),
       serverAssumption(scenario.server, 'maintenanceWorkMem'),

@@ -16,8 +16,12 @@ export function writesWorking(scenario: WritesScenario): Working {
   const batch = `${formatCount(result.inserts)} inserts`;
   const withThem = `with ${counted(indexes.length, 'index', 'indexes')}`;
   const without = indexes.length === 1 ? 'without it' : 'without them';
+  const others = result.unmodelled.join(' or ');
   return {
-    headline: `${formatBytes(result.indexBytes)} of index, which adds ${formatBytes(result.indexWalBytes)} of WAL to ${batch}`,
+    headline:
+      others && result.indexWalBytes === 0
+        ? `there is no model of what a ${others} index adds to writes`
+        : `${formatBytes(result.indexBytes)} of index, which adds ${formatBytes(result.indexWalBytes)} of WAL to ${batch}`,
     costBytes: result.indexBytes + result.indexWalBytes,
     assumptions: [
       tableAssumption(scenario.table),
@@ -25,8 +29,11 @@ export function writesWorking(scenario: WritesScenario): Working {
         ? [`Rows and inserts are spread evenly over ${formatNumber(partitions)} partitions.`]
         : []),
       (measuredIndexBytes === undefined
-        ? 'Each index is sized as a B-tree. '
+        ? 'The index size is computed. '
         : 'The index size is measured. ') + "Any other indexes of the table aren't counted.",
+      ...(others
+        ? [`Only B-trees have a model, so no computed figure counts a ${others} index.`]
+        : []),
       `The ${batch} come just after a checkpoint.`,
       'An update is HOT, and writes no index, when it changes no indexed column and its page has room.',
       serverAssumption(scenario.server),

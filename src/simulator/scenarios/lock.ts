@@ -1,8 +1,11 @@
-import type { Table } from '../heap';
-import { stepsOf, type LockWork, type WorkStep } from '../lock-work';
+import { indexSteps } from '../builds';
+import { itemsIn } from '../builds/content';
+import { heapOf, type Table } from '../heap';
+import { isBtree, methodsOf } from '../index-shape';
+import { indexesIn, stepsOf, type LockWork } from '../lock-work';
 import { memoise } from '../memoise';
 import type { Server } from '../server';
-import { secondsFor, sumRanges, type Range } from '../throughput';
+import { secondsFor, sumRanges, type Range, type WorkStep } from '../throughput';
 
 /** Weakest first. */
 export const LOCK_MODES = [
@@ -42,6 +45,10 @@ export interface LockResult {
   readonly blocksReads: boolean;
   readonly blocksWrites: boolean;
   readonly steps: readonly (WorkStep & { readonly seconds: Range })[];
+  /** The methods of the indexes that there is no model of. No figure counts them. */
+  readonly unmodelled: readonly string[];
+  /** What GIN and GiST indexes are taken to make of each row, all together; 0 if that is one key each. */
+  readonly keysPerRow: number;
   /** How long the lock is held. */
   readonly seconds: Range;
   readonly waitSeconds: number;
@@ -79,6 +86,7 @@ export const simulateLock = memoise((scenario: LockScenario): LockResult => {
   // Changing every row takes every row's lock, whatever the lock on the table.
   const blocksWrites = modeBlocksWrites || work.kind === 'update' || work.kind === 'delete';
 
+  const others = indexesIn(work).filter((index) => !isBtree(index));
   const queued = (perSecond: number): Range => ({
     low: Math.round(perSecond * blockedSeconds.low),
     high: Math.round(perSecond * blockedSeconds.high),
@@ -90,6 +98,12 @@ export const simulateLock = memoise((scenario: LockScenario): LockResult => {
     blocksReads,
     blocksWrites,
     steps,
+    unmodelled: methodsOf(
+      others.filter((index) => !indexSteps(index, heapOf(table), server, true)),
+    ),
+    keysPerRow: others
+      .flatMap(({ contents = [] }) => contents.map(itemsIn))
+      .reduce((sum, items) => sum + (items > 1 ? items : 0), 0),
     seconds,
     waitSeconds,
     blockedSeconds,

@@ -1,6 +1,6 @@
 import { totalPages } from '../btree/layout';
 import { heapOf, resized, type Table } from '../heap';
-import type { IndexShape } from '../index-shape';
+import { isBtree, methodsOf, type IndexShape } from '../index-shape';
 import { heapInserts, indexInserts } from '../inserts';
 import { memoise } from '../memoise';
 import { BLCKSZ } from '../page';
@@ -28,6 +28,8 @@ export interface WritesResult {
   readonly heapBytes: number;
   /** All the indexes, in all partitions. */
   readonly indexBytes: number;
+  /** Only B-trees' upkeep has a model. These are the other methods, which no computed size or WAL counts. */
+  readonly unmodelled: readonly string[];
   /** Indexes times partitions. */
   readonly physicalIndexes: number;
   /** Index entries for each insert or non-HOT update. A row is only ever in one partition. */
@@ -63,10 +65,11 @@ export const simulateWrites = memoise((scenario: WritesScenario): WritesResult =
   let indexWalBytes = 0;
   let entryWalBytes = 0;
   for (const index of indexes) {
-    const written = insertInto(index);
     const rowShare = index.rowShare ?? 1;
-    indexPages += totalPages(written.tree) * partitions;
     indexWritesPerRow += rowShare;
+    if (!isBtree(index)) continue;
+    const written = insertInto(index);
+    indexPages += totalPages(written.tree) * partitions;
     indexImages += written.fullPageImages * writtenPartitions;
     indexWalBytes += written.walBytes * writtenPartitions;
     entryWalBytes += rowShare * btreeInsertBytes(written.tree.tupleBytes);
@@ -75,6 +78,7 @@ export const simulateWrites = memoise((scenario: WritesScenario): WritesResult =
   return {
     heapBytes: table.pages === undefined ? heap.bytes * partitions : table.pages * BLCKSZ,
     indexBytes: scenario.measuredIndexBytes ?? indexPages * BLCKSZ,
+    unmodelled: methodsOf(indexes.filter((index) => !isBtree(index))),
     physicalIndexes: indexes.length * partitions,
     indexWritesPerRow,
     inserts,
