@@ -1,10 +1,11 @@
-/** Compares the three schema rules' findings on a checkout with what PostgreSQL's catalog held. */
+/** Compares the findings on a checkout with what PostgreSQL's catalog held, or with the locks that it took. */
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseFlags } from '../src/cli/flags';
 import { lintPaths } from '../src/cli/lint';
 import { printable } from '../src/source/printable';
 import { SETTING_FLAGS } from '../src/settings';
+import { scoreLocks, type LockTruth } from './lock-score';
 
 interface Expected {
   dir: string;
@@ -38,9 +39,11 @@ async function main(): Promise<number> {
     console.error('Usage: npm run accuracy -- <checkout> <expected.json> [settings]');
     return 2;
   }
-  const expected = JSON.parse(readFileSync(answers, 'utf8')) as Expected;
-  const migrations = [path.join(checkout, expected.dir)];
-  const { results } = await lintPaths([], { ...values, migrations });
+  const expected = JSON.parse(readFileSync(answers, 'utf8')) as
+    Expected | ({ dir: string } & LockTruth);
+  const folder = path.join(checkout, expected.dir);
+  const { results } = await lintPaths([], { ...values, migrations: [folder] });
+  if ('hazardous' in expected) return scoreLocks(results, folder, expected) > 0 ? 1 : 0;
   const messages = results.flatMap((result) => result.messages);
   const of = (rule: string) => messages.filter(({ ruleId }) => ruleId === `pg-migrations/${rule}`);
   const subjects = (list: { table: string; columns: string[] }[]) =>
