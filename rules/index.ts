@@ -4,6 +4,7 @@ import noBlockingSetNotNull from './no-blocking-set-not-null';
 import noBooleanIndex from './no-boolean-index';
 import noBreakingChange from './no-breaking-change';
 import noConcurrentInTransaction from './no-concurrent-in-transaction';
+import noConcurrentIndexTimeout from './no-concurrent-index-timeout';
 import noDataLoss from './no-data-loss';
 import noFailingStatement from './no-failing-statement';
 import noInvalidIndex from './no-invalid-index';
@@ -44,6 +45,7 @@ export const rules = {
   'no-boolean-index': noBooleanIndex,
   'no-breaking-change': noBreakingChange,
   'no-concurrent-in-transaction': noConcurrentInTransaction,
+  'no-concurrent-index-timeout': noConcurrentIndexTimeout,
   'no-data-loss': noDataLoss,
   'no-failing-statement': noFailingStatement,
   'no-invalid-index': noInvalidIndex,

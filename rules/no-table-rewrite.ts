@@ -23,6 +23,7 @@ function describe(cause: RewriteCause, rebuildsInUtc: boolean) {
     const labels = listed(addedLabels.map(quoteLiteral));
     return { messageId: 'enumSwap', data: { ...data, labels } } as const;
   }
+  if (cause.readsAsUtc) return { messageId: 'fromUtc', data } as const;
   if (!from) data.unless = ', unless that is its type already';
   if (unlessUtc) data.unless = ", unless the session's time zone is UTC";
   if (unlessUtc && rebuildsInUtc) data.unless += ', where it still redoes what rests on the column';
@@ -36,6 +37,7 @@ export default defineRule({
   messages: {
     type: `${TYPE} Add a column of the new type, fill it in batches, and switch over to it.`,
     timeZone: `${TYPE} If the values are in UTC, run \`SET timezone = 'UTC'\` first.`,
+    fromUtc: `${TYPE} Run \`SET timezone = 'UTC'\` first and leave out USING, which gives the same values with no rewrite.`,
     enumSwap: `Moving \`{{column}}\` to a new enum{{others}} ${COST} The new one only adds {{labels}}, so use ALTER TYPE … ADD VALUE on the old one.`,
     column: `Adding \`{{column}}\`, {{because}},{{others}} ${COST} Add a plain nullable column, then set its default or a trigger, and fill old rows in batches.`,
     repack: `{{command}} ${COST} Use pg_repack, outside the migration.`,
@@ -93,6 +95,7 @@ export default defineRule({
         indexes: indexes.map((index) => shape.index(index)),
         verifies: constraints.length > 0,
       }));
+      const keepType = site.step.batch.generated ? migration.runner.scripts?.words?.keepType : '';
       const parts = [
         { verb: 'rebuilds', back: 'build the index CONCURRENTLY', objects: indexes },
         { verb: 'verifies', back: 'add the constraint NOT VALID', objects: constraints },
@@ -109,7 +112,7 @@ export default defineRule({
           work: parts.map(({ verb, names }) => `${verb} ${names}`).join(' and '),
           blocking: blocking(cost),
           remedy: all.every(({ sameType }) => sameType)
-            ? 'The type stays the same, so change only what differs'
+            ? `The type stays the same, so change only what differs${keepType ?? ''}`
             : `Drop ${indexes.length + constraints.length > 1 ? 'them' : 'it'} first, and afterwards ` +
               parts.map(({ back }) => back).join(' and '),
         },

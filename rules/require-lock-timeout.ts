@@ -12,7 +12,7 @@ export default defineRule({
   messages: {
     missing:
       'This waits for {{lock}} on {{table}} with no lock_timeout. Meanwhile it {{wait}}. Run ' +
-      "`SET {{local}}lock_timeout = '5s'`{{raw}} first.",
+      "`SET {{local}}lock_timeout = '5s'`{{raw}} first, or set it once {{once}} and turn on `setByRunner`.",
   },
   options: {
     setByRunner: {
@@ -57,6 +57,7 @@ export default defineRule({
           lock: aLock(cost.mode),
           table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',
           wait: lockWait(cost),
+          once: migration.runner.lockTimeout ?? 'with ALTER ROLE, for a role that only migrates,',
           local: migration.wrapped ? 'LOCAL ' : '',
           raw: migration.runner.scripts?.words?.raw ?? '',
         },

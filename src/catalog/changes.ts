@@ -11,6 +11,8 @@ export type RewriteCause =
       from?: string;
       to: string;
       unlessUtc: boolean;
+      /** Its USING only says that the values are in UTC, which the session's time zone can say for free. */
+      readsAsUtc: boolean;
       /** From one enum to another that has all of its labels, and these besides. */
       addedLabels?: readonly string[];
     }

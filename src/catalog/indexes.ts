@@ -96,6 +96,12 @@ export function isPrebuilt(partitions: Table[], index: Index): boolean {
   return partitions.length > 0 && partitions.every((each) => matchingIndex(index, each));
 }
 
+/** Partitions that a function made are known only by later statements, and by a name like their parent's. */
+function unseenPartitions({ catalog }: Session, parent: Table): Table[] {
+  if (!parent.partitionBy) return [];
+  return catalog.tables().filter(({ site, name }) => !site && name.startsWith(`${parent.name}_`));
+}
+
 export function extendIndex(session: Session, index: Index, partition: Table, site: Site): void {
   const own = matchingIndex(index, session.current(partition));
   const part = { ...index, name: undefined, parent: index.id, invalid: false };
@@ -157,7 +163,11 @@ export function createIndex(session: Session, operation: OperationOf<'createInde
     ? buildIndex(session, table, definition, site)
     : addIndex(session, table, { invalid: waits, ...definition }, site);
   const parentOnly = only && (table.partitionBy !== undefined || !table.site);
-  const builds = !exists && !parentOnly && !operation.perChunk && !isPrebuilt(partitions, index);
+  const adopts = isPrebuilt(
+    partitions.length > 0 ? partitions : unseenPartitions(session, table),
+    index,
+  );
+  const builds = !exists && !parentOnly && !operation.perChunk && !adopts;
   session.record({ kind: 'createIndex', site, table, index, concurrently, ifNotExists, builds });
 }
 

@@ -1,5 +1,5 @@
 /** Which column changes make PostgreSQL write the whole table anew. */
-import { functionsIn } from '../sql/expression';
+import { bareColumn, bareConstant, functionsIn } from '../sql/expression';
 import type { Expression } from '../sql/operations';
 import { isVolatileBuiltIn } from '../sql/volatility';
 import type { Catalog } from './catalog';
@@ -54,6 +54,12 @@ function castRewrites(catalog: Catalog, from: ColumnType, to: ColumnType): boole
   return !SAME_BYTES.has(`${old.name}>${next.name}`);
 }
 
+/** `column AT TIME ZONE 'UTC'` */
+function isUtcConversion(using: Expression | undefined, column: string): boolean {
+  const [zone, value] = using?.kind === 'call' && using.name === 'timezone' ? using.args : [];
+  return /^utc$/i.test(String(bareConstant(zone))) && bareColumn(value) === column;
+}
+
 function addedLabels(catalog: Catalog, from: ColumnType | undefined, to: ColumnType) {
   const [old, next] = [catalog.type(from?.id), catalog.type(to.id)];
   if (old?.kind !== 'enum' || next?.kind !== 'enum' || from?.array !== to.array) return undefined;
@@ -93,6 +99,10 @@ export function typeChangeRewrite(
     from: from && typeText(catalog, from),
     to: typeText(catalog, to),
     unlessUtc: !always,
+    readsAsUtc:
+      isUtcConversion(source, column) &&
+      from !== undefined &&
+      castRewrites(catalog, from, to) === 'unlessUtc',
     addedLabels: source?.kind === 'column' ? addedLabels(catalog, from, to) : undefined,
   };
 }

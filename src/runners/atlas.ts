@@ -1,3 +1,4 @@
+import { BY_URL } from './lock-timeouts';
 import type { Runner } from './runner';
 
 const NO_TRANSACTION = '-- atlas:txmode none';
@@ -24,6 +25,7 @@ export const atlas: Runner = {
   },
   sql: { send: ({ text }) => ({ optsOut: hasDirective(text, /atlas:txmode +none/) }) },
   transaction: 'file',
+  lockTimeout: BY_URL,
   wayOut: {
     words: () => `in a migration that starts with \`${NO_TRANSACTION}\` and a blank line`,
     // There is no edit, because it would leave atlas.sum out of date.

@@ -1,4 +1,5 @@
 import { replaceFirst } from '../source/replacements';
+import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byNameWithNumber } from './ordering';
 import type { Runner } from './runner';
 import { downPartsAt } from './sql-parts';
@@ -16,6 +17,7 @@ export const dbmate: Runner = {
     }),
   },
   transaction: 'file',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: {
     words: () => 'alone in a migration marked `-- migrate:up transaction:false`',
     edit: ({ text }) =>

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { BY_ENVIRONMENT } from './lock-timeouts';
 import type { Runner } from './runner';
 
 export const diesel: Runner = {
@@ -21,6 +22,7 @@ export const diesel: Runner = {
     }),
   },
   transaction: 'file',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: {
     words: () => 'alone in a migration whose metadata.toml sets `run_in_transaction = false`',
   },

@@ -1,4 +1,5 @@
 import path from 'node:path';
+import { BY_URL } from './lock-timeouts';
 import { byName, padNumbers } from './ordering';
 import type { Runner } from './runner';
 import type { Survey } from './survey';
@@ -52,6 +53,7 @@ export const drizzle: Runner = {
     }),
   },
   transaction: 'deploy',
+  lockTimeout: BY_URL,
   wayOut: {
     words: () =>
       `between a COMMIT and a BEGIN, each set off by \`${BREAKPOINT}\`, as Drizzle always opens a transaction`,

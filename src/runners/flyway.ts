@@ -2,6 +2,7 @@ import path from 'node:path';
 import type { Files } from '../source/files';
 import { isConcurrent, type Statement } from '../sql/operations';
 import { isForOtherDatabase, usualFolderOf } from './file-names';
+import { BY_URL } from './lock-timeouts';
 import { padNumbers, versionKey } from './ordering';
 import type { Entry, Placement, Runner } from './runner';
 import type { Survey } from './survey';
@@ -103,6 +104,7 @@ export const flyway: Runner = {
     bindsNeighbours: () => true,
   },
   transaction: 'file',
+  lockTimeout: BY_URL,
   wayOut: {
     words: (kind) =>
       isRecognised(kind)

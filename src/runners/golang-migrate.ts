@@ -1,3 +1,4 @@
+import { BY_URL } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
 
@@ -8,6 +9,7 @@ export const golangMigrate: Runner = {
   arrange: byNumber,
   sql: { send: () => ({ atOnce: true }) },
   transaction: 'none',
+  lockTimeout: BY_URL,
   bookkeeping: {
     missing:
       'golang-migrate will stop with “no migration found” on a database that is at that version.',

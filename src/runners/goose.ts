@@ -1,4 +1,5 @@
 import { insert } from '../source/replacements';
+import { BY_URL } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
 import {
@@ -25,6 +26,7 @@ export const goose: Runner = {
     bindsNeighbours: isInStatementBlock,
   },
   transaction: 'file',
+  lockTimeout: BY_URL,
   wayOut: {
     words: () => `in a migration marked \`${NO_TRANSACTION}\``,
     edit: ({ newLine }) => [insert(0, NO_TRANSACTION + newLine)],

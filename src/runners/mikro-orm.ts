@@ -1,4 +1,5 @@
 import { Native } from '../js/values';
+import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byVersion } from './ordering';
 import { plainClient } from './plain';
 import type { Runner } from './runner';
@@ -19,4 +20,5 @@ export const mikroOrm: Runner = {
     },
   },
   transaction: 'none',
+  lockTimeout: BY_ENVIRONMENT,
 };

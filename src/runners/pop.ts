@@ -1,3 +1,4 @@
+import { BY_URL } from './lock-timeouts';
 import type { Runner } from './runner';
 import { nearestMatch } from './survey';
 
@@ -29,6 +30,7 @@ export const pop: Runner = {
   },
   sql: { send: ({ file }) => ({ optsOut: file.endsWith('.autocommit.up.sql'), atOnce: true }) },
   transaction: 'file',
+  lockTimeout: BY_URL,
   wayOut: {
     words: () =>
       "alone in a file named `….autocommit.up.sql`, which Ory's fork of Pop doesn't wrap",

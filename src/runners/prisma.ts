@@ -1,5 +1,6 @@
 import path from 'node:path';
 import type { Statement } from '../sql/operations';
+import { BY_URL } from './lock-timeouts';
 import { byName } from './ordering';
 import type { Runner } from './runner';
 import { dependsOn } from './survey';
@@ -21,6 +22,7 @@ export const prisma: Runner = {
     }),
   },
   transaction: 'none',
+  lockTimeout: BY_URL,
   bookkeeping: {
     edited:
       "Its checksum differs, so `prisma migrate dev` will ask to reset the database, and `migrate deploy` won't run it again.",

@@ -34,6 +34,8 @@ export interface Runner {
   readonly transaction: 'deploy' | 'file' | 'none';
   /** Under `deploy`, one pending file that opts out gives each of the others a transaction of its own. */
   readonly optOutSplitsDeploy?: boolean;
+  /** How is lock_timeout set for all migrations? Completes "set it once …". By default, on the role. */
+  readonly lockTimeout?: string;
   /** How does one leave the transaction? */
   readonly wayOut?: WayOut;
   /** What does it do when the files don't match its record of what has run? */
@@ -133,6 +135,8 @@ export interface Scripts {
     raw?: string;
     /** Follows "Change only what differs", for a column that stays NOT NULL. */
     keepNullability?: string;
+    /** The same, for a column that keeps its type. */
+    keepType?: string;
   };
   readonly edits?: BuilderEdits;
 }

@@ -1,4 +1,5 @@
 import { replaceFirst } from '../source/replacements';
+import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
 import {
@@ -29,6 +30,7 @@ export const sqlMigrate: Runner = {
     bindsNeighbours: isInStatementBlock,
   },
   transaction: 'file',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: {
     words: () => 'in a migration marked `-- +migrate Up notransaction`',
     edit: ({ text }) => replaceFirst(text, UP, '$& notransaction'),

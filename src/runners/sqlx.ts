@@ -1,4 +1,5 @@
 import { insert } from '../source/replacements';
+import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
 import { nearestMatch } from './survey';
@@ -14,6 +15,7 @@ export const sqlx: Runner = {
   arrange: byNumber,
   sql: { send: ({ text }) => ({ optsOut: text.startsWith(NO_TRANSACTION), atOnce: true }) },
   transaction: 'file',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: {
     words: () => `alone in a migration that starts with \`${NO_TRANSACTION}\``,
     edit: ({ newLine }) => [insert(0, NO_TRANSACTION + newLine)],

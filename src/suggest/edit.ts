@@ -11,6 +11,7 @@ export type Edit =
   | { kind: 'notValid'; change: ChangeOf<'addForeignKey' | 'addCheck'> }
   | { kind: 'usingIndex'; change: ChangeOf<'addKey'> }
   | { kind: 'lockTimeout'; before: Step }
+  | { kind: 'liftTimeout'; build: Step }
   | { kind: 'analyze'; table: Table; after: Site }
   | { kind: 'addIndex'; table: Table; key: ForeignKey }
   | { kind: 'removeIndex'; table: Table; index: Index; cover: Index }

@@ -4,9 +4,10 @@ import type { Replacements } from '../source/replacements';
 import { timestamptz, uuidv7 } from './columns';
 import type { Edit } from './edit';
 import { addIndex, analyze, changeMethod, makePartial, removeIndex } from './indexes';
-import { concurrently, dropBeforeRetry, lockTimeout, notValid, usingIndex } from './locks';
+import { concurrently, dropBeforeRetry, notValid, usingIndex } from './locks';
 import { Place } from './place';
 
+import { liftTimeout, lockTimeout } from './timeouts';
 import { leaveTransaction } from './transactions';
 
 export interface Suggestion {
@@ -34,6 +35,8 @@ function plan(place: Place, edit: Edit): [string, Replacements] {
       return ['Build the index concurrently, then adopt it.', usingIndex(place, edit)];
     case 'lockTimeout':
       return ['Set a lock_timeout first.', lockTimeout(place, edit)];
+    case 'liftTimeout':
+      return ['Lift the lock_timeout for the build.', liftTimeout(place, edit.build)];
     case 'analyze':
       return ['Analyse the table afterwards.', analyze(place, edit)];
     case 'addIndex':

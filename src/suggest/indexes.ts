@@ -10,6 +10,7 @@ import type { EditOf } from './edit';
 import { mayBeNamedLater } from './later-uses';
 import { type Place } from './place';
 import { addStatement } from './statements';
+import { addBuild } from './timeouts';
 import { goesWithNeighbours } from './transactions';
 
 export function analyze(place: Place, { table, after }: EditOf<'analyze'>): Replacements {
@@ -37,7 +38,7 @@ export function addIndex(place: Place, { table, key }: EditOf<'addIndex'>): Repl
   if (mayBeNamedLater(place, chooseIndexName(analysis.catalog, here, columns))) return undefined;
   const target = `${place.nameOf(here)} (${columns.map(quoteIdentifier).join(', ')})`;
   const sql = `CREATE INDEX ${isBusy ? 'CONCURRENTLY ' : ''}ON ${target}`;
-  return addStatement(place, sql, 'after', step);
+  return (isBusy ? addBuild : addStatement)(place, sql, 'after', step);
 }
 
 /** The CREATE INDEX statement, where this migration has it in writing. */

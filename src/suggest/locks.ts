@@ -1,12 +1,12 @@
 /** Edits that make a statement lock less. */
 import { keyNames } from '../catalog';
-import { isSql } from '../runners/file-names';
 import { insert, together, type Replacements } from '../source/replacements';
 import { quoteIdentifier } from '../sql/quote';
 import { asRaw } from './builder-calls';
 import type { EditOf } from './edit';
 import { type Place } from './place';
 import { addStatement } from './statements';
+import { addBuild, liftTimeout } from './timeouts';
 import { goesWithNeighbours, leaveTransaction } from './transactions';
 
 const HEAD = /^(create\s+(unique\s+)?index|drop\s+index|reindex\s*(\([^)]*\)\s*)?\w+)\b/i;
@@ -31,7 +31,9 @@ export function concurrently(place: Place, edit: EditOf<'concurrently'>): Replac
   // Built concurrently, IF NOT EXISTS would keep the invalid index of a failed try.
   if (change.kind === 'createIndex' && change.ifNotExists) return undefined;
   const leaving = leaveTransaction(place, change.site.step);
-  return leaving && together(withKeyword(place, edit), leaving);
+  const builds = change.kind === 'createIndex' || change.kind === 'reindex';
+  const lifting = builds ? liftTimeout(place, change.site.step) : [];
+  return leaving && together(leaving, lifting, withKeyword(place, edit));
 }
 
 export function dropBeforeRetry(place: Place, { change }: EditOf<'dropBeforeRetry'>): Replacements {
@@ -72,20 +74,10 @@ export function usingIndex(place: Place, { change }: EditOf<'usingIndex'>): Repl
   const build = `CREATE UNIQUE INDEX CONCURRENTLY ${name} ON ${target} (${columns})`;
   const adopt = `ADD CONSTRAINT ${name} UNIQUE USING INDEX ${name}`;
   return together(
-    addStatement(place, build, 'before', step),
+    addBuild(place, build, 'before', step),
     place.isSqlFile
       ? [{ start: origin.start, end: origin.end, text: adopt }]
       : asRaw(place, site, () => `ALTER TABLE ${target} ${adopt}`),
     leaveTransaction(place, step),
   );
-}
-
-export function lockTimeout(place: Place, { before }: EditOf<'lockTimeout'>): Replacements {
-  const { changes, wrapped } = place.migration;
-  // Another setting, or the end of the transaction, may lie between the new statement and the lock.
-  if (changes.some(({ kind }) => kind === 'setLockTimeout' || (kind === 'commit' && wrapped)))
-    return undefined;
-  // Outside a transaction, a script's statements may each go to another connection of the pool.
-  if (!wrapped && !isSql(place.migration.file)) return undefined;
-  return addStatement(place, `SET ${wrapped ? 'LOCAL ' : ''}lock_timeout = '5s'`, 'first', before);
 }

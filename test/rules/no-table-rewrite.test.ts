@@ -79,3 +79,16 @@ reports(
   ['CREATE INDEX ON t (at)', 'ALTER TABLE t ALTER at TYPE timestamptz'],
   'Add a column of the new type',
 );
+reports(
+  'USING that only names UTC',
+  "ALTER TABLE t ALTER at TYPE timestamptz USING at AT TIME ZONE 'UTC'",
+  'leave out USING',
+);
+reports(
+  "Knex's alter(), which restates the type of a checked column",
+  [
+    'ALTER TABLE t ADD CHECK (n > 0)',
+    knexUp("await knex.schema.table('t', (t) => { t.integer('n').defaultTo(1).alter(); });"),
+  ],
+  'alterType: false',
+);

@@ -57,3 +57,7 @@ passes('a small table', 'CREATE INDEX ON t (a)', { settings: { rows: { t: 500 } 
 passes('a shipped migration', ['CREATE INDEX ON t (a)', 'SELECT 1'], {
   settings: { since: '003' },
 });
+passes('a parent whose partitions a function made, once they are indexed', [
+  'CREATE TABLE log (k int) PARTITION BY HASH (k); SELECT make_partitions()',
+  'CREATE INDEX CONCURRENTLY ON log_0 (k); CREATE INDEX ON log (k)',
+]);

@@ -50,3 +50,9 @@ reports(
   'no lock_timeout',
   { text: 'LOCK t' },
 );
+reports(
+  "how to set it once, in the runner's own way",
+  knexUp(`await knex.raw('${ALTER}');`),
+  /PGOPTIONS.*`setByRunner`/,
+);
+reports('how to set it once where the runner is unknown', ALTER, 'with ALTER ROLE');

@@ -60,6 +60,26 @@ test.each([
     `exports.up = function (knex) {\n  return ${alter("t.text('c');")};\n};\n${DOWN}`,
     'async function',
   ],
+  [
+    'require-lock-timeout',
+    'ALTER TABLE t ADD c int;\nCREATE INDEX CONCURRENTLY ON t (c);\nALTER TABLE t ADD d int;',
+    "SET lock_timeout = 0;\nCREATE INDEX CONCURRENTLY ON t (c);\nSET lock_timeout = '5s';\nALTER",
+  ],
+  [
+    'no-concurrent-index-timeout',
+    'SET lock_timeout = 500;\nCREATE INDEX CONCURRENTLY ON t (a);\nALTER TABLE t ADD d int;',
+    "SET lock_timeout = 0;\nCREATE INDEX CONCURRENTLY ON t (a);\nSET lock_timeout = '500ms';",
+  ],
+  [
+    'require-constraint-using-index',
+    "SET lock_timeout = '2s';\nALTER TABLE t ADD UNIQUE (a);",
+    "SET lock_timeout = 0;\nCREATE UNIQUE INDEX CONCURRENTLY t_a_key ON t (a);\nSET lock_timeout = '2s';",
+  ],
+  [
+    'require-foreign-key-index',
+    "SET lock_timeout = '2s';\nALTER TABLE t ADD c int REFERENCES t",
+    "SET lock_timeout = 0;\nCREATE INDEX CONCURRENTLY ON t (c);\nSET lock_timeout = '2s'",
+  ],
   ['require-analyze-after-index', 'CREATE INDEX CONCURRENTLY ON t (abs(a));', ';\nANALYZE t;'],
   [
     'require-foreign-key-index',

@@ -1,3 +1,4 @@
+import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { byStem } from '../ordering';
 import type { Runner } from '../runner';
 import { dbMigratePackage, invokeWithDriver } from './connection';
@@ -19,5 +20,6 @@ export const dbMigrate: Runner = {
     packages: new Map([['db-migrate', dbMigratePackage]]),
   },
   transaction: 'file',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: { words: () => "between `db.runSql('COMMIT')` and `db.runSql('BEGIN')`" },
 };

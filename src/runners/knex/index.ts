@@ -4,6 +4,7 @@ import type { Machine } from '../../js/machine';
 import { getMember } from '../../js/members';
 import type { Obj } from '../../js/values';
 import type { Files } from '../../source/files';
+import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Invocation, Runner } from '../runner';
 import { serverOf } from '../script/server';
 import { dependsOn, nearestMatch } from '../survey';
@@ -54,10 +55,12 @@ export const knex: Runner = {
     words: {
       raw: ' through `knex.raw`',
       keepNullability: ', with `.alter({ alterNullable: false })`',
+      keepType: ', with `.alter({ alterType: false })`',
     },
     edits: KNEX_EDITS,
   },
   transaction: 'deploy',
+  lockTimeout: BY_ENVIRONMENT,
   optOutSplitsDeploy: true,
   wayOut: {
     words: () => 'in a migration that exports `config = { transaction: false }`',

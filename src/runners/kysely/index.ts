@@ -1,5 +1,6 @@
 import { toPromise } from '../../js/promises';
 import { Native, record, unknown } from '../../js/values';
+import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { byStem } from '../ordering';
 import type { Invocation, Runner } from '../runner';
 import { inTransaction, query } from '../script/client';
@@ -32,6 +33,7 @@ export const kysely: Runner = {
     invoke,
   },
   transaction: 'deploy',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: { words: () => 'in a deploy whose Migrator has `disableTransactions: true`' },
   bookkeeping: {
     missing: 'Kysely will stop with “corrupted migrations”.',

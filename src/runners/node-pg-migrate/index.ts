@@ -1,3 +1,4 @@
+import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { padNumbers } from '../ordering';
 import type { Range, Runner } from '../runner';
 import { invokeWithBuilder } from './pgm';
@@ -43,6 +44,7 @@ export const nodePgMigrate: Runner = {
     invoke: (_m, _migration, wraps) => invokeWithBuilder(wraps),
   },
   transaction: 'deploy',
+  lockTimeout: BY_ENVIRONMENT,
   wayOut: {
     words: () => 'in a script that calls `pgm.noTransaction()`, and not through `pgm.db`',
   },

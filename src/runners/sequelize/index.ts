@@ -1,6 +1,7 @@
 import { getMember } from '../../js/members';
 import { toPromise } from '../../js/promises';
 import { Obj, record, unknown, withFunctions } from '../../js/values';
+import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { byName } from '../ordering';
 import type { Invocation, Runner } from '../runner';
 import { inTransaction, queryWith } from '../script/client';
@@ -49,4 +50,5 @@ export const sequelize: Runner = {
     invoke,
   },
   transaction: 'none',
+  lockTimeout: BY_ENVIRONMENT,
 };

@@ -1,3 +1,4 @@
+import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Runner } from '../runner';
 import { invokeWithQueryRunner, typeormPackage } from './query-runner';
 
@@ -24,6 +25,7 @@ export const typeorm: Runner = {
     sendMethod: 'query',
   },
   transaction: 'deploy',
+  lockTimeout: BY_ENVIRONMENT,
   // `transaction = false` works only in the mode that gives each file a transaction.
   optOutSplitsDeploy: true,
   wayOut: {
