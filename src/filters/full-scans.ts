@@ -100,8 +100,11 @@ export function fullScansOf(
   const reached = new Set(
     graph.readings.filter(({ table, isBounded }) => isBounded || !isLarge(table)),
   );
+  const isAbout = (reading: Reading) => (term: Expression) =>
+    [...walk(term)].some((part) => graph.owners.get(part) === reading);
+  const ownTerms = new Map(graph.readings.map((each) => [each, each.terms.filter(isAbout(each))]));
   const termsOf = (reading: Reading) =>
-    reading.terms.map((term) => seenBy(reading, term, graph, reached));
+    (ownTerms.get(reading) ?? []).map((term) => seenBy(reading, term, graph, reached));
   for (let count = -1; count < reached.size;) {
     count = reached.size;
     for (const reading of graph.readings) {

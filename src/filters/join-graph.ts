@@ -120,7 +120,8 @@ class Flattener {
   #output(name: string, scope: Scope): Expression | undefined {
     const { outputs } = scope.query;
     const named = outputs.find((output) => output.name === name)?.expression;
-    if (named) return named.kind === 'column' ? this.#resolve(named, scope) : PARAMETER;
+    // Not looked for further out, where the name would lead back to this very result column.
+    if (named) return (named.kind === 'column' && this.#column(named, scope)) || PARAMETER;
     const hasStar = outputs.some((output) => output.name === '*');
     return (hasStar && this.#column({ name }, scope)) || undefined;
   }

@@ -53,3 +53,7 @@ passes('two tables', `BEGIN; ${alterEach('a', 'b')} COMMIT`, { options: { maxTab
 passes('three tables, each in its own transaction', alterEach('a', 'b', 'c'), {
   options: { maxTables: 2 },
 });
+passes(
+  'a subquery whose result column comes from no table',
+  underLock('DELETE FROM legacy USING (SELECT x FROM unnest(ARRAY[1]) x) s WHERE n = s.x'),
+);
