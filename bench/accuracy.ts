@@ -42,7 +42,9 @@ async function main(): Promise<number> {
   const expected = JSON.parse(readFileSync(answers, 'utf8')) as
     Expected | ({ dir: string } & LockTruth);
   const folder = path.join(checkout, expected.dir);
-  const { results } = await lintPaths([], { ...values, migrations: [folder] });
+  // The checkout's own ESLint config is somebody else's code, and might switch rules off.
+  const flags = { ...values, migrations: [folder], 'no-config': true };
+  const results = (await lintPaths([], flags)).linted.map(({ result }) => result);
   if ('hazardous' in expected) return scoreLocks(results, folder, expected) > 0 ? 1 : 0;
   const messages = results.flatMap((result) => result.messages);
   const of = (rule: string) => messages.filter(({ ruleId }) => ruleId === `pg-migrations/${rule}`);

@@ -1,7 +1,9 @@
 import { readFileSync } from 'node:fs';
 import {
   columnOfType,
+  type Column,
   type Content,
+  type Server,
   formatCount,
   formatDuration,
   formatSeconds,

@@ -1,5 +1,6 @@
 /** Sentences on what a result rests on, which several kinds of working share. */
 import {
+  counted,
   formatBytes,
   formatCount,
   formatNumber,
@@ -65,8 +66,4 @@ export function throughputAssumption(efforts: readonly Effort[]): string {
   const range =
     'Times are estimates, from an idle, cached server to a busy one on network storage.';
   return rates.length > 0 ? `${range} Each second: ${rates.join(', ')}.` : range;
-}
-
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
-  return `${formatNumber(count)} ${Math.round(count) === 1 ? noun : plural}`;
 }

@@ -1,13 +1,14 @@
 import {
   BLCKSZ,
-  type ForeignKeyScenario,
   formatBytes,
   formatDuration,
   formatNumber,
   simulateForeignKey,
+  type ForeignKeyScenario,
 } from '../../simulator';
+import { counted } from '../../simulator/format';
 import type { Working } from '../working';
-import { counted, serverAssumption, tableAssumption, throughputAssumption } from './assumptions';
+import { serverAssumption, tableAssumption, throughputAssumption } from './assumptions';
 import { comparisonGrid } from './comparison';
 import { growthChart, growthGrid } from './growth';
 

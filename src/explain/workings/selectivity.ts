@@ -4,12 +4,13 @@ import {
   formatNumber,
   formatShare,
   planCostCurve,
+  simulateSelectivity,
   type SelectivityResult,
   type SelectivityScenario,
-  simulateSelectivity,
 } from '../../simulator';
+import { counted } from '../../simulator/format';
 import type { LineChart, Working } from '../working';
-import { counted, serverAssumption, tableAssumption } from './assumptions';
+import { serverAssumption, tableAssumption } from './assumptions';
 import { comparisonGrid } from './comparison';
 import { growthChart, growthGrid, logarithmicSteps } from './growth';
 

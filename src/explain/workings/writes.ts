@@ -5,8 +5,9 @@ import {
   simulateWrites,
   type WritesScenario,
 } from '../../simulator';
+import { counted } from '../../simulator/format';
 import type { Working } from '../working';
-import { counted, serverAssumption, tableAssumption } from './assumptions';
+import { serverAssumption, tableAssumption } from './assumptions';
 import { comparisonGrid } from './comparison';
 import { growthChart, growthGrid } from './growth';
 
