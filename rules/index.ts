@@ -7,6 +7,7 @@ import noConcurrentInTransaction from './no-concurrent-in-transaction';
 import noConcurrentIndexTimeout from './no-concurrent-index-timeout';
 import noDataLoss from './no-data-loss';
 import noFailingStatement from './no-failing-statement';
+import noHistoryChange from './no-history-change';
 import noInvalidIndex from './no-invalid-index';
 import noInvalidIndexRetry from './no-invalid-index-retry';
 import noLongLock from './no-long-lock';
@@ -48,6 +49,7 @@ export const rules = {
   'no-concurrent-index-timeout': noConcurrentIndexTimeout,
   'no-data-loss': noDataLoss,
   'no-failing-statement': noFailingStatement,
+  'no-history-change': noHistoryChange,
   'no-invalid-index': noInvalidIndex,
   'no-invalid-index-retry': noInvalidIndexRetry,
   'no-long-lock': noLongLock,

@@ -101,7 +101,7 @@ export default defineRule({
     for (const change of changes(...kinds)) {
       const { kind, site, table } = change;
       if (replaced.has(change)) continue;
-      if (table.kind !== 'table' || !existedBefore(table, migration.file)) continue;
+      if (table.kind !== 'table' || !existedBefore(table, migration)) continue;
       const objects = (data = {}) =>
         report({ at: site, messageId: kind, data: { table: tableName(table), ...data } });
       if (kind === 'addColumn') {

@@ -14,7 +14,7 @@ export default defineRule({
   check({ migration, changes, report }) {
     for (const change of changes('createIndex')) {
       const { site, table, index, concurrently, ifNotExists, builds } = change;
-      if (!concurrently || !ifNotExists || !builds || !mayHoldRows(table, migration.file)) continue;
+      if (!concurrently || !ifNotExists || !builds || !mayHoldRows(table, migration)) continue;
       const isMended = changes('dropIndex', 'reindex').some(
         (other) =>
           other.name === index.name &&

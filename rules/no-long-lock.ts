@@ -33,7 +33,7 @@ export default defineRule({
     },
   },
   check({ migration, catalog, changes, costs, isBusy, options, report }) {
-    const isInUse = (table: Table) => existedBefore(table, migration.file) && isBusy(table);
+    const isInUse = (table: Table) => existedBefore(table, migration) && isBusy(table);
     const wholesale = new Map(changes('changeAllRows').map((each) => [each.site.step, each]));
 
     for (const change of changes('query')) {

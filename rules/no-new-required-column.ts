@@ -16,7 +16,7 @@ export default defineRule({
   check({ migration, changes, report }) {
     for (const change of changes('addColumn')) {
       const { site, table, column, required } = change;
-      if (!required || table.kind !== 'table' || !mayHoldRows(table, migration.file)) continue;
+      if (!required || table.kind !== 'table' || !mayHoldRows(table, migration)) continue;
       // Where it replaces a dropped column, the loss of that one's values is the mistake.
       const replaces = replacementsIn(migration).some(({ add }) => add === change);
       if (replaces || isEmptied(migration, change)) continue;

@@ -17,7 +17,7 @@ export default defineRule({
   check({ migration, changes, costs, isBusy, report }) {
     for (const { site, table, verb } of changes('changeAllRows')) {
       // Nobody else is waiting for the rows of a table that this migration made.
-      if (!existedBefore(table, migration.file) || !isBusy(table)) continue;
+      if (!existedBefore(table, migration) || !isBusy(table)) continue;
       // Under a lock on a whole table it is an error of no-long-lock.
       if (blockingLockDuring(migration, site.step)) continue;
       const cost = costs.lock(table, 'ROW EXCLUSIVE', (shape) => shape.changeOfAllRows(verb));

@@ -54,10 +54,7 @@ export default defineRule({
             indexPages: formatNumber(cost.pagesWithIndex),
             basis: cost.basis,
             columns: listed(key.columns) + (key.columns.length > 1 ? ' together' : ''),
-            how:
-              plain && existedBefore(table, migration.file)
-                ? ', with CREATE INDEX CONCURRENTLY'
-                : '',
+            how: plain && existedBefore(table, migration) ? ', with CREATE INDEX CONCURRENTLY' : '',
           },
         });
       }

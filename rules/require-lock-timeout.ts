@@ -38,7 +38,7 @@ export default defineRule({
       strongest(
         step.locks.filter(
           ({ table, mode }) =>
-            existedBefore(table, migration.file) &&
+            existedBefore(table, migration) &&
             isAtLeast(mode, table.kind === 'table' ? 'SHARE' : 'ACCESS EXCLUSIVE') &&
             !costs.isSmall(table),
         ),

@@ -10,7 +10,7 @@ export function insert(
 ): void {
   // Rows that are written out in the migration are too few to make a table slow.
   const table = literalRows === undefined ? session.findTable(name, true) : undefined;
-  if (!table || mayHoldRows(table, session.migration) || table.kind !== 'table') return;
+  if (!table || mayHoldRows(table, session) || table.kind !== 'table') return;
   for (const member of session.family(table)) session.save({ ...member, filled: true });
 }
 

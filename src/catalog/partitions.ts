@@ -115,7 +115,7 @@ export function attachPartition(
   joinPartition(session, table, partition, site);
   session.update(partition, () => ({ defaultPartition: bound.kind === 'default' }));
   session.update(table, ({ filled }) => ({
-    filled: filled === true || mayHoldRows(partition, session.migration),
+    filled: filled === true || mayHoldRows(partition, session),
   }));
 }
 

@@ -38,6 +38,8 @@ export class Session {
   constructor(
     readonly catalog: Catalog,
     readonly migration: string,
+    /** Whether what another migration made is as new as what this one makes. */
+    readonly shipsWith = (file: string) => file === migration,
   ) {
     this.searchPath = catalog.facts.searchPath;
   }

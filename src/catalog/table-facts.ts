@@ -28,15 +28,20 @@ export function columnNamed({ columns }: Table, name: string | undefined): Colum
   return lastWide.byName.get(name);
 }
 
-/** Whether it was there before the migration, so that running code may use it. */
-export function existedBefore(table: Table, migration: string): boolean {
-  const stored = table.kind === 'table' || table.kind === 'materializedView';
-  return stored && table.site?.step.migration !== migration;
+/** Tells which migrations are known to go out together. */
+interface Deploy {
+  shipsWith(file: string): boolean;
 }
 
-export function mayHoldRows(table: Table, migration: string): boolean {
+/** Whether it was there before the deploy, so that running code may use it. */
+export function existedBefore(table: Table, deploy: Deploy): boolean {
+  const stored = table.kind === 'table' || table.kind === 'materializedView';
+  return stored && !(table.site && deploy.shipsWith(table.site.step.migration));
+}
+
+export function mayHoldRows(table: Table, deploy: Deploy): boolean {
   return (
-    existedBefore(table, migration) || (table.filled === true && table.schema !== TEMPORARY_SCHEMA)
+    existedBefore(table, deploy) || (table.filled === true && table.schema !== TEMPORARY_SCHEMA)
   );
 }
 

@@ -1,4 +1,4 @@
-import type { Catalog, Table } from '../catalog';
+import type { Table } from '../catalog';
 import { Costs } from '../costs';
 import { historyWith } from '../history/find-history';
 import type { Migration } from '../history/migration';
@@ -7,27 +7,19 @@ import { isForOtherDatabase, isSql, looksLikeMigration } from '../runners/file-n
 import type { Runner } from '../runners/runner';
 import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
-import type { Files } from '../source/files';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END, type Position } from '../source/lines';
 import { ungarbled } from '../source/read-file';
 import type { Span } from '../source/sql-text';
+import type { EditedFile } from '../suggest/edited-file';
 
 /** The file being linted, within its history. All rules share one. */
-export interface Analysis {
-  file: string;
-  text: string;
-  files: Files;
-  settings: Settings;
-  /** As it stands after the whole history. */
-  catalog: Catalog;
+export interface Analysis extends EditedFile {
   costs: Costs;
   migrations: { migration: Migration; tables: Table[] }[];
   /** The runner of the file's history. */
   runner: Runner | undefined;
   /** How the file departs from what has shipped. */
   departures: Departure[];
-  /** The files that a migration and those after it rest on, if it is one of the `last` few. */
-  pathsReadSince(migration: Migration, last: number): string[] | undefined;
   locate(span: Span): { start: Position; end: Position };
 }
 

@@ -133,7 +133,7 @@ export function blockingLockDuring(
 ): TakenLock | undefined {
   const blocking = heldDuring(migration, step).filter(
     ({ table, mode }) =>
-      isAtLeast(mode, 'SHARE') && table.kind === 'table' && existedBefore(table, migration.file),
+      isAtLeast(mode, 'SHARE') && table.kind === 'table' && existedBefore(table, migration),
   );
   const own = blocking.filter(({ table }) => table.id === preferred?.id);
   return strongest(own) ?? strongest(blocking);

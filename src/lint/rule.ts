@@ -137,7 +137,7 @@ function isBusy(
   step?: Step,
 ) {
   if (!table) return !costs.isSmall(table);
-  if (!mayHoldRows(table, migration.file) || costs.isSmall(table)) return false;
+  if (!mayHoldRows(table, migration) || costs.isSmall(table)) return false;
   // A new partitioned table may have been given partitions that are in use.
   if (step && !table.partitionBy && isUncommitted(migration, table, step)) return false;
   return rowLimit(catalog, table) >= settings.smallTableRows;

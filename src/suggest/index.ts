@@ -1,8 +1,8 @@
 import type { Migration } from '../history/migration';
-import type { Analysis } from '../lint/analysis';
 import type { Replacements } from '../source/replacements';
 import { timestamptz, uuidv7 } from './columns';
 import type { Edit } from './edit';
+import type { EditedFile } from './edited-file';
 import { addIndex, analyze, changeMethod, makePartial, removeIndex } from './indexes';
 import { concurrently, dropBeforeRetry, notValid, usingIndex } from './locks';
 import { Place } from './place';
@@ -58,7 +58,7 @@ function plan(place: Place, edit: Edit): [string, Replacements] {
 export function suggestionFor(
   edit: Edit,
   migration: Migration,
-  analysis: Analysis,
+  analysis: EditedFile,
 ): Suggestion | undefined {
   if (analysis.text.length > MAX_FILE_LENGTH) return undefined;
   const [desc, replacements = []] = plan(new Place(analysis, migration), edit);

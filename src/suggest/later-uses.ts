@@ -3,10 +3,10 @@
  * for comments, clustering or down parts, so the text is searched.
  */
 import path from 'node:path';
-import type { Analysis } from '../lint/analysis';
 import { DOWN_FOLDERS, isDownFile, isSql } from '../runners/file-names';
 import type { Files } from '../source/files';
 import type { Span } from '../source/sql-text';
+import type { EditedFile } from './edited-file';
 import type { Place } from './place';
 
 /** These keep the search short. A migration that lies further back has shipped anyway. */
@@ -42,7 +42,7 @@ function readLaterTexts({ analysis, migration }: Place): string[] | undefined {
   return length > MAX_CHARACTERS ? undefined : texts.map((text) => text.toLowerCase());
 }
 
-const searched = new WeakMap<Analysis, { own: string; later: string[] | undefined }>();
+const searched = new WeakMap<EditedFile, { own: string; later: string[] | undefined }>();
 
 /** `definition` is left out of the search, and so is any file that doesn't match `only`. */
 export function mayBeNamedLater(place: Place, name: string, definition?: Span, only?: RegExp) {

@@ -1,10 +1,10 @@
 import { quotedName, type Site, type Step, type Table } from '../catalog';
 import type { Migration } from '../history/migration';
-import type { Analysis } from '../lint/analysis';
 import { isSql } from '../runners/file-names';
 import { replaceFirst, type Replacements } from '../source/replacements';
 import type { Origin } from '../source/sql-text';
 import { quoteIdentifier } from '../sql/quote';
+import type { EditedFile } from './edited-file';
 
 /** The file and migration in which an edit is to be made. */
 export class Place {
@@ -12,7 +12,7 @@ export class Place {
   readonly isSqlFile: boolean;
 
   constructor(
-    readonly analysis: Analysis,
+    readonly analysis: EditedFile,
     readonly migration: Migration,
   ) {
     this.text = analysis.text;

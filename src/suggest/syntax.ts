@@ -2,13 +2,13 @@
 import type { Node } from 'oxc-parser';
 import { childrenOf } from '../js/children';
 import { parseScript } from '../js/parse';
-import type { Analysis } from '../lint/analysis';
 import type { Span } from '../source/sql-text';
+import type { EditedFile } from './edited-file';
 
-const programs = new WeakMap<Analysis, Node>();
+const programs = new WeakMap<EditedFile, Node>();
 
 /** The nodes that hold the span, outermost first. */
-export function pathTo(analysis: Analysis, { start, end }: Omit<Span, 'file'>): Node[] {
+export function pathTo(analysis: EditedFile, { start, end }: Omit<Span, 'file'>): Node[] {
   const program = programs.get(analysis) ?? parseScript(analysis.file, analysis.text).program;
   programs.set(analysis, program);
   const path: Node[] = [];

@@ -15,8 +15,7 @@ export function noteWrite(
 ): void {
   const { session, knows, guard } = hearing;
   if (session.checksAtOnce) return;
-  if (guard === 'uncertain' || (verb !== 'INSERT' && !mayHoldRows(table, session.migration)))
-    return;
+  if (guard === 'uncertain' || (verb !== 'INSERT' && !mayHoldRows(table, session))) return;
   const sets = (names: readonly string[]) => columns?.some(({ name }) => names.includes(name));
   const own = table.foreignKeys.filter(
     (key) => key.deferred && knows.key(table, key) && (verb === 'INSERT' || sets(key.columns)),
