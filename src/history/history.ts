@@ -186,14 +186,17 @@ export class History {
     const isOrdered = entries.length < 2 || entries.some(({ name }) => isVersioned(name));
     const pending =
       this.settings.since === undefined ? undefined : shipping.commit ? 'proven' : 'named';
-    const plan = entries.map(({ file, runner, skipped, followsUnseen, isHelper }): Planned => ({
-      file,
-      runner,
-      isMigration: true,
-      isGuest: skipped !== undefined || !isOrdered,
-      followsUnseen,
-      pending: skipped || isHelper || shipping.shipped.has(file) ? undefined : pending,
-    }));
+    const plan = entries.map(
+      ({ file, runner, skipped, followsUnseen, isHelper, inherits }): Planned => ({
+        file,
+        runner,
+        inherits,
+        isMigration: true,
+        isGuest: skipped !== undefined || !isOrdered,
+        followsUnseen,
+        pending: skipped || isHelper || shipping.shipped.has(file) ? undefined : pending,
+      }),
+    );
     const byFile = new Map(listed.map((entry) => [entry.file, entry]));
     return { ...arrangement, entries, byFile, since, shipping, plan };
   }

@@ -28,6 +28,7 @@ export interface Planned {
   isMigration: boolean;
   /** Its folder's runner, where that is known. */
   runner: Runner | undefined;
+  inherits?: string[];
   isGuest: boolean;
   followsUnseen: boolean;
   /** Set where `since` puts it in the next deploy: by a git ref, which is proof, or by a name. */
@@ -149,14 +150,19 @@ function readSqlFile(file: string, text: string, recorder: Recorder, runner = pl
   return { runner, sentAtOnce, wrapped: !optsOut && (settings.transaction ?? wraps) };
 }
 
-function readScript(file: string, text: string, recorder: Recorder, given?: Runner): Facts {
+function readScript(
+  file: string,
+  text: string,
+  recorder: Recorder,
+  { runner: given, inherits }: Planned,
+): Facts {
   const { files, settings } = recorder.context;
   const searchPath = given?.scripts?.searchPath?.(files, file);
   if (searchPath) {
     recorder.tape.push({ searchPath });
     useSearchPath(recorder.session, searchPath);
   }
-  const facts = runScript(file, text, recorder, files, { ...settings, runner: given });
+  const facts = runScript(file, text, recorder, files, { ...settings, runner: given, inherits });
   const { runner = plainScripts, transaction, mayBeWrapped } = facts;
   const wrapped = transaction ?? settings.transaction ?? runner.transaction !== 'none';
   return { runner, wrapped, mayBeWrapped, sentAtOnce: false };
@@ -177,11 +183,8 @@ function refusal(text: string | undefined): string | undefined {
 }
 
 /** Reads the file and applies it to the session. */
-export function read(
-  { file, isMigration, runner }: Planned,
-  session: Session,
-  context: ReadingContext,
-): Reading {
+export function read(planned: Planned, session: Session, context: ReadingContext): Reading {
+  const { file, isMigration, runner } = planned;
   const recorder = new Recorder(session, context);
   const text = context.files.read(file);
   const reason = refusal(text);
@@ -189,7 +192,7 @@ export function read(
   if (text === undefined || reason)
     recorder.unreadable({ file, start: 0, end: 0 }, reason ?? '', []);
   else if (isSql(file)) facts = readSqlFile(file, text, recorder, runner);
-  else if (isMigration) facts = readScript(file, text, recorder, runner);
+  else if (isMigration) facts = readScript(file, text, recorder, planned);
   else facts = readApplicationCode(file, text, recorder);
   return { tape: recorder.tape, includes: recorder.includes, ...facts };
 }

@@ -8,7 +8,10 @@ import type { Migration } from './migration';
 import { play, read, type Planned, type Reading, type ReadingContext } from './reading';
 
 const isSamePlan = (a: Planned, b: Planned | undefined): boolean =>
-  a.file === b?.file && a.isMigration === b.isMigration && a.runner === b.runner;
+  a.file === b?.file &&
+  a.isMigration === b.isMigration &&
+  a.runner === b.runner &&
+  a.inherits?.join() === b.inherits?.join();
 
 const isSamePlace = (a: Planned, b: Planned | undefined): boolean =>
   isSamePlan(a, b) &&
@@ -110,7 +113,7 @@ export class Replay {
     const shipsWith = (other: string) =>
       other === file || (pending === 'proven' && this.#proven.has(other));
     const connect = () => {
-      const opened = new Session(catalog, file);
+      const opened = new Session(catalog, file, shipsWith);
       if (pending && open) carryOver(open, opened);
       if (followsUnseen) doubtEverything(opened);
       return opened;

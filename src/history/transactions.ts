@@ -1,5 +1,5 @@
 import type { Step } from '../catalog/model';
-import { RUNNERS_TRANSACTION } from '../runners/script/transaction-ids';
+import { OTHER_CONNECTION, RUNNERS_TRANSACTION } from '../runners/script/transaction-ids';
 import type { Migration, Transaction } from './migration';
 
 /**
@@ -33,6 +33,7 @@ export function transactionsOf(
     }
     let transaction = open;
     if (batch.transactionId === RUNNERS_TRANSACTION) transaction ??= runners;
+    else if (batch.transactionId === OTHER_CONNECTION) transaction = undefined;
     else if (batch.transactionId !== undefined)
       transaction ??= sharedBy(batch.transactionId, 'callback');
     if (batch.statements > 1) transaction ??= sharedBy(batch, 'batch');

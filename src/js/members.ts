@@ -86,7 +86,7 @@ export function getMember(
   if (target instanceof Obj) return objectMember(target, name, self);
   if (target instanceof Host) return target.get(name, m);
   if (Array.isArray(target)) return arrayMember(target, name);
-  if (isStr(target)) return stringMember(target, name);
+  if (isStr(target)) return stringMember(m, target, name);
   return name === 'toString' || name === 'toFixed' ? numberFormat(target, name) : unknown;
 }
 

@@ -10,6 +10,7 @@ import { faultOf, parseScript, type ParsedScript } from './parse';
 import { namesIn } from './patterns';
 import { isPath, resolveImport, type FoundFile } from './resolve';
 import { Scope, valueOf } from './scope';
+import { forgetSetUpState } from './set-up-state';
 import { hoistFunctions, run } from './statements';
 import { fileContents } from './text';
 import { fromJson, Getter, knownString, Obj, record, Unknown, unknown, type Value } from './values';
@@ -210,7 +211,9 @@ function evaluateImport(m: Machine, found: FoundFile): Value {
   const { journal, site, tasks, forks, possibleExits } = m;
   Object.assign(m, { journal: undefined, tasks: [] });
   try {
-    m.world.aside(() => m.outbox.holding([], () => openModule(m, found, parsed).run()));
+    const module = openModule(m, found, parsed);
+    m.world.aside(() => m.outbox.holding([], () => module.run()));
+    forgetSetUpState(parsed.program, module.scope);
     return m.modules.get(file)?.();
   } catch (thrown) {
     if (thrown instanceof Thrown) return failure(m, file, 'throws when it is loaded');

@@ -95,7 +95,7 @@ export abstract class Host {
   items?(): Value[] | Unknown;
   toText?(m: Machine): Str;
   /** Set on what can change the world: what to call it, and the names that it is about. */
-  handle?(): { name: string; subjects: string[] };
+  handle?(): { name: string; subjects: string[] } | undefined;
 }
 
 export const record = (props: Record<string, Value | Getter>): Obj =>
@@ -148,6 +148,8 @@ export function toStr(value: Value, m: Machine): Str {
       ',',
     );
   }
+  const own = value instanceof Obj ? value.props.get('toString') : undefined;
+  if (own instanceof Native) return toStr(own.code([], m, value), m);
   return (value instanceof Host ? value.toText?.(m) : undefined) ?? UNKNOWN;
 }
 

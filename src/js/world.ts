@@ -2,7 +2,7 @@ import type { Node, TaggedTemplateExpression } from 'oxc-parser';
 import type { Span } from '../source/sql-text';
 import type { Machine } from './machine';
 import type { Scope } from './scope';
-import type { Str } from './text';
+import type { Str, Text } from './text';
 import type { Value } from './values';
 
 /**
@@ -23,6 +23,8 @@ export interface World {
   annotated(m: Machine, text: Str): Value;
   /** The value of a tagged template, if the world knows the tag by its name. */
   tagged(m: Machine, node: TaggedTemplateExpression, values: Value[], scope: Scope): Value;
+  /** A member of a string that the world has marked, which strings don't otherwise have. */
+  member(m: Machine, text: Text, name: string): Value;
   /** The arguments with which one of the script's own functions is to be called. */
   passed(m: Machine, callee: Node, args: Value[]): Value[];
   /** The result of a call to an unknown function, if the world knows the function by its name. */

@@ -8,7 +8,9 @@ const ALONE = 'alone in a migration file';
 
 /** Completes "Run it …" for a migration that the runner is not to wrap. */
 export function unwrappedMigration({ runner, changes }: Migration, step?: Step): string {
-  const kind = changes.find(({ site }) => site.step === step)?.kind;
+  const kind = changes.find(
+    (change) => change.site.step === step && 'concurrently' in change,
+  )?.kind;
   return runner.wayOut?.words(kind) ?? 'in a migration that runs outside a transaction';
 }
 

@@ -129,7 +129,8 @@ export function throughRaw({ runner }: Migration, { batch }: Step): string {
 /** What follows "Use … CONCURRENTLY", so that the statement can run where it stands. */
 export function whereConcurrent(migration: Migration, step: Step): string {
   const ways = waysOutOfTransaction(migration, step).map((way) => `, ${way}`);
-  return throughRaw(migration, step) + ways.join('');
+  const option = step.batch.generated && migration.runner.scripts?.words?.concurrently;
+  return (option || throughRaw(migration, step)) + ways.join('');
 }
 
 /**

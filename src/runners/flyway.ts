@@ -1,15 +1,13 @@
 import path from 'node:path';
 import type { Files } from '../source/files';
 import { isConcurrent, type Statement } from '../sql/operations';
-import { isForOtherDatabase, usualFolderOf } from './file-names';
+import { usualFolderOf } from './file-names';
 import { BY_URL } from './lock-timeouts';
 import { padNumbers, versionKey } from './ordering';
 import type { Entry, Placement, Runner } from './runner';
-import type { Survey } from './survey';
+import { foldersBelow, type Survey } from './survey';
 
 const NAME = /(?:^|\/)(?:([VB])(\d[\d._]*?)|R)__([^/]*)$/;
-/** Ends a loop of links. */
-const MAX_DEPTH = 6;
 /** Above this, versions are dates or the like, and a gap between two means nothing. */
 const MAX_COUNTED_VERSION = 9999;
 const OWN_LOCK =
@@ -21,19 +19,6 @@ function versionOf(name: string): string | undefined {
   return written && padNumbers(written.replace(/(\.0+)+$/, ''));
 }
 
-function* foldersBelow(files: Files, folder: string, depth = 0): Generator<[string, string[]]> {
-  const names = files.list(folder) ?? [];
-  yield [folder, names.filter((name) => NAME.test(name))];
-  for (const name of depth < MAX_DEPTH ? names : []) {
-    const inner = path.join(folder, name);
-    if (
-      !/^\.|^node_modules$|\.[a-z]{2,5}$/.test(name) &&
-      !isForOtherDatabase(path.join(inner, 'any'))
-    )
-      yield* foldersBelow(files, inner, depth + 1);
-  }
-}
-
 /** The outermost folder in an unbroken line of those that hold migrations. */
 function topOf(files: Files, folder: string): string {
   const parent = path.dirname(folder);
@@ -43,9 +28,9 @@ function topOf(files: Files, folder: string): string {
 
 /** Flyway reads subfolders of any name. Those that share a version must be locations of their own. */
 function folders({ folder, files }: Survey): string[] | undefined {
-  const found = [...foldersBelow(files, usualFolderOf(folder) ?? topOf(files, folder))].filter(
-    ([, names]) => names.length > 0,
-  );
+  const found = [...foldersBelow(files, usualFolderOf(folder) ?? topOf(files, folder))]
+    .map((each) => [each, files.list(each)?.filter((name) => NAME.test(name)) ?? []] as const)
+    .filter(([, names]) => names.length > 0);
   const versions = found.flatMap(([, names]) => [
     ...new Set(names.flatMap((name) => (name.startsWith('V') && versionOf(name)) || [])),
   ]);

@@ -8,6 +8,7 @@ import { golangMigrate } from './golang-migrate';
 import { goose } from './goose';
 import { knex } from './knex';
 import { kysely } from './kysely';
+import { lucid } from './lucid';
 import { mikroOrm } from './mikro-orm';
 import { nodePgMigrate } from './node-pg-migrate';
 import { plainScripts, plainSql } from './plain';
@@ -24,6 +25,7 @@ import { typeorm } from './typeorm';
 /** Where two would claim a folder or a script, the earlier one has it. */
 export const RUNNERS: readonly Runner[] = [
   knex,
+  lucid,
   mikroOrm,
   sequelize,
   typeorm,

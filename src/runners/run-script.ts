@@ -16,7 +16,7 @@ import { runnerOfScript } from './choose';
 import { isVersioned } from './file-names';
 import { PACKAGES } from './list';
 import { plainClient, plainScripts } from './plain';
-import type { Invocation, Runner } from './runner';
+import type { Given, Invocation, Runner } from './runner';
 import { sendArgument, sendRemaining } from './script/carriers';
 import type { Database, ScriptOptions } from './script/database';
 import { mayHoldSql } from './script/may-hold-sql';
@@ -45,11 +45,9 @@ export interface ScriptFacts extends Pick<Invocation, 'transaction' | 'mayBeWrap
 }
 
 /** How a script is to be run. */
-export interface ScriptRun extends ScriptOptions {
+export interface ScriptRun extends ScriptOptions, Given {
   /** Its folder's runner, where that is known. */
   runner?: Runner;
-  /** Whether the runner wraps a migration, where the user has said. */
-  transaction?: boolean;
   entry?: 'up' | 'down';
 }
 
@@ -59,7 +57,8 @@ interface Migration {
   isInstance: boolean;
 }
 
-function findMigration(m: Machine, exports: Value): Migration | undefined {
+/** In a `numbered` file, it may be exported under any name. */
+function findMigration(m: Machine, exports: Value, numbered: boolean): Migration | undefined {
   if (!(exports instanceof Obj)) return undefined;
   const own = (object: Obj, name: string): Value =>
     object.props.has(name) ? getMember(m, object, name) : undefined;
@@ -77,7 +76,8 @@ function findMigration(m: Machine, exports: Value): Migration | undefined {
   const direct = asMigration(exports) ?? asMigration(own(exports, 'default'));
   if (direct) return direct;
   for (const [name, value] of entriesOf(m, exports)) {
-    const found = (value instanceof ClassValue || /migration/i.test(name)) && asMigration(value);
+    const found =
+      (numbered || value instanceof ClassValue || /migration/i.test(name)) && asMigration(value);
     if (found) return found;
   }
   return undefined;
@@ -110,8 +110,8 @@ const invocationBy = (
   { scripts }: Runner,
   m: Machine,
   migration: Obj,
-  wraps?: boolean,
-): Invocation => scripts?.invoke(m, migration, wraps) ?? plainClient();
+  given: Given = {},
+): Invocation => scripts?.invoke(m, migration, given) ?? plainClient();
 
 function runMigration(
   m: Machine,
@@ -132,7 +132,7 @@ function runMigration(
     return;
   }
   const runner = run?.runner ?? runnerOfScript(UpShape.of(m, up, isInstance));
-  const invocation = invocationBy(runner, m, object, run?.transaction);
+  const invocation = invocationBy(runner, m, object, run);
   try {
     perform(m, up, object, invocation);
   } finally {
@@ -189,10 +189,12 @@ function evaluateFile(m: Machine, facts: ScriptFacts, run: ScriptRun): void {
   const topLevel: Effect[] = [];
   m.outbox.holding(topLevel, () => module.run());
   const exports = module.exports();
-  const migration = findMigration(m, exports);
+  const migration = findMigration(m, exports, numbered);
   if (migration) {
     const up = entry === 'up' ? migration.up : getMember(m, migration.object, entry);
-    return up === undefined ? undefined : runMigration(m, { ...migration, up }, facts, run);
+    // A class whose parent isn't known inherits a `down` that does nothing.
+    const isMissing = up === undefined || (up instanceof Unknown && migration.isInstance);
+    return isMissing ? undefined : runMigration(m, { ...migration, up }, facts, run);
   }
 
   const main = mainExport(m, exports);

@@ -60,6 +60,8 @@ export interface Placement {
   version?: string;
   /** Why the runner never runs it, as a clause. */
   skipped?: string;
+  /** Earlier migrations whose exports the runner carries over to it. */
+  inherits?: string[];
   /** It is no concern of PostgreSQL's, and isn't linted. */
   forOtherDatabase?: boolean;
   /** A `repeatable` one runs again whenever it changes. A `baseline` runs only on a new database. */
@@ -121,24 +123,37 @@ export type Certainty = 'sure' | 'likely' | 'possible';
 
 export interface Scripts {
   recognises(up: UpShape): Certainty | false;
-  /** Sets up the call of `up`, which belongs to `migration`. `wraps` is the user's word on transactions. */
-  invoke(m: Machine, migration: Obj, wraps?: boolean): Invocation;
+  /** Sets up the call of `up`, which belongs to `migration`. */
+  invoke(m: Machine, migration: Obj, given: Given): Invocation;
   /** The search path that the tool's config gives the connection. */
   searchPath?(files: Files, migration: string): string[] | undefined;
   /** Models of the tool's own packages. */
   readonly packages?: Packages;
-  /** The method of `up`'s first parameter that sends SQL, where a statement can be added that way. */
-  readonly sendMethod?: string;
+  /**
+   * The source of a call that sends a string literal, in a file with this text. `handle` is `up`'s first
+   * parameter, or `this` where it has none.
+   */
+  sendCall?(handle: string, literal: string, text: string): string | undefined;
+  /** Its calls only queue their statements, so nothing has to await them. */
+  readonly queues?: boolean;
   /** Advice that differs for a statement that came from the tool's builder. */
   readonly words?: {
     /** Follows advice that the builder has no method for. */
     raw?: string;
+    /** Follows "Use … CONCURRENTLY", where the builder has an option for that. */
+    concurrently?: string;
     /** Follows "Change only what differs", for a column that stays NOT NULL. */
     keepNullability?: string;
     /** The same, for a column that keeps its type. */
     keepType?: string;
   };
   readonly edits?: BuilderEdits;
+}
+
+/** What the history knows of a script's circumstances. */
+export interface Given extends Pick<Placement, 'inherits'> {
+  /** Whether the runner wraps a migration, where the user has said. */
+  transaction?: boolean;
 }
 
 /** One call of `up`. */
@@ -187,6 +202,8 @@ export interface CallSite {
 export interface BuilderEdits {
   /** Replaces the call with raw SQL: what it compiled to, as `change` leaves it. */
   asRaw?(site: CallSite, change: (sql: string) => string): Replacements;
+  /** Where the builder has an option for it. */
+  concurrently?(site: CallSite): Replacements;
   removeIndex?(site: CallSite): Replacements;
   makePartial?(site: CallSite, predicate: string): Replacements;
   /** What to replace in a column's definition, and with what. */

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { inFolder } from '../js/resolve';
 import type { Files } from '../source/files';
-import { isSql } from './file-names';
+import { isForOtherDatabase, isSql } from './file-names';
 import { compareText } from './ordering';
 import type { Entry } from './runner';
 
@@ -9,6 +9,8 @@ import type { Entry } from './runner';
 const SAMPLED_AT_EACH_END = 10;
 /** A config file is looked for in the folder and in this many above it. */
 const LEVELS_ABOVE = 3;
+/** Ends a loop of links. */
+const MAX_DEPTH = 6;
 
 /** The text of the nearest file of this name, in the folder or just above, that matches. */
 export function nearestMatch(files: Files, folder: string, name: string, pattern: RegExp) {
@@ -30,6 +32,17 @@ export function dependsOn(
   const listed = new RegExp(String.raw`"${name}"\s*:\s*"[^\d"]*(\d+)(?:\.(\d+))?`);
   const [, hasMajor, hasMinor = 0] = nearestMatch(files, folder, 'package.json', listed) ?? [];
   return Number(hasMajor) > major || (Number(hasMajor) === major && Number(hasMinor) >= minor);
+}
+
+/** The folder and those at any depth under it, but for hidden ones and other databases'. */
+export function* foldersBelow(files: Files, folder: string, depth = 0): Generator<string> {
+  yield folder;
+  for (const name of depth < MAX_DEPTH ? (files.list(folder) ?? []) : []) {
+    const inner = path.join(folder, name);
+    const isPassedOver =
+      /^\.|^node_modules$|\.[a-z]{2,5}$/.test(name) || isForOtherDatabase(path.join(inner, 'any'));
+    if (!isPassedOver) yield* foldersBelow(files, inner, depth + 1);
+  }
 }
 
 function sampleOf(entries: readonly Entry[]): Entry[] {

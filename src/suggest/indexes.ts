@@ -27,7 +27,7 @@ export function addIndex(place: Place, { table, key }: EditOf<'addIndex'>): Repl
   // An index on the first of several columns would become redundant.
   if (table.indexes.some((index) => keyNames(index).every((name, at) => name === key.columns[at])))
     return undefined;
-  const isBusy = mayHoldRows(here, migration.file);
+  const isBusy = mayHoldRows(here, migration);
   const canWait =
     !migration.transactions.has(step) &&
     !migration.mayBeWrapped &&

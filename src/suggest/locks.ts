@@ -2,7 +2,7 @@
 import { keyNames } from '../catalog';
 import { insert, together, type Replacements } from '../source/replacements';
 import { quoteIdentifier } from '../sql/quote';
-import { asRaw } from './builder-calls';
+import { asRaw, editBuilder } from './builder-calls';
 import type { EditOf } from './edit';
 import { type Place } from './place';
 import { addStatement } from './statements';
@@ -14,8 +14,12 @@ const HEAD = /^(create\s+(unique\s+)?index|drop\s+index|reindex\s*(\([^)]*\)\s*)
 function withKeyword(place: Place, { change }: EditOf<'concurrently'>): Replacements {
   const { site } = change;
   const { origin, step } = site;
-  if (step.batch.generated)
-    return asRaw(place, site, (sql) => sql.replace(HEAD, '$& CONCURRENTLY'));
+  if (step.batch.generated) {
+    return (
+      editBuilder(place, site, (edits, call) => edits.concurrently?.(call)) ??
+      asRaw(place, site, (sql) => sql.replace(HEAD, '$& CONCURRENTLY'))
+    );
+  }
   const sql = place.sqlAt(origin, step);
   if (sql === undefined) return undefined;
   if (change.kind === 'detachPartition') return [insert(origin.end, ' CONCURRENTLY')];

@@ -45,7 +45,7 @@ function inExpression(up: UpFunction, added: string, side: Side): Replacements {
   const { body, node, path, place } = up;
   const arrow = place.text.lastIndexOf('=>', body.start) + 2;
   const old = place.text.slice(arrow, node.end).trimStart();
-  const waiting = waitingFor(body);
+  const waiting = up.queues ? '' : waitingFor(body);
   if (old.startsWith('/') || (side !== 'first' && (waiting === undefined || maySkip(path))))
     return undefined;
   const outer = place.newLineAs(node.start);
@@ -67,7 +67,7 @@ function anchorOf(up: UpFunction): Node | undefined {
   const statement = own[at];
   const waits =
     statement?.type === 'ExpressionStatement'
-      ? statement.expression.type === 'AwaitExpression'
+      ? statement.expression.type === 'AwaitExpression' || up.queues
       : statement?.type === 'ReturnStatement';
   const outer = own.slice(0, at);
   const isRepeated = outer.some(({ type }) => LOOP.test(type));
@@ -86,7 +86,7 @@ function inBlock(up: UpFunction, statements: Node[], added: string, side: Side):
   const semicolon = place.text[anchor.end - 1] === ';' ? [] : [insert(anchor.end, ';')];
   const below = place.below(anchor.end);
   if (anchor.type !== 'ReturnStatement') return [...semicolon, insert(below, line + added)];
-  const waiting = waitingFor(anchor.argument);
+  const waiting = up.queues ? '' : waitingFor(anchor.argument);
   if (waiting === undefined) return undefined;
   const keyword = /^return ?/.exec(place.text.slice(anchor.start, anchor.end))?.[0] ?? '';
   const leaving = anchor === statements.at(-1) ? '' : `${line}return;`;
@@ -102,10 +102,10 @@ const isDirective = (node: Node): boolean => 'directive' in node && Boolean(node
 export function addToScript(up: UpFunction, sql: string, side: Side): Replacements {
   const call = up.send(sql);
   if (!call) return undefined;
-  const added = `await ${call};`;
+  const added = `${up.queues ? '' : 'await '}${call};`;
   const { body } = up;
   return together(
-    madeAsync(up),
+    up.queues ? [] : madeAsync(up),
     body.type === 'BlockStatement'
       ? inBlock(up, body.body, added, side)
       : inExpression(up, added, side),

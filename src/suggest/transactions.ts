@@ -52,7 +52,8 @@ export function leaveTransaction(place: Place, step: Step): Replacements {
   if (step.block || step.batch.statements > 1 || step.batch.transactionId !== undefined)
     return undefined;
   // Whoever calls such code may have opened one.
-  const isUnknown = runner.scripts !== undefined && runner.transaction === 'none';
+  const isUnknown =
+    runner.scripts !== undefined && !runner.scripts.sendCall && runner.transaction === 'none';
   if (!cause && migration.mayBeWrapped)
     return migration.file === analysis.file ? optOut(place) : undefined;
   if (!cause) return isUnknown && analysis.settings.transaction !== false ? undefined : [];

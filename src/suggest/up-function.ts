@@ -35,13 +35,16 @@ export class UpFunction {
     const path = pathTo(analysis, span);
     const node = path.find(isFunctionNode);
     const [parameter] = node?.params ?? [];
-    if (!node?.body || node.generator || parameter?.type !== 'Identifier') return undefined;
+    const isMethod = path[path.findIndex(isFunctionNode) - 1]?.type === 'MethodDefinition';
+    const self = isMethod && !parameter && migration.runner.scripts.queues ? 'this' : undefined;
+    const handle = parameter?.type === 'Identifier' ? parameter.name : self;
+    if (!node?.body || node.generator || handle === undefined) return undefined;
     const isUp =
       node.type === 'FunctionDeclaration'
         ? node.id?.name === 'up'
         : BOUND_TO_UP.test(text.slice(Math.max(0, node.start - 80), node.start));
     return isUp
-      ? new UpFunction(place, node, node.body, parameter.name, path.slice(path.indexOf(node) + 1))
+      ? new UpFunction(place, node, node.body, handle, path.slice(path.indexOf(node) + 1))
       : undefined;
   }
 
@@ -50,10 +53,14 @@ export class UpFunction {
     return nodes.some((node) => declares(node, this.handle));
   }
 
+  get queues(): boolean {
+    return this.place.migration.runner.scripts?.queues === true;
+  }
+
   /** The call that sends the SQL. */
   send(sql: string, handle = this.handle): string | undefined {
     const literal = jsString(sql);
-    const method = this.place.migration.runner.scripts?.sendMethod;
-    return literal && method && `${handle}.${method}(${literal})`;
+    const { migration, text } = this.place;
+    return literal && migration.runner.scripts?.sendCall?.(handle, literal, text);
   }
 }

@@ -114,37 +114,6 @@ describe('node-pg-migrate', () => {
   });
 });
 
-describe('a builder that is not read is reported once, and its raw SQL is read', () => {
-  it.each([
-    [
-      'node-pg-migrate',
-      "exports.up = (pgm) => { pgm.createTable('a', {}); pgm.createIndex('b', 'x'); pgm.sql('drop table c'); };",
-    ],
-    [
-      'Kysely',
-      `import { sql } from 'kysely';
-       export async function up(db) {
-         await db.schema.createTable('a').addColumn('id', 'uuid', (c) => c.defaultTo(sql\`now()\`)).execute();
-         await db.schema.createIndex('i').on('b').column('x').execute();
-         await sql\`drop table c\`.execute(db);
-       }`,
-    ],
-    [
-      'Sequelize',
-      `module.exports = { up: (queryInterface) => queryInterface.sequelize.transaction(async (transaction) => {
-         await queryInterface.createTable('a', {}, { transaction });
-         await queryInterface.addIndex('b', ['x']);
-         await queryInterface.sequelize.query('drop table c');
-       }) };`,
-    ],
-  ])('%s', (tool, source) => {
-    expect(readScript(source)).toMatchObject({
-      sql: ['drop table c'],
-      reports: [{ reason: expect.stringContaining(tool) as string, tables: ['a', 'b'] }],
-    });
-  });
-});
-
 it('MikroORM queues its SQL on the migration', () => {
   const source =
     "import { Migration } from '@mikro-orm/migrations'; export class M1 extends Migration { up() { this.addSql('drop table a'); } }";

@@ -1,38 +1,25 @@
 /** The same small histories go through each real tool on a real server, and through our model of the tool. */
-import { readFileSync, symlinkSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import path from 'node:path';
-import pg from 'pg';
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { historyOfFolder } from '../../src/history/find-history';
 import { resolveSettings } from '../../src/settings';
 import { applySuggestion } from '../suggest/apply-suggestion';
 import { lint } from '../support/lint';
-import { startPostgres } from '../support/postgres-server';
-import { project, type Files } from '../support/project';
-import { MODULES, REAL_RUNNERS, type Spec } from './real-runners';
+import type { Files } from '../support/project';
+import { REAL_BUILDERS } from './real-builders';
+import { REAL_RUNNERS, type Spec } from './real-runners';
+import { projectWithModules, sharedServer } from './shared-server';
 
-let server;
-let admin;
-let databases = 0;
-beforeAll(async () => {
-  server = await startPostgres();
-  admin = await server.connect();
-});
-afterAll(() => server.stop());
+const newDatabase = sharedServer();
 
 /** Runs a project's migrations on a new database, and gives a connection to that. */
 async function deploy(name: string, files: Files, history: Spec[] = []) {
-  const database = `history_${++databases}`;
-  await admin.query(`CREATE DATABASE ${database}`);
-  const url = server.url.replace(/postgres$/, database);
-  const client = new pg.Client(url);
-  await client.connect();
-  onTestFinished(() => client.end());
+  const { url, client } = await newDatabase();
   await client.query(
     'CREATE TABLE ran (at serial, label text, transaction bigint); CREATE TABLE t (a int)',
   );
-  const root = project(files);
-  symlinkSync(MODULES, path.join(root, 'node_modules'), 'junction');
+  const root = projectWithModules(files);
   await REAL_RUNNERS[name].run(root, url, history);
   return { root, client };
 }
@@ -110,7 +97,7 @@ describe.each(Object.entries(REAL_RUNNERS))('%s', (name, runner) => {
       };
       return (await lint(runner.write(history), options)).map(({ message }) => message);
     };
-    const wrapped = [probes(1), { version: 2, statements }];
+    const wrapped = [probes(1), { version: 2, statements, optsIn: true }];
     expect(await advice(wrapped)).toEqual([expect.stringContaining(runner.wayOut)]);
     await expect(deploy(name, runner.write(wrapped), wrapped)).rejects.toThrow();
 
@@ -168,4 +155,68 @@ test.each([
   expect(edited[`migrations/${file}`]).toContain('CONCURRENTLY');
   const { client } = await deploy(name, edited);
   expect((await client.query("SELECT FROM pg_class WHERE relname = 'i'")).rowCount).toBe(1);
+});
+
+const INDEX = 'require-concurrent-index';
+const KEY = 'require-foreign-key-index';
+const NEW_KEY = 'CREATE TABLE u (id int PRIMARY KEY, up int REFERENCES u)';
+const UNWRAPPED = { 'migrate.js': 'new Migrator({ db, provider, disableTransactions: true });' };
+
+test.each([
+  ['sequelize', INDEX, "await queryInterface.addIndex('t', ['a']);", 'concurrently: true'],
+  [
+    'sequelize',
+    INDEX,
+    "await queryInterface.addIndex('t', { fields: ['a'] });",
+    'concurrently: true',
+  ],
+  [
+    'sequelize',
+    KEY,
+    `await queryInterface.sequelize.query('${NEW_KEY}');`,
+    "sequelize.query('CREATE INDEX",
+  ],
+  [
+    'node-pg-migrate',
+    INDEX,
+    "pgm.createIndex('t', 'a', { unique: true });",
+    /noTransaction\(\)[^]*concurrently: true/,
+  ],
+  ['node-pg-migrate', KEY, `pgm.sql('${NEW_KEY}');`, "  pgm.sql('CREATE INDEX"],
+  [
+    'node-pg-migrate',
+    'require-lock-timeout',
+    "pgm.addColumn('t', { b: 'int' });",
+    'pgm.sql("SET LOCAL',
+  ],
+  [
+    'lucid',
+    INDEX,
+    "this.schema.alterTable('t', (t) => { t.index('a'); });",
+    /disableTransactions[^]*this.schema.raw\('CREATE INDEX CONC/,
+  ],
+  ['lucid', KEY, `this.schema.raw('${NEW_KEY}');`, "  this.schema.raw('CREATE INDEX"],
+  ['kysely', KEY, `await sql\`${NEW_KEY}\`.execute(db);`, "sql.raw('CREATE INDEX"],
+  [
+    'kysely',
+    'require-not-valid-constraint',
+    "await db.schema.alterTable('t').addCheckConstraint('c', sql`a > 0`).execute();",
+    'NOT VALID',
+  ],
+  [
+    'kysely',
+    INDEX,
+    "await db.schema.createIndex('i').on('t').column('a').execute();",
+    'CONCURRENTLY',
+    UNWRAPPED,
+  ],
+])('%s runs the suggestion of %s on %s', async (name, rule, body, expected, more?) => {
+  const file = 'migrations/1_m.js';
+  const edited = await applySuggestion(
+    rule,
+    { [file]: REAL_BUILDERS[name].source(body), ...more },
+    file,
+  );
+  expect(edited[file]).toMatch(expected);
+  await deploy(name, edited, [{ version: 1, statements: [], optsOut: more !== undefined }]);
 });

@@ -18,5 +18,9 @@ test('at most three source files outside src/runners name a tool', () => {
 });
 
 test.each(RUNNERS.map(({ name }) => name))('the table of runners has %s', (name) => {
-  expect(read('docs/runners.md')).toMatch(new RegExp(`^\\|[^|]*\`${name}\``, 'm'));
+  expect(
+    read('docs/runners.md')
+      .match(/^\|[^|]*/gm)
+      ?.join(),
+  ).toContain(`\`${name}\``);
 });

@@ -4,9 +4,10 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import pg from 'pg';
+import { pathToFileURL } from 'node:url';
 import type { Files } from '../support/project';
-
-export const MODULES = path.resolve(__dirname, '../../node_modules');
+import { lucidDatabase, REAL_BUILDERS } from './real-builders';
+import { MODULES } from './shared-server';
 
 /** A migration, whatever the tool. */
 export interface Spec {
@@ -14,6 +15,8 @@ export interface Spec {
   statements: string[];
   /** It takes the tool's way out of the transaction. */
   optsOut?: boolean;
+  /** It opens a transaction of its own, where the tool opens none. */
+  optsIn?: boolean;
 }
 
 export interface RealRunner {
@@ -27,7 +30,7 @@ export interface RealRunner {
   settings?(history: Spec[]): object;
 }
 
-export function command(script: string, args: string[], cwd: string, url: string) {
+function command(script: string, args: string[], cwd: string, url: string) {
   const env = { ...process.env, DATABASE_URL: url };
   return promisify(execFile)(process.execPath, [path.join(MODULES, script), ...args], { cwd, env });
 }
@@ -148,6 +151,50 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
     },
     wayOut: 'disableTransactions',
     settings: (history) => (anyOptsOut(history) ? { transaction: false } : {}),
+  },
+
+  sequelize: {
+    // Every odd one passes its transaction to its queries, and the others forget to.
+    write: (history) =>
+      each(history, script, (spec, at) => {
+        const options = !spec.optsOut && (spec.optsIn || at % 2) ? '{ transaction }' : '{}';
+        const body = calls(
+          spec,
+          (sql) => `await queryInterface.sequelize.query(${sql}, ${options})`,
+        );
+        return REAL_BUILDERS.sequelize.source(
+          spec.optsOut
+            ? body
+            : `await queryInterface.sequelize.transaction(async (transaction) => { ${body} });`,
+        );
+      }),
+    run: (root, url) =>
+      command('sequelize-cli/lib/sequelize', ['db:migrate', '--url', url], root, url),
+    wayOut: 'outside the transaction callback',
+  },
+
+  lucid: {
+    write: (history) =>
+      each(history, script, (spec) =>
+        REAL_BUILDERS.lucid.source(
+          calls(spec, (sql) => `this.schema.raw(${sql})`),
+          spec.optsOut ? 'static disableTransactions = true;' : '',
+        ),
+      ),
+    async run(root, url) {
+      await fs.writeFile(path.join(root, 'package.json'), '{ "type": "module" }');
+      const { MigrationRunner } = await import('@adonisjs/lucid/migration');
+      const db = await lucidDatabase(url, { paths: ['migrations'] });
+      const app = {
+        appRoot: pathToFileURL(`${root}/`),
+        relativePath: () => '',
+        migrationsPath: () => '',
+      };
+      const runner = new MigrationRunner(db, app, { direction: 'up' });
+      await runner.run().finally(() => runner.close());
+      if (runner.error) throw runner.error;
+    },
+    wayOut: 'static disableTransactions = true',
   },
 
   dbmate: {

@@ -119,7 +119,7 @@ const SCHEMA = `SELECT ${named('t.oid')} AS name,
        AND NOT EXISTS (SELECT FROM pg_constraint p WHERE p.oid = c.conparentid AND p.conrelid = t.oid)`,
     'conname',
   )} AS "foreignKeys",
-  ARRAY(SELECT conname FROM pg_constraint WHERE conrelid = t.oid AND contype = 'c' ORDER BY 1) AS checks
+  ARRAY(SELECT conname::text FROM pg_constraint WHERE conrelid = t.oid AND contype = 'c' ORDER BY 1) AS checks
 FROM pg_class t JOIN pg_namespace s ON s.oid = relnamespace
 WHERE relkind IN ('r', 'p') AND nspname !~ '^pg_|^information_schema$|^_runner$'`;
 

@@ -2,7 +2,6 @@ import { UNKNOWN } from '../../source/sql-text';
 import { call } from '../functions';
 import { checkArrayLength, checkStringLength } from '../limits';
 import type { Machine } from '../machine';
-import { toPromise } from '../promises';
 import {
   concat,
   marksOf,
@@ -163,10 +162,7 @@ const STRING_METHODS = new Map<string, Method>(
   } satisfies Record<string, Method>),
 );
 
-/** What sends a tagged query in some libraries. */
-const SENDING_METHODS = new Set(['execute', 'run', 'simple']);
-
-export function stringMember(text: Str, name: string): Value {
+export function stringMember(m: Machine, text: Str, name: string): Value {
   if (name === 'length') return isUnknown(text) ? unknown : plain(text).length;
   if (/^\d+$/.test(name)) return isUnknown(text) ? unknown : plain(text)[Number(name)];
   const method = STRING_METHODS.get(name);
@@ -176,11 +172,6 @@ export function stringMember(text: Str, name: string): Value {
       return method(text, args, m);
     });
   }
-  if (marksOf(text).length === 0) return name in String.prototype ? unknown : undefined;
-  if (SENDING_METHODS.has(name)) return new Native((_, m) => toPromise(m, text));
-  if (name === 'text' || name === 'sql' || name === 'query') return text;
-  if (name === 'compile') return new Native(() => text);
-  return name === 'then' || name === 'catch'
-    ? new Native((args, m) => call(m, toPromise(m, text).get(name), args))
-    : unknown;
+  if (text instanceof Text && text.marks.length > 0) return m.world.member(m, text, name);
+  return name in String.prototype ? unknown : undefined;
 }

@@ -17,9 +17,9 @@ import {
 import type { Invocation } from '../runner';
 import { finished, query, queryWith } from '../script/client';
 import { Handle } from '../script/handle';
+import { reportMethod } from '../script/named-tables';
 import { sendTranslated } from '../script/options';
 import { isStatement } from '../script/sql-shape';
-import { reportMethod } from '../script/unread-builder';
 import { DB_MIGRATE_METHODS } from './builder';
 
 const TYPE_NAMES = {

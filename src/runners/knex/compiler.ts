@@ -1,8 +1,7 @@
 import type { Knex } from 'knex';
 import { createRequire } from 'node:module';
-import { LimitError } from '../../js/limits';
-import { Thrown } from '../../js/machine';
 import { Host, type Value } from '../../js/values';
+import { refusalBy } from '../script/compilers';
 
 /** Turns an identifier as written into the name that the server gets. */
 export type IdentifierMapper = (name: string) => string;
@@ -48,12 +47,6 @@ export function invoke(builder: unknown, method: string, args: unknown[]): unkno
   return Reflect.apply(code, builder, args);
 }
 
-/** What Knex objects to. Whatever else was thrown while it compiled is passed on. */
-export function refusal(error: unknown): string {
-  if (error instanceof LimitError || error instanceof Thrown || error instanceof RangeError)
-    throw error;
-  const message = error instanceof Error ? error.message : String(error);
-  return `Knex refuses it (${message.split('\n', 1).join('').slice(0, 160).replace(/\.$/, '')})`;
-}
+export const refusal = (error: unknown): string => refusalBy('Knex', error);
 
 export const methodSet = (names: string): ReadonlySet<string> => new Set(names.trim().split(/\s+/));

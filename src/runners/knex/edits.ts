@@ -1,35 +1,19 @@
 /** Edits to a Knex migration. */
 import type { Node } from 'oxc-parser';
-import { isFunctionNode, memberOf } from '../../js/syntax';
+import { dottedName, isFunctionNode, memberOf } from '../../js/syntax';
 import { insert, type Replacements } from '../../source/replacements';
-import { tokensOf } from '../../sql/lexer';
 import { jsString } from '../quoting';
 import type { BuilderEdits, CallSite } from '../runner';
+import { capitalised } from '../script/capitalised';
 
-const KEYWORDS = new Set(
-  `action add alter cascade check constraint create default deferrable deferred delete drop exists
-  foreign if immediate index initially key no not null on references restrict set table unique
-  update using where`.split(/\s+/),
-);
 const PROMISE_METHODS = new Set(['then', 'catch', 'finally']);
-
-/** Knex writes its keywords in lower case, and people don't. */
-function capitalised(sql: string): string {
-  let result = '';
-  for (const { start, end } of tokensOf(sql)) {
-    const word = sql.slice(start, end);
-    result += sql.slice(result.length, start) + (KEYWORDS.has(word) ? word.toUpperCase() : word);
-  }
-  return result;
-}
 
 /** The name in `name.schema` or `name.schema.withSchema(…)`. */
 function connectionOf(node: Node): string | undefined {
   const member = memberOf(node);
   if (member?.name === 'withSchema') return connectionOf(member.object);
-  return member?.name === 'schema' && member.object.type === 'Identifier'
-    ? member.object.name
-    : undefined;
+  const isNamed = member?.object.type === 'Identifier' || member?.object.type === 'ThisExpression';
+  return member?.name === 'schema' && isNamed ? dottedName(member.object) : undefined;
 }
 
 /**

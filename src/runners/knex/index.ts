@@ -51,7 +51,7 @@ export const knex: Runner = {
     invoke,
     searchPath: (files, migration) => knexConfigFor(files, migration).searchPath,
     packages: KNEX_PACKAGES,
-    sendMethod: 'raw',
+    sendCall: (handle, literal) => `${handle}.raw(${literal})`,
     words: {
       raw: ' through `knex.raw`',
       keepNullability: ', with `.alter({ alterNullable: false })`',

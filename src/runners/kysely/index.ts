@@ -1,36 +1,35 @@
-import { toPromise } from '../../js/promises';
-import { Native, record, unknown } from '../../js/values';
+import path from 'node:path';
+import type { Machine } from '../../js/machine';
+import { type Obj } from '../../js/values';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
-import { byStem } from '../ordering';
-import type { Invocation, Runner } from '../runner';
-import { inTransaction, query } from '../script/client';
-import { Handle } from '../script/handle';
-import { UnreadBuilder } from '../script/unread-builder';
+import type { Given, Invocation, Runner } from '../runner';
+import { serverOf } from '../script/server';
+import { kyselyPackage, openConnection } from './connection';
+import { KYSELY_EDITS, sendCall } from './edits';
+import { arrangeFiles, setUpOf } from './project';
 
-function invoke(): Invocation {
-  const unread = new UnreadBuilder("Kysely's schema builder");
-  const schema: Handle = new Handle('the schema builder', {}, (name, [subject], m) => {
-    if (/^(?:create|alter|drop)Table$|^on$|^renameTo$/.test(name)) unread.note(m, subject);
-    else if (/^(?:create|alter|drop)/.test(name)) unread.note(m);
-    return name === 'execute' ? toPromise(m, unknown) : schema;
-  });
-  const db: Handle = new Handle('the Kysely connection', {
-    schema,
-    executeQuery: query,
-    withSchema: () => db,
-    transaction: () => record({ execute: new Native(inTransaction(() => db)) }),
-  });
-  return { args: [db], finish: (m) => unread.report(m) };
+function invoke(m: Machine, _migration: Obj, given: Given): Invocation {
+  const setUp = setUpOf(m.files, path.dirname(m.file));
+  const transaction = given.transaction ?? !setUp.disableTransactions;
+  const snakeCase = serverOf(m).options.snakeCase ?? setUp.snakeCase;
+  return { args: [openConnection(m, snakeCase, transaction)], transaction };
 }
 
 export const kysely: Runner = {
   name: 'kysely',
   title: 'Kysely',
-  arrange: byStem,
+  arrange: arrangeFiles,
   scripts: {
     recognises: (up) =>
-      (up.imports('kysely') || (up.uses('schema') && /\.execute\(\)/.test(up.text))) && 'sure',
+      (up.imports('kysely') ||
+        /\bKysely</.test(up.text) ||
+        (up.uses('schema') && /\.execute\(\)/.test(up.text))) &&
+      'sure',
     invoke,
+    packages: new Map([['kysely', kyselyPackage]]),
+    sendCall,
+    words: { raw: ' through the `sql` tag' },
+    edits: KYSELY_EDITS,
   },
   transaction: 'deploy',
   lockTimeout: BY_ENVIRONMENT,

@@ -1,7 +1,15 @@
+import path from 'node:path';
+import type { Machine } from '../../js/machine';
+import { getMember } from '../../js/members';
+import { importModule } from '../../js/modules';
+import { Obj } from '../../js/values';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
-import { padNumbers } from '../ordering';
-import type { Range, Runner } from '../runner';
-import { invokeWithBuilder } from './pgm';
+import { compareText, padNumbers } from '../ordering';
+import type { Entry, Given, Invocation, Placement, Range, Runner } from '../runner';
+import { serverOf } from '../script/server';
+import { nearestMatch, type Survey } from '../survey';
+import { PGM_EDITS, optOut } from './edits';
+import { invokeWithBuilder, toolPackage } from './pgm';
 
 const marker = (direction: string) =>
   new RegExp(String.raw`^[ \t]*--[ \t-]*${direction}\s+migration`, 'im');
@@ -17,7 +25,7 @@ function downParts(text: string): Range[] {
 
 /** A name starts with milliseconds since 1970, or with the 17 digits of a time in UTC. */
 function timeOf(name: string): number {
-  const [prefix = ''] = name.split('_');
+  const [prefix = ''] = /^\d+/.exec(name) ?? [];
   const utc = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)(\d{3})$/;
   return (
     (utc.test(prefix)
@@ -26,27 +34,59 @@ function timeOf(name: string): number {
   );
 }
 
+/** A migration can use the shorthands for columns that any earlier one exports. */
+function arrange({ entries, files }: Survey): (entry: Entry) => Placement {
+  const orderOf = (name: string) => padNumbers(`${timeOf(name)} ${name}`);
+  const defining = entries
+    .filter(({ file }) => /\bshorthands\b(?![^=\n]*=\s*undefined)/.test(files.read(file) ?? ''))
+    .map(({ file, name }) => ({ file, order: orderOf(name) }))
+    .sort((a, b) => compareText(a.order, b.order));
+  return ({ name }) => {
+    const order = orderOf(name);
+    const inherits = defining.filter((each) => each.order < order).map(({ file }) => file);
+    return { order, id: name.replace(/\.\w+$/, ''), inherits };
+  };
+}
+
+function invoke(
+  m: Machine,
+  migration: Obj,
+  { transaction = true, inherits = [] }: Given,
+): Invocation {
+  const modules = [...inherits.map((file) => importModule(m, file, m.file)), migration];
+  const isDecamelizing = () =>
+    nearestMatch(m.files, path.dirname(m.file), 'package.json', /--decamelize\b/) !== undefined;
+  return invokeWithBuilder(m, {
+    wraps: transaction,
+    decamelize: serverOf(m).options.snakeCase ?? isDecamelizing(),
+    shorthands: modules
+      .map((each) => getMember(m, each, 'shorthands'))
+      .filter((each) => each instanceof Obj),
+  });
+}
+
 export const nodePgMigrate: Runner = {
   name: 'node-pg-migrate',
   title: 'node-pg-migrate',
   claims: (survey) => survey.hasMarker(UP),
-  arrange:
-    () =>
-    ({ name }) => ({
-      order: padNumbers(`${timeOf(name)} ${name}`),
-      id: name.replace(/\.\w+$/, ''),
-    }),
+  arrange,
   sql: { downParts, send: () => ({ atOnce: true }) },
   scripts: {
     recognises: (up) =>
       (up.names(/^_?pgm$/) || up.imports('node-pg-migrate') || /\bshorthands\b/.test(up.text)) &&
       'sure',
-    invoke: (_m, _migration, wraps) => invokeWithBuilder(wraps),
+    invoke,
+    packages: new Map([['node-pg-migrate', toolPackage]]),
+    sendCall: (handle, literal) => `${handle}.sql(${literal})`,
+    queues: true,
+    words: { raw: ' through `pgm.sql`', concurrently: ', with `concurrently: true`' },
+    edits: PGM_EDITS,
   },
   transaction: 'deploy',
   lockTimeout: BY_ENVIRONMENT,
   wayOut: {
     words: () => 'in a script that calls `pgm.noTransaction()`, and not through `pgm.db`',
+    edit: optOut,
   },
   bookkeeping: {
     missing:

@@ -1,25 +1,98 @@
+/** `pgm`. Each call goes to node-pg-migrate's own builder, which gives its SQL at once. */
+import type * as Tool from 'node-pg-migrate';
 import type { Machine } from '../../js/machine';
 import { entriesOf, getMember } from '../../js/members';
+import type { Effect } from '../../js/outbox';
 import { isStr, plain, splice } from '../../js/text';
 import {
+  fromJson,
+  Getter,
+  knownString,
   namespace,
   Native,
   Obj,
+  record,
   toPlain,
   unknown,
+  withFunctions,
   type NativeCode,
   type Value,
 } from '../../js/values';
 import type { Invocation } from '../runner';
 import { sendArgument, sqlArgument, withStatement } from '../script/carriers';
+import { locatedByName, placesOf } from '../script/clauses';
 import { finished, literalOf } from '../script/client';
+import { loadCompiler, refusalBy } from '../script/compilers';
 import { Handle } from '../script/handle';
+import { tableNamed } from '../script/named-tables';
+import { reportIfPartial, toReal } from '../script/real-values';
 import { serverOf } from '../script/server';
 import { quoteIdentifier } from '../script/sql-shape';
 import { RUNNERS_TRANSACTION } from '../script/transaction-ids';
-import { tableNamed, UnreadBuilder } from '../script/unread-builder';
 
-const ON_TABLE = /Table$|Columns?$|Constraint$|Index$|MaterializedView$/;
+const TITLE = 'node-pg-migrate';
+/** The builder's operations. Its other methods are the runner's. */
+const OPERATION = /^(?:create|drop|add|alter|rename|set|remove|refresh|grant|revoke)[A-Z]/;
+const ON_TABLE = /Table$|Columns?$|Constraint$|Index$|View$/;
+const TAKES_COLUMNS = /^(?:createTable|addColumns?)$/;
+
+export interface PgmOptions {
+  /** Whether the runner opens a transaction. */
+  wraps: boolean;
+  decamelize: boolean;
+  /** Those of the earlier migrations, and then the file's own. */
+  shorthands: Value[];
+}
+
+function compile(m: Machine, method: string, args: Value[], options: PgmOptions): string[] {
+  const { MigrationBuilder } = loadCompiler('node-pg-migrate/migrationBuilder') as typeof Tool;
+  const quiet = () => undefined;
+  const shorthands = Object.assign(
+    {},
+    ...options.shorthands.map((each) => toReal(m, each)),
+  ) as Tool.ColumnDefinitions;
+  const builder = new MigrationBuilder({} as never, shorthands, options.decamelize, {
+    info: quiet,
+    warn: quiet,
+    error: quiet,
+  });
+  const code: unknown = OPERATION.test(method) && Reflect.get(builder, method);
+  if (typeof code !== 'function') throw new TypeError(`\`${method}\` isn't one of its methods`);
+  Reflect.apply(
+    code,
+    builder,
+    args.map((arg) => toReal(m, arg)),
+  );
+  const steps = builder.getSqlSteps();
+  return method.endsWith('Index') ? steps.map((sql) => unbracketed(sql, args[1])) : steps;
+}
+
+/** Older versions pass an index key such as `name gin_trgm_ops` as it stands. Ours takes it for an expression. */
+function unbracketed(sql: string, keys: Value): string {
+  const written = [keys].flat().flatMap((key) => knownString(key) ?? []);
+  return written
+    .filter(
+      (key) => /^(?:[\w"]+|.*\))(?:\s+[\w."]+)+$/.test(key) && !/\s(?:is|and|or|end)\b/i.test(key),
+    )
+    .reduce((text, key) => text.replace(`(${key})`, () => key), sql);
+}
+
+function build(m: Machine, method: string, args: Value[], options: PgmOptions): void {
+  const named = ON_TABLE.test(method) ? args.slice(0, method === 'renameTable' ? 2 : 1) : [];
+  const tables = named.flatMap((table) => tableNamed(m, table));
+  const span = m.headSpan;
+  try {
+    const places = TAKES_COLUMNS.test(method) ? placesOf(m, args[1], 1) : [];
+    for (const sql of compile(m, method, args, options)) {
+      serverOf(m).sendGenerated(locatedByName(sql, places, span), span);
+    }
+    if (TAKES_COLUMNS.test(method)) reportIfPartial(m, args[1], tables);
+    else if (/Index$|Constraint$|^alterColumn$/.test(method))
+      reportIfPartial(m, args.slice(2), tables);
+  } catch (error) {
+    m.outbox.unreadable(span, refusalBy(TITLE, error), tables);
+  }
+}
 
 /** `pgm.sql` puts its arguments in for `{name}`: strings and names as identifiers. */
 function fill(m: Machine, sql: Value, values: Value): Value {
@@ -51,31 +124,42 @@ const queryAtOnce =
     return finished(m, args.slice(1));
   };
 
-export function invokeWithBuilder(wraps = true): Invocation {
-  const unread = new UnreadBuilder("node-pg-migrate's builder");
+/** A value that the builder writes as SQL, and that a template turns into its text. */
+const literal: NativeCode = ([value]) =>
+  record({ literal: true, value, toString: new Native(() => value) });
+
+export function invokeWithBuilder(m: Machine, options: PgmOptions): Invocation {
+  // The builder only collects its statements, and the runner sends them once `up` has ended.
+  const queue: Effect[] = [];
+  const queued = (action: () => void): undefined => {
+    const effects: Effect[] = [];
+    m.outbox.holding(effects, action);
+    for (const effect of effects) m.outbox.add({ ...effect, apply: () => queue.push(effect) });
+  };
   const pgm: Handle = new Handle(
     '`pgm`',
     {
-      sql: ([sql, values], m) => void sendArgument(m, fill(m, sql, values)),
-      db: namespace({ query: queryAtOnce(wraps), select: queryAtOnce(wraps) }),
-      func: ([value]) =>
-        new Obj([
-          ['literal', true],
-          ['value', value],
-        ]),
+      sql: ([sql, values]) => queued(() => sendArgument(m, fill(m, sql, values))),
+      db: namespace({ query: queryAtOnce(options.wraps), select: queryAtOnce(options.wraps) }),
+      func: literal,
       noTransaction: () => {
         invocation.transaction = false;
         return pgm;
       },
     },
-    (name, args, m) => {
-      unread.note(m, ...(ON_TABLE.test(name) ? args.slice(0, name === 'renameTable' ? 2 : 1) : []));
-      return undefined;
-    },
+    (method, args) => queued(() => build(m, method, args, options)),
   );
   const invocation: Invocation = {
     args: [pgm, new Native(() => unknown)],
-    finish: (m) => unread.report(m),
+    finish: () => queue.forEach((effect) => effect.apply()),
   };
   return invocation;
+}
+
+export function toolPackage(): Value {
+  const exported = namespace({});
+  const types = () => fromJson((loadCompiler('node-pg-migrate/pgType') as typeof Tool).PgType);
+  exported.props.set('PgType', new Getter(types));
+  exported.props.set('PgLiteral', withFunctions(new Native(literal), { create: literal }));
+  return exported;
 }

@@ -1,9 +1,21 @@
 import { forkValue } from '../../js/branches';
+import { call } from '../../js/functions';
 import type { Machine } from '../../js/machine';
 import { getMember, spread } from '../../js/members';
+import { toPromise } from '../../js/promises';
 import { isStr, join, marksOf, plain, Text, type Str } from '../../js/text';
-import { knownString, Obj, toPlain, toStr, Unknown, unknown, type Value } from '../../js/values';
+import {
+  knownString,
+  Native,
+  Obj,
+  toPlain,
+  toStr,
+  Unknown,
+  unknown,
+  type Value,
+} from '../../js/values';
 import { UNKNOWN } from '../../source/sql-text';
+import { adoptions } from './adoption';
 import { serverOf } from './server';
 import { isStatement, quoteIdentifier, quoteLiteral } from './sql-shape';
 
@@ -106,4 +118,16 @@ export function sqlFragment(m: Machine, name: string, args: Value[]): Value {
     default:
       return undefined;
   }
+}
+
+/** What sends a tagged query in Kysely, postgres.js and their like. */
+const SENDING_METHODS = new Set(['execute', 'run', 'simple']);
+
+export function declaredMember(m: Machine, sql: Text, name: string): Value {
+  if (SENDING_METHODS.has(name)) return new Native(() => toPromise(m, sql));
+  if (name === 'text' || name === 'sql' || name === 'query') return sql;
+  if (name === 'compile') return new Native(() => sql);
+  if (name === 'then' || name === 'catch')
+    return new Native((args) => call(m, toPromise(m, sql).get(name), args));
+  return adoptions.get(m)?.member?.(sql, name) ?? unknown;
 }

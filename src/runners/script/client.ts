@@ -30,7 +30,7 @@ export function literalOf(value: Value): string {
 }
 
 /** Fills the `?` and `:name` placeholders that db-migrate and Sequelize replace before sending. */
-function replacePlaceholders(m: Machine, sql: Str, values: Value): Str {
+export function replacePlaceholders(m: Machine, sql: Str, values: Value): Str {
   let position = 0;
   const positional = Array.isArray(values) || (isUnknown(values) && isDataStatement(plain(sql)));
   const placeholder = positional ? /'[^']*'|(\?)/g : /'[^']*'|::|:([a-z_]\w*)/gi;

@@ -1,13 +1,13 @@
 import type { Machine } from '../../js/machine';
-import { Host, Native, unknown, type NativeCode, type Value } from '../../js/values';
+import { Getter, Host, Native, unknown, type NativeCode, type Value } from '../../js/values';
 
 /** The object through which a runner lets a migration reach the database. */
 export class Handle extends Host {
-  private readonly members: Map<string, Value | NativeCode>;
+  private readonly members: Map<string, Value | Getter | NativeCode>;
 
   constructor(
     private readonly description: string,
-    members: Record<string, Value | NativeCode>,
+    members: Record<string, Value | Getter | NativeCode>,
     private readonly otherMethod: (name: string, args: Value[], m: Machine) => Value = () =>
       unknown,
   ) {
@@ -24,6 +24,7 @@ export class Handle extends Host {
   get(name: string): Value {
     const member = this.members.get(name);
     if (typeof member === 'function') return new Native(member);
+    if (member instanceof Getter) return member.read(this);
     if (member !== undefined || name === 'then') return member;
     const method = new Native((args, m) => this.otherMethod(name, args, m));
     method.rest = unknown;

@@ -4,7 +4,15 @@ import { dottedName } from '../../js/syntax';
 import { isStr, marksOf } from '../../js/text';
 import type { Value } from '../../js/values';
 import type { Files } from '../../source/files';
-import { declareSql, isConfigured, isSqlTag, sendDeclared, sqlFragment } from './carriers';
+import { adoptions } from './adoption';
+import {
+  declaredMember,
+  declareSql,
+  isConfigured,
+  isSqlTag,
+  sendDeclared,
+  sqlFragment,
+} from './carriers';
 import type { Database, ScriptOptions } from './database';
 import { matchesTarget } from './dialects';
 import { pgFormat } from './pg-format';
@@ -42,7 +50,8 @@ export function sqlMachine(
         ? args.with(0, declareSql(m, first))
         : args;
     },
-    result: sqlFragment,
+    member: declaredMember,
+    result: (m, name, args) => sqlFragment(m, name, args) ?? adoptions.get(m)?.call?.(name, args),
     escaped: passToUnknown,
     consume: sendDeclared,
     standsAlone: (sql) => isStatement(sql) && /\s/.test(sql),

@@ -22,7 +22,7 @@ export const typeorm: Runner = {
       'sure',
     invoke: invokeWithQueryRunner,
     packages: new Map([['typeorm', typeormPackage]]),
-    sendMethod: 'query',
+    sendCall: (handle, literal) => `${handle}.query(${literal})`,
   },
   transaction: 'deploy',
   lockTimeout: BY_ENVIRONMENT,

@@ -2,6 +2,7 @@ import type { Machine } from '../../js/machine';
 import { getMember } from '../../js/members';
 import { toPromise } from '../../js/promises';
 import {
+  Getter,
   knownString,
   namespace,
   Native,
@@ -11,12 +12,12 @@ import {
   type Obj,
   type Value,
 } from '../../js/values';
-import type { Invocation } from '../runner';
+import type { Given, Invocation } from '../runner';
 import { query } from '../script/client';
 import { Handle } from '../script/handle';
+import { reportMethod } from '../script/named-tables';
 import { nameOf, sendTranslated } from '../script/options';
 import { serverOf } from '../script/server';
-import { reportMethod } from '../script/unread-builder';
 import { typeormMethod } from './builder';
 
 const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)(?!View|Database|TableComment)/;
@@ -35,7 +36,11 @@ function exists(m: Machine, name: Value, column?: Value): Value {
   return serverOf(m).has(table, columnName, schema) ?? unknown;
 }
 
-export function invokeWithQueryRunner(m: Machine, migration: Obj, wraps = true): Invocation {
+export function invokeWithQueryRunner(
+  m: Machine,
+  migration: Obj,
+  { transaction: wraps = true }: Given,
+): Invocation {
   const transaction = getMember(m, migration, 'transaction');
   const options = withFunctions(record({ type: 'postgres' }), {});
   const driver = withFunctions(record({ options }), {});
@@ -56,7 +61,7 @@ export function invokeWithQueryRunner(m: Machine, migration: Obj, wraps = true):
       connection,
       dataSource: connection,
       manager: withFunctions(record({ connection }), { query }),
-      isTransactionActive: unknown,
+      isTransactionActive: new Getter(() => depth > 0),
       startTransaction: control('BEGIN', 1),
       commitTransaction: control('COMMIT', -1),
       hasTable: ([table], m) => toPromise(m, exists(m, table)),

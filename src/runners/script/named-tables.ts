@@ -1,7 +1,6 @@
 import type { Machine } from '../../js/machine';
 import { getMember } from '../../js/members';
 import { knownString, Obj, type Value } from '../../js/values';
-import type { Span } from '../../source/sql-text';
 import { possibleTables } from './unknown-senders';
 
 /** The table that a builder's argument names: a string, or an object with a name and a schema. */
@@ -21,32 +20,4 @@ export function reportMethod(m: Machine, owner: string, method: string, table: V
     `${owner} \`${method}\` isn't among the methods that are read`,
     tables,
   );
-}
-
-/** Gathers the uses of a schema builder that we don't read into one report for the file. */
-export class UnreadBuilder {
-  private first?: Span;
-  private readonly tables = new Set<string>();
-
-  constructor(private readonly name: string) {}
-
-  note(m: Machine, ...tables: Value[]): void {
-    const span = m.headSpan;
-    const names = tables.flatMap((table) => tableNamed(m, table));
-    m.outbox.add({
-      kind: 'report',
-      key: () => `${span.start}`,
-      subjects: () => names,
-      apply: () => {
-        this.first ??= span;
-        for (const name of names) this.tables.add(name);
-      },
-    });
-  }
-
-  report(m: Machine): void {
-    if (!this.first) return;
-    const reason = `it is written with ${this.name}, of which only raw SQL is read`;
-    m.outbox.unreadable(this.first, reason, [...this.tables]);
-  }
 }
