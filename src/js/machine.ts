@@ -35,6 +35,8 @@ export class Machine {
   /** How many unknown conditions were met, and how many of them may have left a loop. */
   forks = 0;
   possibleExits = 0;
+  /** The top level of an imported file is running. */
+  importing = false;
   /** A handler is in place that may swallow the failure of whatever is done now. */
   catching = false;
   regExpWork = 0;

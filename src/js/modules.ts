@@ -208,8 +208,8 @@ function evaluateImport(m: Machine, found: FoundFile): Value {
   if (error) return failure(m, file, faultOf(error));
 
   // Importing happens at first use, which may be inside a branch; the module is no part of that.
-  const { journal, site, tasks, forks, possibleExits } = m;
-  Object.assign(m, { journal: undefined, tasks: [] });
+  const { journal, site, tasks, forks, possibleExits, importing } = m;
+  Object.assign(m, { journal: undefined, tasks: [], importing: true });
   try {
     const module = openModule(m, found, parsed);
     m.world.aside(() => m.outbox.holding([], () => module.run()));
@@ -222,7 +222,7 @@ function evaluateImport(m: Machine, found: FoundFile): Value {
     }
     throw thrown;
   } finally {
-    Object.assign(m, { journal, site, tasks, forks, possibleExits });
+    Object.assign(m, { journal, site, tasks, forks, possibleExits, importing });
   }
 }
 

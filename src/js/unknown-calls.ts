@@ -51,6 +51,8 @@ export function callUnknown(m: Machine, callee: Value, args: Value[], name: stri
   const values = reachable(m, args);
   if (m.world.escaped(m, callee, name, args, values)) return result;
   for (const value of values) {
+    // What a module hands to a library while it loads, such as a request handler, runs only later.
+    if (value instanceof Closure && m.importing && value.node.async) continue;
     if (value instanceof Closure) callBack(m, value, args);
     else if (value instanceof Host) startStatements(m, value);
   }
