@@ -64,7 +64,7 @@ export default defineRule({
           messageId: 'other',
           data: { ...data, problem, remedy: remedy ? ` ${remedy}` : '' },
         });
-      } else if (concurrently && table.partitionBy) {
+      } else if (concurrently && table.partitionBy && table.schema !== 'pg_temp') {
         report({
           at: site,
           messageId: kind === 'dropIndex' ? 'partitionedDrop' : 'partitioned',

@@ -1,7 +1,8 @@
 import { locate, UNKNOWN, type SqlText } from '../source/sql-text';
 import { readDemands } from './demands';
+import { bodyFaults } from './demands/body-faults';
 import { fault, guarded, type Demand } from './demands/model';
-import { obscurityOfStatement } from './demands/obscurity';
+import { obscurityOfCode, obscurityOfStatement } from './demands/obscurity';
 import { isSureSyntaxError } from './demands/syntax-errors';
 import { endOfLine, nextToken, splitQualifiedName } from './lexer';
 import type { Operation, Statement } from './operations';
@@ -76,6 +77,7 @@ class Reader {
 
   /** A syntax error has been met, and a later one may be no more than the rest of it. */
   #isLost = false;
+  #checksBodies = true;
 
   constructor(
     placeholders: PlaceholderValues,
@@ -146,17 +148,39 @@ class Reader {
     if ('error' in parsed) {
       const filled = quoteNewKeywords(fillPsqlVariables(source, this.#variables));
       if (filled.text === source.text || 'error' in parseStatement(filled.text)) {
+        if (this.#isLost)
+          return { operations: [], demands: [obscure(source.text)], origin: source.origin };
         const isAsSent = this.#isAsSent && filled.text === source.text;
         this.#isLost = parsed.error.endsWith('end of input');
         return failure(parsed, source, isAsSent);
       }
       return this.#statement(new StatementText(filled.text, filled.locate));
     }
+    this.#isLost = false;
     const { node } = parsed;
     const { text, origin } = source;
-    if (node && 'DoStmt' in node) return { operations: this.#doBlock(source), origin };
+    if (node && 'DoStmt' in node) {
+      const operations = this.#doBlock(source);
+      if (operations[0]?.kind !== 'unreadable') return { operations, origin };
+      const faults = this.#isAsSent ? bodyFaults(text) : [];
+      const reach = obscurityOfCode(text);
+      return {
+        operations,
+        demands: [
+          ...faults,
+          {
+            kind: 'obscure',
+            ...(faults.length > 0 && reach ? reach : { aspects: ['everything'] }),
+          },
+        ],
+        origin,
+      };
+    }
     const operations = node ? readOperations(node, source) : [];
     const demands = node ? readDemands(node, source) : [];
+    this.#checksBodies &&= !text.includes('check_function_bodies');
+    const isCompiled = node && 'CreateFunctionStmt' in node && /\bplpgsql\b/i.test(text);
+    if (isCompiled && this.#checksBodies && this.#isAsSent) demands.unshift(...bodyFaults(text));
     if (!text.includes(UNKNOWN)) return { operations, demands, origin };
     if (hasUnknownName(operations)) return partlyUnknown(source);
     const isNameless = demands.some((each) => 'name' in each && hasUnknownName(each.name));

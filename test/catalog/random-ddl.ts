@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 
-const pick = (...choices: string[]) => fc.constantFrom(...choices);
-const maybe = (text: string | fc.Arbitrary<string>) =>
+export const pick = (...choices: string[]) => fc.constantFrom(...choices);
+export const maybe = (text: string | fc.Arbitrary<string>) =>
   fc.oneof(fc.constant(''), typeof text === 'string' ? fc.constant(text) : text);
 
-function sql(texts: TemplateStringsArray, ...parts: fc.Arbitrary<string>[]) {
+export function sql(texts: TemplateStringsArray, ...parts: fc.Arbitrary<string>[]) {
   return fc.tuple(...parts).map((values) => String.raw({ raw: texts }, ...values));
 }
 

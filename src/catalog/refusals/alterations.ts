@@ -11,11 +11,25 @@ import {
   vetSetGeneration,
   vetSetType,
 } from './columns';
+import { dropUsers } from './definitions';
 import { keysReferencing, vetKeyDrop } from './dependants';
 import { named, type Hearing } from './hearing';
 import { findConstraint } from './keys';
 import { findColumn, findRelation, findTable } from './lookups';
 import { vetAdoption, vetBound } from './partitions';
+
+/** `verb` is what can be done to a check only in the table that it comes from. */
+export function vetOwnCheck(hearing: Hearing, table: Table, name: string, verb: string): void {
+  const has = (parent: Table) =>
+    parent.checks.some((check) => check.name === name && hearing.knows.key(parent, check));
+  const parent = parentsOf(hearing, table).find(has);
+  if (parent) hearing.refuse(`\`${name}\` is inherited`, `${verb} it in ${named(parent)}.`);
+}
+
+export function vetUntyped(hearing: Hearing, table: Table): void {
+  if (!hearing.ledger.births.get(table.id)?.typed || !hearing.knows.table(table)) return;
+  hearing.refuse(`${named(table)} takes its columns from a type`, 'Alter the type, with CASCADE.');
+}
 
 function vetDropConstraint(
   hearing: Hearing,
@@ -25,12 +39,8 @@ function vetDropConstraint(
   const { name, ifExists, cascade } = alteration;
   const found = findConstraint(hearing, table, name, ifExists);
   if (!found) return;
-  const isInherited =
-    'expression' in found
-      ? table.partitionOf &&
-        parentsOf(hearing, table)[0]?.checks.some((check) => check.name === name)
-      : found.parent !== undefined;
-  if (isInherited)
+  if ('expression' in found) vetOwnCheck(hearing, table, name, 'Drop');
+  else if (found.parent !== undefined)
     hearing.refuse(`\`${name}\` comes from the parent of ${named(table)}`, 'Drop it there.');
   if ('method' in found && !cascade) vetKeyDrop(hearing, table, found);
 }
@@ -98,11 +108,16 @@ export function vetAlteration(
   ) {
     hearing.refuse(`the change must reach the children of ${named(table)} too`, 'Leave out ONLY.');
   }
+  if (/^(addColumn|dropColumn|setType|inherit)$/.test(alteration.kind)) vetUntyped(hearing, table);
   switch (alteration.kind) {
     case 'addColumn':
       return vetAddColumn(hearing, table, alteration);
     case 'dropColumn':
-      return vetDropColumn(hearing, table, alteration);
+      vetDropColumn(hearing, table, alteration);
+      // The later subcommands find them gone.
+      for (const member of alteration.cascade ? hearing.session.family(table) : [])
+        dropUsers(hearing, member, alteration.column);
+      return;
     case 'setDefault':
       return vetSetDefault(hearing, table, alteration);
     case 'setType':

@@ -7,6 +7,8 @@ import type { Hearing } from './hearing';
 import { constraintsOf } from './keys';
 import { keyOf, type StrangerKind } from './ledger';
 import { newName } from './operations';
+import { columnOfType } from './row-types';
+import { drawersOn } from './sequences';
 
 /** The tables from which an operation may take a name away, as they stand before it. */
 export function subjectsOf({ session }: Hearing, operation: Operation): Table[] {
@@ -65,14 +67,23 @@ function noteBirth(
   ledger.removals.set(keyOf(kind, undefined, name), undefined);
 }
 
-/** The relation that the running statement has created, if it has. */
-export function createdBy(
+/** The relation that has the name under which an operation creates one. */
+export function namesakeOf(
   { session }: Hearing,
   operation: OperationOf<'createTable' | 'createFromQuery'>,
 ) {
   const name = newName(operation);
   const table = session.catalog.owner(session.schemaFor(name), name.name);
-  return table?.site?.step === session.step ? table : undefined;
+  return table?.name === name.name ? table : undefined;
+}
+
+/** The relation that the running statement has created, if it has. */
+export function createdBy(
+  hearing: Hearing,
+  operation: OperationOf<'createTable' | 'createFromQuery'>,
+) {
+  const table = namesakeOf(hearing, operation);
+  return table?.site?.step === hearing.session.step ? table : undefined;
 }
 
 function noteAlterations(
@@ -86,11 +97,19 @@ function noteAlterations(
       const partition = session.findTable(alteration.partition, true);
       if (partition) ledger.bounds.set(partition.id, alteration.bound);
     } else if (alteration.kind === 'dropColumn' && before) {
-      if (alteration.cascade) dropUsers(hearing, before, alteration.column);
       // An heir keeps a column that it also defined itself.
       const heirs = before.partitionBy ? [] : session.catalog.childrenOf(before);
       for (const heir of heirs) knows.doubtColumn(heir, alteration.column);
     }
+  }
+}
+
+/** CASCADE takes the defaults that draw on a sequence, which the catalog keeps. */
+function forgetSequences(hearing: Hearing, { names, cascade }: OperationOf<'dropRelation'>): void {
+  for (const { name } of names) {
+    for (const { table, column } of cascade ? drawersOn(hearing, name) : [])
+      hearing.knows.doubtColumn(table, column.name);
+    hearing.ledger.sequences.set(name, undefined);
   }
 }
 
@@ -108,7 +127,26 @@ export function noteOperation(hearing: Hearing, operation: Operation, subjects: 
       // It may have found one that was made unseen.
       if (ifNotExists && !(knows.name(table.name) && knows.seesAll('everything')))
         knows.doubtTable(table);
-      ledger.births.set(table.id, { qualified: operation.table.schema !== undefined, ifNotExists });
+      const typed = 'typed' in operation && operation.typed;
+      ledger.births.set(table.id, {
+        typed,
+        qualified: operation.table.schema !== undefined,
+        ifNotExists,
+      });
+      // What it took from a table in doubt is in doubt too.
+      const sources =
+        operation.kind === 'createTable'
+          ? [
+              ...operation.inherits,
+              ...(operation.partitionOf ? [operation.partitionOf] : []),
+              ...operation.elements.flatMap((each) => ('like' in each ? each.like : [])),
+            ]
+          : operation.reads;
+      for (const source of table.kind === 'table' ? sources : []) {
+        const old = session.findTable(source, true);
+        if (!old || !knows.allColumns(old)) knows.doubtTable(table);
+        else if (!knows.allKeys(old)) knows.doubtKeys(table);
+      }
       if ('bound' in operation) ledger.bounds.set(table.id, operation.bound);
       return noteBirth(hearing, 'table', table.name, !ifNotExists);
     }
@@ -126,17 +164,31 @@ export function noteOperation(hearing: Hearing, operation: Operation, subjects: 
     case 'alterTable':
       return noteAlterations(hearing, subject, operation);
     case 'dropRelation':
+      if (operation.relation === 'sequence') forgetSequences(hearing, operation);
+      // CASCADE also drops the columns that have a table's row type.
+      if (operation.cascade && subjects.some(({ name, site }) => columnOfType(hearing, name, site)))
+        knows.doubtSurvival('everything');
       return subjects.forEach(
         (table) => session.catalog.table(table.id) ?? dropUsers(hearing, table),
       );
     case 'renameColumn':
+      if (subject && subject.kind !== 'table') knows.doubtTable(subject);
       for (const table of subject ? session.family(subject) : []) {
         renameUses(hearing, table, operation.name, operation.to);
         knows.renameColumn(table, operation.name, operation.to);
       }
       return;
     case 'renameRelation':
-      return subject ? undefined : knows.doubtName(operation.to);
+      knows.noteRenamed(operation.name.name, operation.to);
+      ledger.removals.set(keyOf('table', undefined, operation.to), undefined);
+      if (
+        subject ??
+        (operation.ifExists &&
+          knows.name(operation.name.name) &&
+          knows.seesAll('keys', 'views', 'sequences'))
+      )
+        return;
+      return knows.doubtName(operation.to);
     case 'setSearchPath':
       return ledger.latest.set('searchPath', session.migration);
     case 'callFunction':

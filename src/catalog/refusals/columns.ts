@@ -6,12 +6,14 @@ import { quoteIdentifier } from '../../sql/quote';
 import { keyNames, primaryKeyOf, replicaIndexOf } from '../index-facts';
 import type { Column, Table } from '../model';
 import { columnNamed } from '../table-facts';
+import { BUILT_IN_TYPES } from './built-in-types';
 import { definitionUsing, generatedFrom, keysReferencing, vetColumnDrop } from './dependants';
 import { COMPARISON, mutabilityOf, vetAssignment, vetExpression } from './expressions';
 import { named, type Hearing } from './hearing';
 import { vetKeyTypes } from './keys';
 import { findColumn } from './lookups';
 import { refuseDuplicate } from './names';
+import { columnOfType } from './row-types';
 import {
   builtIn,
   canAssign,
@@ -92,6 +94,14 @@ export function vetAddColumn(
   const old = hearing.knows.column(table, column.name);
   if (table.partitionOf !== undefined && hearing.knows.table(table)) {
     hearing.refuse(`${named(table)} is a partition`, 'Add the column to its parent.');
+  }
+  if (
+    column.type?.name === table.name &&
+    !BUILT_IN_TYPES.has(table.name) &&
+    hearing.catalog.schemas().length === 1 &&
+    !column.type.schema
+  ) {
+    hearing.refuse(`${named(table)} can't have a column of its own row type`);
   }
   if (old && !ifNotExists) {
     refuseDuplicate(hearing, `the column ${named(table, old.name)}`, old.name, old.site);
@@ -223,11 +233,12 @@ export function vetSetType(
     );
   }
   vetOwnColumn(hearing, table, name, 'Alter');
-  vetExpression(hearing, table, using);
+  const before = hearing.unaltered ?? table;
+  vetExpression(hearing, before, using);
   if (!column) return;
   vetNotPartitionKey(hearing, table, name);
   const [from, to] = [knownType(hearing, column.type), writtenType(hearing, alteration.type)];
-  if (using) vetAssignment(hearing, table, using, to, `the result of USING for ${what}`);
+  if (using) vetAssignment(hearing, before, using, to, `the result of USING for ${what}`);
   else if (from && to && !canAssign(from, to)) {
     const through = from.labels ? '::text' : '';
     hearing.refuse(
@@ -242,6 +253,9 @@ export function vetSetType(
       'Drop that first, and create it again afterwards.',
     );
   }
+  const holder = columnOfType(hearing, table.name, table.site);
+  if (holder)
+    hearing.refuse(`${holder} has the row type of ${named(table)}, so no column's type can change`);
   if (!to) return;
   if (column.generation === 'identity' && !/^int[248]$/.test(to.name)) {
     hearing.refuse(`the identity column ${what} must be smallint, integer or bigint`);

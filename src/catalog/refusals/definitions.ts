@@ -2,7 +2,7 @@
 import type { DemandOf, ObjectName } from '../../sql/demands/model';
 import { removeTable } from '../drop';
 import type { Table } from '../model';
-import { definitionsUsing } from './dependants';
+import { definitionsUsing, refuseDrop } from './dependants';
 import { MODEST_EXTENSIONS } from './functions';
 import { named, type Hearing } from './hearing';
 import { keyOf } from './ledger';
@@ -10,6 +10,7 @@ import { findTable, requireSchema, requireType } from './lookups';
 import { refuseDuplicate, vetNewName } from './names';
 import { didYouMean, nearest } from './nearest';
 import { vetQuery } from './queries';
+import { columnOfType } from './row-types';
 
 /** Undefined where the table that it would hang on isn't there. */
 function locate(hearing: Hearing, { object, name, table }: ObjectName, optional = false) {
@@ -72,6 +73,7 @@ export function vetCreate(hearing: Hearing, create: DemandOf<'create'>): void {
     site: session.site(),
     uses,
     calls,
+    columns: create.attributes,
   });
   ledger.removals.set(key, undefined);
 }
@@ -84,13 +86,18 @@ export function vetDrop(hearing: Hearing, drop: DemandOf<'drop'>): void {
   const { key, owner, old } = place;
   const type = object === 'type' ? session.findType(name, !ifExists) : undefined;
   if (!old && !ifExists) vetAbsence(hearing, drop, key, owner);
+  if (object === 'type' && old && !cascade && knows.definition(old)) {
+    refuseDrop(hearing, `the type \`${name.name}\``, columnOfType(hearing, name.name, old.site));
+  }
   if (old ?? type) ledger.removals.set(key, { site: session.site() });
   // The catalog drops a type only if it lies along the search path.
   if (type && !session.findType(name)) knows.doubtName(name.name);
   ledger.definitions.set(key, undefined);
   if (!cascade || owner) return;
-  if (!type) knows.obscure({ aspects: ['everything'] });
-  else knows.obscure({ aspects: ['views', 'attachments', 'functions', 'keys'] });
+  // A table goes whole if it is partitioned by a column of the type.
+  for (const table of hearing.catalog.tables()) if (table.partitionBy) knows.doubtName(table.name);
+  if (!type) knows.doubtSurvival('everything');
+  else knows.doubtSurvival('views', 'attachments', 'functions', 'keys');
 }
 
 export function vetAlter(hearing: Hearing, alter: DemandOf<'alter'>): void {
@@ -108,25 +115,12 @@ export function vetAlter(hearing: Hearing, alter: DemandOf<'alter'>): void {
   }
   const isKnown = old ?? (object === 'type' && session.findType(name, true));
   if (!isKnown || !knows.name(name.name)) knows.doubtName(renameTo);
+  if (object === 'type') knows.noteRenamed(name.name, renameTo);
   if (object === 'schema') knows.obscure({ aspects: ['functions'] });
   ledger.definitions.set(key, undefined);
   ledger.definitions.set(newKey, old && { ...old, name: renameTo });
   ledger.removals.set(key, { site: session.site(), renamedTo: renameTo });
   ledger.removals.set(newKey, undefined);
-}
-
-/** Keeps what a view that has just been created or replaced uses. */
-export function noteView(hearing: Hearing, view: Table, demand: DemandOf<'view'>): void {
-  const { session, ledger } = hearing;
-  const uses = vetQuery(hearing, demand.query).filter(({ table }) => table !== view.id);
-  const definition = {
-    name: view.name,
-    owner: view.id,
-    site: session.site(),
-    uses,
-    calls: demand.calls,
-  };
-  ledger.definitions.set(keyOf('view', view.id), { object: 'view', ...definition });
 }
 
 /** CASCADE takes the views, triggers and policies that use a table or a column with it. */

@@ -1,6 +1,7 @@
 /** Holds a statement's demands against the schema. */
 import { UNKNOWN } from '../../source/sql-text';
 import type { Demand, DemandOf } from '../../sql/demands/model';
+import { columnsIn } from '../../sql/expression';
 import { keyColumn } from '../index-facts';
 import { vetAlter, vetCreate, vetDrop } from './definitions';
 import {
@@ -11,9 +12,13 @@ import {
   vetTriggerFunction,
 } from './functions';
 import { named, type Hearing } from './hearing';
+import { findConstraint } from './keys';
+import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable, requireType } from './lookups';
 import { didYouMean, nearest } from './nearest';
 import { vetQuery, vetWrite } from './queries';
+import { vetAttribute } from './row-types';
+import { vetSequenceName } from './sequences';
 
 const nounOf = (kind: string) => kind.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
 const withArticle = (kind: string) => `${kind === 'index' ? 'an' : 'a'} ${nounOf(kind)}`;
@@ -25,6 +30,7 @@ function vetRelation(
   const { knows } = hearing;
   const [wanted = 'table'] = expects ?? [];
   const found = findRelation(hearing, name, { optional: ifExists === true, noun: nounOf(wanted) });
+  if (!found && !ifExists && /_seq$/.test(name.name)) vetSequenceName(hearing, name);
   if (!found) return;
   const { table, index } = found;
   const kind = index ? 'index' : table.kind;
@@ -67,12 +73,35 @@ function vetLabels(
 function vetRefresh(hearing: Hearing, demand: DemandOf<'refreshConcurrently'>): void {
   const view = findTable(hearing, demand.view, true);
   const hasKey = view?.indexes.some(
-    ({ unique, predicate, keys }) => unique && !predicate && keys.every(keyColumn),
+    ({ unique, predicate, keys }) =>
+      unique && (!predicate || columnsIn(predicate).length === 0) && keys.every(keyColumn),
   );
   if (!view || hasKey || !hearing.knows.allKeys(view)) return;
   hearing.refuse(
     `${named(view)} has no unique index on plain columns, which a concurrent refresh needs`,
   );
+}
+
+function vetTable(
+  hearing: Hearing,
+  demand: DemandOf<'unpartitioned' | 'generation' | 'constraint'>,
+): void {
+  const table = findTable(hearing, demand.table, demand.kind !== 'constraint');
+  if (table?.kind !== 'table') return;
+  if (demand.kind === 'constraint') {
+    // A constraint trigger is a constraint too.
+    if (!hearing.ledger.definitions.get(keyOf('trigger', table.id, demand.name)))
+      findConstraint(hearing, table, demand.name);
+  } else if (demand.kind === 'unpartitioned') {
+    if (table.partitionBy && hearing.knows.table(table))
+      hearing.refuse(`${named(table)} is partitioned, so it can't have ${demand.what}`);
+  } else {
+    const column = findColumn(hearing, table, demand.column);
+    const has =
+      demand.needs === 'identity' ? column?.generation === 'identity' : column?.generatedFrom;
+    if (column && !has && table.partitionOf === undefined)
+      hearing.refuse(`${named(table, column.name)} is no ${demand.needs} column`);
+  }
 }
 
 export function vetDemand(hearing: Hearing, demand: Demand): void {
@@ -88,6 +117,22 @@ export function vetDemand(hearing: Hearing, demand: Demand): void {
     }
     case 'newFunction':
       return vetNewFunction(hearing, demand);
+    case 'foreignFunction':
+      if (
+        hearing.catalog.function(demand.name) ||
+        !hearing.knows.name(demand.name) ||
+        !hearing.knows.seesAll('functions')
+      )
+        return;
+      return hearing.refuse(`there is no function ${demand.name}()`, `Use ${demand.instead}.`, {
+        needsEmptyStart: true,
+      });
+    case 'attribute':
+      return vetAttribute(hearing, demand);
+    case 'unpartitioned':
+    case 'generation':
+    case 'constraint':
+      return vetTable(hearing, demand);
     case 'calls':
       return noteCalls(hearing, demand.names);
     case 'type':

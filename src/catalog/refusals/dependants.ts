@@ -86,6 +86,12 @@ export function vetRelationDrop(hearing: Hearing, tables: Table[]): void {
   const doomed = new Set(tables.flatMap(partitions).map(({ id }) => id));
   for (const table of tables.flatMap(partitions).filter((each) => knows.table(each))) {
     const user = keysReferencing(hearing, table).find(({ from }) => !doomed.has(from.id));
+    const parent = catalog.table(table.partitionOf);
+    const above =
+      parent &&
+      !doomed.has(parent.id) &&
+      keysReferencing(hearing, parent).find(({ from }) => !doomed.has(from.id));
+    if (above) refuseDrop(hearing, named(table), describeKey(above));
     const heir = catalog
       .childrenOf(table)
       .find((each) => !doomed.has(each.id) && knows.table(each));
@@ -106,6 +112,16 @@ export function vetTypeDrop(hearing: Hearing, names: Name[]): void {
         refuseDrop(hearing, what, `the column ${named(table, column.name)}`);
       }
     }
+    const user = hearing.ledger.functions
+      .values()
+      .flat()
+      .find(
+        ({ signature, name, site }) =>
+          signature.split(/,|\[\]/).includes(String(type.id)) &&
+          knows.name(name.name) &&
+          knows.clearSince(site, 'functions'),
+      );
+    refuseDrop(hearing, what, user && `the function \`${user.name.name}\``);
     const domain = catalog
       .types()
       .find((each) => each.kind === 'domain' && each.base.id === type.id && !types.includes(each));

@@ -63,7 +63,7 @@ function doubtOperation(hearing: Hearing, operation: Operation): void {
       for (const each of operation.names.flatMap((name) => session.findTable(name, true) ?? [])) {
         for (const other of catalog.tablesReferencing(each)) knows.doubtKeys(other);
         for (const other of [...each.indexes, ...catalog.childrenOf(each)]) doubt(other.name);
-        if (catalog.viewsReading(each).length > 0) knows.obscure({ aspects: ['views'] });
+        if (catalog.viewsReading(each).length > 0) knows.doubtSurvival('views');
       }
       return doubt(...operation.names);
     case 'dropIndex':
@@ -104,7 +104,7 @@ function doubtDemand(hearing: Hearing, demand: Demand): void {
     knows.doubtName(demand.definition.name.name, ['functions']);
   else if (demand.kind === 'dropFunction') {
     knows.doubtName(demand.name.name, ['functions']);
-    if (demand.cascade) knows.obscure({ aspects: ['attachments', 'views', 'keys'] });
+    if (demand.cascade) knows.doubtSurvival('attachments', 'views', 'keys');
   } else if (demand.kind === 'calls') noteCalls(hearing, demand.names);
   else if ('object' in demand) {
     const renamed = demand.kind === 'alter' ? demand.renameTo : demand.name.name;

@@ -59,8 +59,7 @@ function vetComparison(hearing: Hearing, table: Table, [left, ...others]: Expres
   const category = type && categoryOf(type);
   if (!type || !category) return;
   for (const other of others) {
-    // A long number is held as a string too.
-    if (category !== 'number') vetLiteral(hearing, other, type);
+    vetLiteral(hearing, other, type);
     const otherType = typeOf(hearing, table, other);
     if (otherType && (categoryOf(otherType) ?? category) !== category) {
       hearing.refuse(`${type.text} can't be compared with ${otherType.text}`, 'Cast one side.');

@@ -141,7 +141,7 @@ export function vetDropFunction(hearing: Hearing, drop: DemandOf<'dropFunction'>
       if (!each.calls.includes(name)) continue;
       const isGone = each.object === 'trigger' && isKnown && old;
       if (isGone) ledger.definitions.set(key, undefined);
-      else if (each.object === 'view') knows.obscure({ aspects: ['views'] });
+      else if (each.object === 'view') knows.doubtSurvival('views');
       else knows.doubtName(each.name, ['attachments']);
     }
   }

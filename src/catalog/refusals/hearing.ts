@@ -35,6 +35,8 @@ export class Hearing {
   origin: Origin | undefined;
   /** Something in it fails on every version, whether or not that is reported. */
   failed = false;
+  /** The table that ALTER TABLE names, before any subcommand. USING sees it so. */
+  unaltered: Table | undefined;
   /** The names of the relations that it mentions. */
   readonly mentioned = new Set<string>();
 

@@ -10,12 +10,12 @@ import { noteColumnValues } from '../column-values';
 import { noteSequences, noteSequenceType } from '../sequences';
 import type { Session } from '../session';
 import { noteSkipped } from '../skipped';
-import { createdBy, noteOperation, subjectsOf } from './bookkeeping';
-import { noteView } from './definitions';
+import { createdBy, namesakeOf, noteOperation, subjectsOf } from './bookkeeping';
 import { vetDemand } from './demands';
 import { doubtStatement } from './doubts';
 import { Hearing } from './hearing';
-import { maySkip, newName, vetAlteredTable, vetNewTable, vetOperation } from './operations';
+import { maySkip, vetAlteredTable, vetNewTable, vetOperation } from './operations';
+import { noteView } from './views';
 
 function hearOperation(
   hearing: Hearing,
@@ -26,6 +26,8 @@ function hearOperation(
   const { session } = hearing;
   hearing.origin = undefined;
   const subjects = subjectsOf(hearing, operation);
+  const replaced =
+    operation.kind === 'createFromQuery' ? namesakeOf(hearing, operation) : undefined;
   vetOperation(hearing, operation);
   noteSkipped(hearing, operation);
   // What a failing statement drops is found by name, so that must be done while it is there.
@@ -41,11 +43,39 @@ function hearOperation(
     if (table) vetAlteredTable(hearing, table, operation);
   } else if (operation.kind === 'createFromQuery') {
     const demand = statement.demands?.find((each) => each.kind === 'view');
-    const view = demand?.replace
-      ? session.findTable(newName(operation))
-      : createdBy(hearing, operation);
-    if (demand && view) noteView(hearing, view, demand);
+    const view = demand?.replace ? namesakeOf(hearing, operation) : createdBy(hearing, operation);
+    if (demand && view) noteView(hearing, view, demand, demand.replace ? replaced : undefined);
   }
+}
+
+function mayNotApply(
+  session: Session,
+  { operations: [first], origin: { file } }: Statement,
+): boolean {
+  const { senders } = session.catalog.ledger;
+  if (!senders.get(file)) senders.set(file, session.migration);
+  // A .sql file that a script sends may already have been taken for a migration of its own.
+  if (senders.get(file) !== session.migration) return true;
+  return first?.kind === 'alterTable' && first.ifExists && !session.findTable(first.table)?.site;
+}
+
+/** Whether IF NOT EXISTS may find its name taken, and the server then look at no definition. */
+function maySkipChecks(hearing: Hearing, operation: Operation): boolean {
+  if (operation.kind === 'createTable' || operation.kind === 'createFromQuery') {
+    return (
+      !('relation' in operation && operation.relation === 'view') && maySkip(hearing, operation)
+    );
+  }
+  if (operation.kind !== 'alterTable') return false;
+  return operation.alterations.some((each) => {
+    if (each.kind !== 'addColumn' || !each.ifNotExists) return false;
+    const table = hearing.session.findTable(operation.table, true);
+    const isAddedTwice = operation.alterations.some(
+      (other) =>
+        other !== each && other.kind === 'addColumn' && other.column.name === each.column.name,
+    );
+    return !table || isAddedTwice || !hearing.knows.lacksColumn(table, each.column.name);
+  });
 }
 
 /** Applies a statement that holds no others, and records why the server would refuse it, if it would. */
@@ -56,17 +86,11 @@ export function hear(
   apply: (operation: Operation) => void,
 ): Hearing {
   const { operations, demands = [] } = statement;
-  const { senders } = session.catalog.ledger;
-  const { file } = statement.origin;
-  if (!senders.get(file)) senders.set(file, session.migration);
-  // A .sql file that a script sends may already have been taken for a migration of its own.
-  const guard = senders.get(file) === session.migration ? given : 'uncertain';
-  const hearing = (session.hearing = new Hearing(session, guard));
   const [first] = operations;
-  const isSkipped =
-    (first?.kind === 'createTable' || first?.kind === 'createFromQuery') &&
-    first.ifNotExists &&
-    maySkip(hearing, first);
+  const guard = mayNotApply(session, statement) ? 'uncertain' : given;
+  const hearing = (session.hearing = new Hearing(session, guard));
+  const isSkipped = first !== undefined && maySkipChecks(hearing, first);
+  if (first?.kind === 'createTable' && first.partitionBy) hearing.mentioned.add(first.table.name);
   const isUnsure = guard === 'uncertain' || first?.kind === 'unreadable';
   if (isUnsure) doubtStatement(hearing, statement);
   noteColumnValues(session, statement);

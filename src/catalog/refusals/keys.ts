@@ -60,6 +60,18 @@ export function vetConstraintName(hearing: Hearing, table: Table, name: string |
   refuseDuplicate(hearing, `the constraint \`${old.name}\` of ${named(table)}`, old.name, old.site);
 }
 
+/** The operator classes that migrations most often name. */
+const CLASSES = new Map([
+  ['text_pattern_ops', { methods: ['btree', 'hash'], takes: isString }],
+  ['varchar_pattern_ops', { methods: ['btree', 'hash'], takes: isString }],
+  ['gin_trgm_ops', { methods: ['gin'], takes: isString }],
+  ['gist_trgm_ops', { methods: ['gist'], takes: isString }],
+  [
+    'jsonb_path_ops',
+    { methods: ['gin'], takes: ({ name, array }: KnownType) => name === 'jsonb' && !array },
+  ],
+]);
+
 /** Whether the method has no default operator class for a type, even with the usual extensions. */
 function lacksClass({ catalog }: Hearing, method: string, type: KnownType): boolean {
   if (type.array || catalog.facts.hasOwnOperatorClasses) return false;
@@ -101,6 +113,18 @@ function vetIndexDefinition(
       hearing.refuse(`${type.text} has no default operator class for ${method}`, remedy, {
         aboutIndex: !isKey,
       });
+    }
+    const fit = CLASSES.get(operatorClass ?? '');
+    if (
+      fit &&
+      !hearing.catalog.facts.hasOwnOperatorClasses &&
+      (!fit.methods.includes(method) || (type && !fit.takes(type)))
+    ) {
+      hearing.refuse(
+        `${operatorClass ?? ''} is no ${method} operator class${type ? ` for ${type.text}` : ''}`,
+        undefined,
+        { aboutIndex: !isKey },
+      );
     }
     if (type && collation && !type.array && !isString(type))
       hearing.refuse(`${type.text} has no collation`);

@@ -40,7 +40,15 @@ export class Knowledge {
 
   /** Whether a name that the history never made can be taken not to exist. */
   seesAll(...aspects: Aspect[]): boolean {
-    return !this.#doubted(UNSEEN) && aspects.every((each) => this.clearSince(undefined, each));
+    return !this.#doubted(UNSEEN) && this.nothingMadeSince(undefined, aspects);
+  }
+
+  /** Whether nothing unread can have made an object of these aspects since then, or at all. */
+  nothingMadeSince(site: Site | undefined, aspects: readonly Aspect[]): boolean {
+    const { growth } = this.#ledger;
+    return ['everything' as const, ...aspects].every(
+      (each) => (growth.get(each) ?? 0) <= (site?.order ?? 0),
+    );
   }
 
   casts(): boolean {
@@ -73,6 +81,11 @@ export class Knowledge {
     if (table.columns.some((column) => column.name === '?column?')) return false;
     if (isHidden(name) || table.columns.some((column) => isHidden(column.name))) return false;
     return this.table(table);
+  }
+
+  /** That the table has exactly the catalog's columns. */
+  allColumns(table: Table): boolean {
+    return this.lacksColumn(table, '') && !this.#doubted(table.id, 'columns');
   }
 
   /** That the table has no index or constraint but those in the catalog. */
@@ -116,6 +129,7 @@ export class Knowledge {
 
   doubtColumn(table: Table, name: string): void {
     this.#doubtKin(table, 'column', name);
+    this.#doubtKin(table, 'columns');
   }
 
   doubtKeys(table: Table): void {
@@ -141,6 +155,15 @@ export class Knowledge {
     }
   }
 
+  /** A column knows a row type only by the name that it had when the column got it. */
+  noteRenamed(...names: string[]): void {
+    for (const name of names) this.#ledger.doubts.set(keyOf('renamed', name), true);
+  }
+
+  keptName(name: string): boolean {
+    return this.name(name) && !this.#doubted('renamed', name);
+  }
+
   doubtUnseen(): void {
     this.#ledger.doubts.set(UNSEEN, true);
   }
@@ -148,6 +171,14 @@ export class Knowledge {
   obscure({ aspects, names }: Obscurity): void {
     if (aspects.length === 0) return;
     if (names) for (const name of names) this.doubtName(name, aspects);
-    else for (const aspect of aspects) this.#ledger.fog.set(aspect, this.session.catalog.next());
+    else {
+      this.doubtSurvival(...aspects);
+      for (const aspect of aspects) this.#ledger.growth.set(aspect, this.session.catalog.next());
+    }
+  }
+
+  /** For a CASCADE whose reach isn't followed. It makes nothing, so what is missing stays so. */
+  doubtSurvival(...aspects: Aspect[]): void {
+    for (const aspect of aspects) this.#ledger.fog.set(aspect, this.session.catalog.next());
   }
 }

@@ -20,6 +20,8 @@ export interface Definition {
   readonly site: Site;
   readonly uses: readonly Use[];
   readonly calls: readonly string[];
+  /** A view's or a composite type's, where their number is known. */
+  readonly columns?: readonly (string | undefined)[];
 }
 
 export interface Overload extends FunctionDefinition {
@@ -94,8 +96,13 @@ export class Ledger {
   readonly doubts: Book<string, true>;
   /** When something unread may last have changed any object of an aspect. */
   readonly fog: Book<Aspect, number>;
+  /** Likewise, less what can only have dropped objects. */
+  readonly growth: Book<Aspect, number>;
   /** How each relation and type was created, by its id. */
-  readonly births: Book<Id, { readonly qualified: boolean; readonly ifNotExists: boolean }>;
+  readonly births: Book<
+    Id,
+    { readonly qualified: boolean; readonly ifNotExists: boolean; readonly typed?: boolean }
+  >;
   /** The files whose statements have run, each with the migration that first sent them. */
   readonly senders: Book<string, string>;
   /** The last migration that ran, and the last that set a search path for its connection. */
@@ -110,6 +117,7 @@ export class Ledger {
     this.strangers = new Book(journal);
     this.doubts = new Book(journal);
     this.fog = new Book(journal);
+    this.growth = new Book(journal);
     this.births = new Book(journal);
     this.senders = new Book(journal);
     this.latest = new Book(journal);

@@ -39,7 +39,7 @@ export function missing(
   const problem = `there is no ${noun} \`${name}\``;
   const removal = ledger.removals.get(keyOf(kind === 'index' ? 'table' : kind, undefined, name));
   if (removal) {
-    const isSure = ASPECTS[kind].every((aspect) => knows.clearSince(removal.site, aspect));
+    const isSure = knows.nothingMadeSince(removal.site, ASPECTS[kind]);
     if (isSure) hearing.refuse(problem, hearing.fate(removal));
     if (isSure && removal.renamedTo !== undefined) knows.doubtName(removal.renamedTo);
     return;
@@ -53,11 +53,11 @@ export function missing(
   }
   // Past a few strangers the history plainly starts from an older schema.
   const others = ledger.strangers.size > 20 ? [] : [...known()];
-  const near = nearest(
-    name,
-    others.filter((other) => !hearing.mentioned.has(other)),
-  );
-  ledger.strangers.set(key, { kind, site: session.site(), near });
+  const near = nearest(name, others);
+  // A statement that names both most likely copies from an older table to its successor.
+  const isCopy = near !== undefined && hearing.mentioned.has(near);
+  ledger.strangers.set(key, { kind, site: session.site(), near: isCopy ? undefined : near });
+  if (isCopy) return knows.doubtName(name);
   const remedy = didYouMean(name, near) ?? 'No migration creates it.';
   hearing.refuse(problem, remedy, { stranger: key });
   knows.doubtName(name);
@@ -109,7 +109,8 @@ export function findRelation(
   if (found ? !isUnambiguous(hearing, name) : namesakes(hearing, name.name) > 0) {
     knows.doubtName(name.name);
   }
-  if (found || optional || MADE_ELSEWHERE.test(name.name)) return found;
+  const isComposite = hearing.ledger.definitions.get(keyOf('type', undefined, name.name));
+  if (found || optional || isComposite || MADE_ELSEWHERE.test(name.name)) return found;
   const made = () => catalog.tables().filter(({ site }) => site);
   const known = () =>
     (kind === 'index' ? made().flatMap(({ indexes }) => indexes) : made()).map((each) => each.name);
@@ -157,7 +158,12 @@ export function requireType(hearing: Hearing, type: Name): void {
   const elsewhere = catalog
     .schemas()
     .some((schema) => catalog.typeNamed(schema, name) ?? catalog.owner(schema, name));
-  if (elsewhere || ledger.definitions.get(keyOf('type', undefined, name))) return;
+  if (
+    elsewhere ||
+    hearing.mentioned.has(name) ||
+    ledger.definitions.get(keyOf('type', undefined, name))
+  )
+    return;
   if (EXTENSION_TYPES.has(name)) return;
   const instead = type.schema === undefined ? FOREIGN_TYPES.get(name) : undefined;
   if (instead && knows.name(name) && knows.seesAll('everything')) {
@@ -173,7 +179,12 @@ export function requireType(hearing: Hearing, type: Name): void {
 export function requireSchema(hearing: Hearing, name: string | undefined): void {
   const { ledger, knows } = hearing;
   const removal = name === undefined ? name : ledger.removals.get(keyOf('schema', undefined, name));
-  if (name === undefined || !removal || !knows.name(name) || !knows.clearSince(removal.site))
+  if (
+    name === undefined ||
+    !removal ||
+    !knows.name(name) ||
+    !knows.nothingMadeSince(removal.site, [])
+  )
     return;
   hearing.refuse(`there is no schema \`${name}\``, hearing.fate(removal));
   knows.doubtName(name);

@@ -4,6 +4,7 @@ import type { Name, Operation, OperationOf } from '../../sql/operations';
 import { TEMPORARY_SCHEMA } from '../catalog';
 import { keyColumn } from '../index-facts';
 import type { Table } from '../model';
+import { vetOwnCheck, vetUntyped } from './alterations';
 import { vetColumnDefinition, vetOwnColumn, vetRetypedKeys } from './columns';
 import {
   describeKey,
@@ -18,6 +19,7 @@ import { findColumn, findRelation, findTable, requireSchema } from './lookups';
 import { refuseDuplicate, vetIndexName, vetNewName } from './names';
 import { vetBound, vetKinship, vetPartitionKey } from './partitions';
 import { vetPendingEvents } from './pending-events';
+import { vetSequenceDrop } from './sequences';
 import { isSame, knownType, writtenType } from './types';
 
 const RELATIONS_AND_TYPES = { relations: true, types: true };
@@ -57,6 +59,8 @@ function vetCreateTable(hearing: Hearing, operation: OperationOf<'createTable'>)
   for (const element of elements) {
     if ('like' in element) {
       const source = findTable(hearing, element.like);
+      if (source?.kind === 'sequence' && hearing.knows.table(source))
+        hearing.refuse(`${named(source)} is a sequence`);
       const twice = elements.find(
         (each) => 'name' in each && source && hearing.knows.column(source, each.name),
       );
@@ -101,10 +105,12 @@ function vetRenameInTable(
   if (table?.kind !== 'table') return;
   if (kind === 'renameConstraint') {
     const found = findConstraint(hearing, table, name);
+    if (found && 'expression' in found) vetOwnCheck(hearing, table, name, 'Rename');
     vetConstraintName(hearing, table, to);
     if (found && 'method' in found) vetIndexName(hearing, table, to);
     return;
   }
+  vetUntyped(hearing, table);
   findColumn(hearing, table, name);
   vetOwnColumn(hearing, table, name, 'Rename');
   const old = hearing.knows.column(table, to);
@@ -117,7 +123,7 @@ function vetMove(
   { name, schema, ifExists }: OperationOf<'moveRelation' | 'moveType'>,
 ) {
   const table = findTable(hearing, name, ifExists);
-  requireSchema(hearing, schema);
+  if (table ?? !ifExists) requireSchema(hearing, schema);
   // If it seems to be there already, it was created under a search path that the runner set.
   if (table?.schema === schema) hearing.knows.doubtName(name.name);
   if (!table || table.schema === schema || !hearing.knows.table(table)) return;
@@ -148,6 +154,8 @@ function vetAttachIndex(hearing: Hearing, operation: OperationOf<'attachIndex'>)
   const [parent, child] = [operation.parent, operation.child].map((name) =>
     findRelation(hearing, name, { noun: 'index' }),
   );
+  const table = [parent, child].find((each) => each && !each.index)?.table;
+  if (table && hearing.knows.table(table)) hearing.refuse(`${named(table)} is no index`);
   if (!parent?.index || !child?.index || !hearing.knows.table(child.table)) return;
   if (
     !hearing.knows.key(parent.table, parent.index) ||
@@ -160,6 +168,7 @@ function vetAttachIndex(hearing: Hearing, operation: OperationOf<'attachIndex'>)
     a.method !== b.method ||
     a.unique !== b.unique ||
     !a.predicate !== !b.predicate ||
+    (a.constraint !== undefined && b.constraint === undefined) ||
     a.keys.map(keyColumn).join() !== b.keys.map(keyColumn).join();
   if (child.table.partitionOf !== parent.table.id) {
     hearing.refuse(`${named(child.table)} isn't a partition of ${named(parent.table)}`);
@@ -167,6 +176,26 @@ function vetAttachIndex(hearing: Hearing, operation: OperationOf<'attachIndex'>)
     hearing.refuse(`another index of ${named(child.table)} is attached to \`${a.name}\``);
   } else if (differs) {
     hearing.refuse(`\`${b.name}\` and \`${a.name}\` are defined differently`);
+  }
+}
+
+function vetReindex(hearing: Hearing, { scope, name, concurrently }: OperationOf<'reindex'>): void {
+  if (
+    concurrently &&
+    scope !== 'schema' &&
+    /^pg_(class|catalog|toast)/.test(name?.schema ?? name?.name ?? '')
+  ) {
+    hearing.refuse("a system catalog can't be reindexed concurrently");
+  }
+  const found =
+    name &&
+    (scope === 'index' || scope === 'table') &&
+    findRelation(hearing, name, { noun: scope });
+  if (!found || !hearing.knows.key(found.table, found.index ?? found.table)) return;
+  if (scope === 'index' ? !found.index : found.index)
+    hearing.refuse(`\`${name.name}\` is no ${scope}`);
+  if (concurrently && found.index?.constraint === 'exclusion') {
+    hearing.refuse("an exclusion constraint's index can't be rebuilt concurrently");
   }
 }
 
@@ -183,9 +212,8 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
       return;
     }
     case 'alterTable':
-      return tablesOf([operation.table], operation.ifExists).forEach((table) =>
-        vetPendingEvents(hearing, table),
-      );
+      [hearing.unaltered] = tablesOf([operation.table], operation.ifExists);
+      return hearing.unaltered && vetPendingEvents(hearing, hearing.unaltered);
     case 'createIndex':
       vetCreateIndex(hearing, operation);
       return tablesOf([operation.table], true).forEach((table) => vetPendingEvents(hearing, table));
@@ -194,6 +222,8 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
     case 'dropIndex':
       return vetDropIndex(hearing, operation);
     case 'dropRelation':
+      if (operation.relation === 'sequence' && !operation.cascade)
+        operation.names.forEach((name) => vetSequenceDrop(hearing, name));
       return operation.cascade
         ? undefined
         : vetRelationDrop(hearing, tablesOf(operation.names, true));
@@ -226,12 +256,8 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
       return vetNewName(hearing, operation.type, { relations: false, types: true });
     case 'truncate':
       return vetTruncate(hearing, operation);
-    case 'reindex': {
-      const { scope, name } = operation;
-      if (name && (scope === 'index' || scope === 'table'))
-        findRelation(hearing, name, { noun: scope });
-      return;
-    }
+    case 'reindex':
+      return vetReindex(hearing, operation);
     case 'lock':
     case 'analyze':
     case 'rewrite':

@@ -4,6 +4,7 @@ import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
 import { bareColumn, columnsIn } from '../../sql/expression';
 import type { Expression, PartitionBound } from '../../sql/operations';
 import { TEMPORARY_SCHEMA } from '../catalog';
+import { keyNames, primaryKeyOf } from '../index-facts';
 import type { Table } from '../model';
 import { columnNamed } from '../table-facts';
 import { NUMBER_TYPES } from './built-in-types';
@@ -18,6 +19,15 @@ export function vetPartitionKey(hearing: Hearing, table: Table): void {
     const mutable = mutabilityOf(hearing, table, key);
     if (mutable)
       hearing.refuse(`the partition key ${mutable.does}, and must be immutable`, mutable.remedy);
+    const type = typeOf(hearing, table, key);
+    if (
+      type &&
+      !type.array &&
+      /^(json|xml|point)$/.test(type.name) &&
+      !hearing.catalog.facts.hasOwnOperatorClasses
+    ) {
+      hearing.refuse(`${type.text} has no operator class to partition by`);
+    }
     if (key.kind === 'constant') hearing.refuse("a partition key can't be a constant");
     const odd = columns.find(
       (name) => SYSTEM_COLUMNS.has(name) || columnNamed(table, name)?.generatedFrom,
@@ -159,11 +169,21 @@ export function vetAdoption(
     }
     if (theirs.notNull && !own.notNull) hearing.refuse(`${lacks} \`${name}\` isn't NOT NULL`);
   }
-  if (!asPartition) return;
   const extra = child.columns.find(
     ({ name }) => knows.column(child, name) && knows.lacksColumn(parent, name),
   );
-  if (extra) hearing.refuse(`${lacks} also has the column \`${extra.name}\``);
+  if (extra && asPartition) hearing.refuse(`${lacks} also has the column \`${extra.name}\``);
+  const [theirs, own] = [parent, child].map(primaryKeyOf);
+  if (
+    asPartition &&
+    theirs &&
+    own &&
+    knows.key(parent, theirs) &&
+    knows.key(child, own) &&
+    keyNames(theirs).join() !== keyNames(own).join()
+  ) {
+    hearing.refuse(`${lacks} has another primary key`);
+  }
   const check = parent.checks.find(({ name }) => !child.checks.some((own) => own.name === name));
   if (check && knows.key(parent, check) && knows.allKeys(child)) {
     hearing.refuse(`${lacks} has no check called \`${check.name}\``);

@@ -34,7 +34,12 @@ function isMistake(catalog: Catalog, stranger: Stranger, { isPending }: Circumst
   if (isExplained(stranger)) return true;
   // A migration that others follow has most likely run, and so found what it needs.
   const isLast = catalog.ledger.latest.get('migration') === stranger.site.step.migration;
-  const own = catalog.tables().filter(({ site }) => site && site.order < stranger.site.order);
+  const own = catalog
+    .tables()
+    .filter(
+      ({ site, kind, partitionOf }) =>
+        kind === 'table' && !partitionOf && site && site.order < stranger.site.order,
+    );
   const needed = stranger.kind === 'table' ? ESTABLISHED_TABLES : 1;
   return (isPending || isLast) && !stranger.recurs && own.length >= needed;
 }

@@ -120,7 +120,9 @@ export class Raw extends Replayable {
     if (bindings === undefined) return placeholderFault(text);
     // Knex writes a raw or a builder into the SQL, and something unknown may be either, or a list.
     const list = Array.isArray(bindings) ? bindings : [bindings];
-    return list.every(isPrimitive) ? placeholderFault(text, list.length) : undefined;
+    return list.every((value) => isStr(value) || isPrimitive(value))
+      ? placeholderFault(text, list.length)
+      : undefined;
   }
 
   override toText(m: Machine): Str {

@@ -13,6 +13,19 @@ const RETURN_SETS = new Set(
   jsonb_array_elements_text jsonb_path_query`.split(/\s+/),
 );
 
+/** Other databases' functions, with what PostgreSQL has instead. */
+const FOREIGN_FUNCTIONS = new Map([
+  ['getdate', 'now()'],
+  ['sysdate', 'now()'],
+  ['datetime', 'now()'],
+  ['curdate', 'CURRENT_DATE'],
+  ['newid', 'gen_random_uuid()'],
+  ['uuid', 'gen_random_uuid()'],
+  ['rand', 'random()'],
+  ['ifnull', 'coalesce()'],
+  ['len', 'length()'],
+]);
+
 /** `place` is what the expression is, as in "a default". Without `seesRow` it has no columns. */
 export function expressionFaults(node: Node | undefined, place: string, seesRow = true): Demand[] {
   if (!node || 'A_Const' in node) return [];
@@ -24,6 +37,15 @@ export function expressionFaults(node: Node | undefined, place: string, seesRow 
     if (AGGREGATES.has(name)) return [fault(`${place} can't call the aggregate ${name}()`)];
     if (RETURN_SETS.has(name)) return [fault(`${place} can't call ${name}(), which returns a set`)];
   }
+  // With an argument, `uuid(…)` is a cast.
+  const foreign = calls
+    .filter(({ funcname, args }) => !args || readStrings(funcname).join() !== 'uuid')
+    .map(({ funcname }) => readStrings(funcname).join('.'))
+    .find((name) => FOREIGN_FUNCTIONS.has(name));
+  if (foreign)
+    return [
+      { kind: 'foreignFunction', name: foreign, instead: FOREIGN_FUNCTIONS.get(foreign) ?? '' },
+    ];
   const [column] = seesRow || !keys.has('ColumnRef') ? [] : findNodes(node, 'ColumnRef');
   if (!column) return [];
   const name = readStrings(column.fields).join('.');

@@ -3,7 +3,7 @@
  * faults that no schema could make right. `model.ts` lists the demands, and `catalog/refusals`
  * holds them against the schema.
  */
-import type { IntoClause, Node } from 'libpg-query';
+import type { CreateSchemaStmt, CreateStmt, Node, RangeVar } from 'libpg-query';
 import {
   nodesOf,
   readObjectName,
@@ -15,7 +15,7 @@ import {
 } from '../read-nodes';
 import type { StatementText } from '../statement-text';
 import { typeFaults } from './expression-faults';
-import type { Demand } from './model';
+import { fault, type Demand } from './model';
 import { wordsIn } from './obscurity';
 import { readPolicy, readRule, readTrigger } from './read-attachments';
 import {
@@ -24,20 +24,23 @@ import {
   readCommentDemands,
   readDropDemands,
   readRenameDemands,
+  uninheritedChecks,
 } from './read-changes';
 import { readFunction } from './read-functions';
 import { readReferences } from './read-references';
 import { readTypeDemands } from './read-types';
+import { readView, resultFaults } from './read-views';
 import { readWrite } from './read-writes';
 import { sequenceFaults } from './sequence-faults';
 import { survey } from './survey';
-import { createTableFaults, indexFaults, placeFaults } from './table-faults';
+import { createTableFaults, indexFaults } from './table-faults';
 import { versionDemands } from './versions';
 
 /** Statements whose effect on the schema isn't followed. */
 const UNFOLLOWED =
   /^(DropOwned|ImportForeignSchema|CreateEventTrig|Execute|AlterExtension(Contents)?)Stmt$/;
 
+const BIGINT = { name: 'int8', modifiers: [], array: false };
 const UNKNOWN_EFFECT: Demand = { kind: 'obscure', aspects: ['everything'] };
 
 function* readData(node: Node, calls: string[]): Generator<Demand> {
@@ -51,10 +54,39 @@ function* readData(node: Node, calls: string[]): Generator<Demand> {
   yield { kind: 'calls', names: calls };
 }
 
-function* readView(into: IntoClause | undefined, tree: unknown, calls: string[], replace = false) {
-  const query = readReferences(tree);
-  yield* placeFaults(into?.rel);
-  yield { kind: 'view', name: readRelation(into?.rel), query, calls, replace } satisfies Demand;
+/** A table that goes at COMMIT, which the catalog doesn't follow. */
+function shortLived(table: RangeVar | undefined): Demand {
+  return { kind: 'obscure', aspects: ['everything'], names: [table?.relname ?? ''] };
+}
+
+function* readCreateTable(create: CreateStmt, source: StatementText): Generator<Demand> {
+  yield* createTableFaults(create, source);
+  if (create.ofTypename) {
+    yield {
+      kind: 'type',
+      name: toName(readStrings(create.ofTypename.names)),
+      expects: 'composite',
+    };
+  }
+  if (create.oncommit === 'ONCOMMIT_DROP') yield shortLived(create.relation);
+  yield* uninheritedChecks(create.tableElts, readRelation(create.relation));
+}
+
+function* readSchema(
+  { schemaname, authrole, if_not_exists: skips, schemaElts }: CreateSchemaStmt,
+  text: string,
+): Generator<Demand> {
+  const name = { name: schemaname ?? authrole?.rolename ?? '' };
+  for (const element of schemaElts ?? []) {
+    const { relation, view, sequence } = Object.values(element)[0] as Partial<
+      Record<string, RangeVar>
+    >;
+    const other = (relation ?? view ?? sequence)?.schemaname ?? name.name;
+    if (name.name && other !== name.name)
+      yield fault(`what CREATE SCHEMA makes can't be in \`${other}\``);
+  }
+  yield { kind: 'create', object: 'schema', name, onClash: skips ? 'skip' : 'fail' };
+  if (schemaElts) yield { kind: 'obscure', aspects: ['everything'], names: wordsIn(text) };
 }
 
 function* readSequence(options: Node[] | undefined, sequence: Demand & { kind: 'relation' }) {
@@ -76,7 +108,7 @@ function* readStatement(node: Node, source: StatementText, calls: string[]): Gen
   if (/^(Select|Insert|Update|Delete|Merge)Stmt$/.test(type)) yield* readData(node, calls);
   else if (UNFOLLOWED.test(type)) yield UNKNOWN_EFFECT;
   else if ('CreateCastStmt' in node) yield { kind: 'obscure', aspects: ['casts'] };
-  else if ('CreateStmt' in node) yield* createTableFaults(node.CreateStmt, source);
+  else if ('CreateStmt' in node) yield* readCreateTable(node.CreateStmt, source);
   else if ('AlterTableStmt' in node) yield* readAlterDemands(node.AlterTableStmt);
   else if ('IndexStmt' in node) yield* indexFaults(node.IndexStmt);
   else if ('DropStmt' in node) yield* readDropDemands(node.DropStmt);
@@ -95,11 +127,12 @@ function* readStatement(node: Node, source: StatementText, calls: string[]): Gen
     if (qual ?? check) yield { kind: 'obscure', aspects: ['attachments'], names: [name] };
   } else if ('ViewStmt' in node) {
     const { view, query, replace } = node.ViewStmt;
-    yield* readView({ rel: view }, query, calls, replace);
+    yield* readView({ rel: view, colNames: node.ViewStmt.aliases }, query, calls, replace);
   } else if ('CreateTableAsStmt' in node) {
     const { objtype, into, query } = node.CreateTableAsStmt;
     if (objtype === 'OBJECT_MATVIEW') yield* readView(into, query, calls);
-    else if (query) yield* readData(query, calls);
+    else if (query) yield* [...resultFaults(into, query), ...readData(query, calls)];
+    if (into?.onCommit === 'ONCOMMIT_DROP') yield shortLived(into.rel);
   } else if ('RefreshMatViewStmt' in node) {
     const name = readRelation(node.RefreshMatViewStmt.relation);
     yield { kind: 'relation', name, expects: ['materializedView'] };
@@ -107,6 +140,7 @@ function* readStatement(node: Node, source: StatementText, calls: string[]): Gen
   } else if ('CreateSeqStmt' in node) {
     const { options, sequence } = node.CreateSeqStmt;
     yield* sequenceFaults(options);
+    yield { kind: 'sequenceType', sequence: readRelation(sequence), type: BIGINT };
     yield* readSequence(options, { kind: 'relation', name: readRelation(sequence) });
   } else if ('AlterSeqStmt' in node) {
     const { options, sequence, missing_ok: ifExists } = node.AlterSeqStmt;
@@ -114,10 +148,7 @@ function* readStatement(node: Node, source: StatementText, calls: string[]): Gen
     yield { kind: 'relation', name, expects: ['sequence'], ifExists };
     yield* readSequence(options, { kind: 'relation', name });
   } else if ('CreateSchemaStmt' in node) {
-    const { schemaname, authrole, if_not_exists: skips, schemaElts } = node.CreateSchemaStmt;
-    const name = { name: schemaname ?? authrole?.rolename ?? '' };
-    yield { kind: 'create', object: 'schema', name, onClash: skips ? 'skip' : 'fail' };
-    if (schemaElts) yield { kind: 'obscure', aspects: ['everything'], names: wordsIn(source.text) };
+    yield* readSchema(node.CreateSchemaStmt, source.text);
   } else if ('CreateExtensionStmt' in node) {
     const { extname: name = '', if_not_exists: skips } = node.CreateExtensionStmt;
     yield { kind: 'create', object: 'extension', name: { name }, onClash: skips ? 'skip' : 'fail' };

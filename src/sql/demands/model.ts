@@ -43,6 +43,9 @@ export interface References {
   columns: ColumnUse[];
 }
 
+/** A result column, or `*`. What can't be told is missing. */
+export type Output = { name: string | undefined } | { allOf: Name | undefined };
+
 export type Attachment = 'trigger' | 'policy' | 'rule';
 /** What the catalog has no record for. `type` is a type other than an enum or a domain. */
 export type ObjectKind = Attachment | 'schema' | 'extension' | 'type';
@@ -77,6 +80,7 @@ export interface FunctionDefinition {
 export type Demand =
   | ({ kind: 'fault'; origin?: Origin } & Objection)
   | { kind: 'newFunction'; name: string; version: number }
+  | { kind: 'foreignFunction'; name: string; instead: string }
   | { kind: 'calls'; names: string[] }
   | { kind: 'type'; name: Name; expects?: 'domain' | 'enum' | 'composite' }
   | {
@@ -97,12 +101,21 @@ export type Demand =
       /** The columns after ON CONFLICT. */
       arbiter?: string[];
     }
-  | { kind: 'view'; name: Name; query: References; calls: string[]; replace: boolean }
+  | {
+      kind: 'view';
+      name: Name;
+      query: References;
+      outputs: Output[];
+      calls: string[];
+      replace: boolean;
+    }
   | ({
       kind: 'create';
       onClash: 'fail' | 'skip' | 'replace';
       query?: References;
       calls?: string[];
+      /** A composite type's. */
+      attributes?: string[];
     } & ObjectName)
   | ({ kind: 'drop'; ifExists: boolean; cascade: boolean } & ObjectName)
   | ({ kind: 'alter'; renameTo?: string } & ObjectName)
@@ -114,6 +127,18 @@ export type Demand =
       ifExists: boolean;
       cascade: boolean;
     }
+  | {
+      kind: 'attribute';
+      type: Name;
+      verb: 'add' | 'drop' | 'rename' | 'retype';
+      attribute: string;
+      to?: string;
+      lenient?: boolean;
+    }
+  /** `what` is the clause that needs it. */
+  | { kind: 'unpartitioned'; table: Name; what: string }
+  | { kind: 'generation'; table: Name; column: string; needs: 'identity' | 'generated' }
+  | { kind: 'constraint'; table: Name; name: string }
   | { kind: 'triggerFunction'; name: Name }
   | { kind: 'enumLabels'; type: Name; present?: string; absent?: string }
   | { kind: 'refreshConcurrently'; view: Name }

@@ -4,6 +4,7 @@ import { findNodes, readRelation, readStrings, toName } from '../read-nodes';
 import { expressionFaults } from './expression-faults';
 import { fault, type Demand } from './model';
 import { readReferences } from './read-references';
+import { repeatedIn } from './table-faults';
 
 /** Bits of pg_trigger.tgtype. */
 const TRIGGER = { before: 2, insert: 4, delete: 8, truncate: 32, instead: 64 };
@@ -24,6 +25,19 @@ export function* readTrigger(trigger: CreateTrigStmt): Generator<Demand> {
   }
   if (events & TRIGGER.delete && rows.includes('new')) {
     yield fault("a DELETE trigger's WHEN can't refer to NEW");
+  }
+  const twice = repeatedIn(readStrings(trigger.columns));
+  if (twice !== undefined) yield fault(`the column \`${twice}\` is listed twice`);
+  if (trigger.transitionRels) {
+    // One event has one bit.
+    const isSimple = timing === 0 && (events & (events - 1)) === 0 && events !== TRIGGER.truncate;
+    if (!isSimple || trigger.columns) {
+      yield fault(
+        'transition tables need an AFTER trigger for one of INSERT, UPDATE and DELETE, with no column list',
+      );
+    }
+    yield { kind: 'relation', name: table, expects: ['table'] };
+    if (row) yield { kind: 'unpartitioned', table, what: 'a row trigger with transition tables' };
   }
   if (instead) yield { kind: 'relation', name: table, expects: ['view'] };
   else if (row) yield { kind: 'relation', name: table, expects: ['table', 'foreignTable'] };

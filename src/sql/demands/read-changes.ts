@@ -1,14 +1,24 @@
 /** DROP, RENAME, ALTER and COMMENT, as far as their operations leave something out. */
 import type {
+  AlterTableCmd,
   AlterTableStmt,
   CommentStmt,
+  Constraint,
   DropStmt,
   Node,
   ObjectType,
   RenameStmt,
 } from 'libpg-query';
 import type { Name, RelationKind } from '../operations';
-import { nodesOf, readObjectName, readRelation, readStrings, toName, unwrap } from '../read-nodes';
+import {
+  findNodes,
+  nodesOf,
+  readObjectName,
+  readRelation,
+  readStrings,
+  toName,
+  unwrap,
+} from '../read-nodes';
 import { RELATION_KINDS } from '../read-objects';
 import { fault, type Attachment, type Demand, type ObjectKind, type ObjectName } from './model';
 import { readFunctionDrops } from './read-functions';
@@ -73,7 +83,9 @@ export function* readRenameDemands(rename: RenameStmt): Generator<Demand> {
   else if (object) yield { kind: 'alter', object, name: readObjectName(rename.object), renameTo };
   else if (IS_FUNCTION.test(type ?? ''))
     yield doubted(readObjectName(rename.object), { name: renameTo });
-  else if (type === 'OBJECT_ATTRIBUTE' || rename.relationType === 'OBJECT_VIEW') {
+  else if (type === 'OBJECT_ATTRIBUTE') {
+    yield { kind: 'attribute', type: table, verb: 'rename', attribute: name, to: renameTo };
+  } else if (rename.relationType === 'OBJECT_VIEW') {
     yield { kind: 'obscure', aspects: ['everything'], names: [table.name] };
   } else if (kindsOf(type)) {
     // ALTER TABLE and ALTER INDEX rename a relation of any kind.
@@ -85,20 +97,57 @@ export function* readRenameDemands(rename: RenameStmt): Generator<Demand> {
 const NAMES_A_COLUMN =
   /^AT_(SetStatistics|(Re)?SetOptions|SetStorage|SetCompression|SetIdentity|SetExpression)$/i;
 
+function* readAttributeChanges(type: Name, commands: AlterTableCmd[]): Generator<Demand> {
+  yield { kind: 'type', name: type, expects: 'composite' };
+  for (const { subtype, name, def, missing_ok: ifExists } of commands) {
+    const verb =
+      subtype === 'AT_AddColumn' ? 'add' : subtype === 'AT_DropColumn' ? 'drop' : 'retype';
+    const attribute = name ?? unwrap(def, 'ColumnDef')?.colname ?? '';
+    // Several subcommands run in passes, and not in their written order.
+    if (commands.length === 1)
+      yield { kind: 'attribute', type, verb, attribute, lenient: ifExists };
+    else yield { kind: 'obscure', aspects: ['everything'], names: [type.name] };
+  }
+}
+
+/** The catalog gives every check to a table's heirs. */
+export function* uninheritedChecks(tree: unknown, table: Name): Generator<Demand> {
+  const isAlone = ({ is_no_inherit: alone, contype }: Constraint) =>
+    alone && contype === 'CONSTR_CHECK';
+  if (!findNodes(tree, 'Constraint').some(isAlone)) return;
+  yield { kind: 'unpartitioned', table, what: 'a NO INHERIT check' };
+  yield { kind: 'obscure', aspects: ['keys'], names: [table.name] };
+}
+
 export function* readAlterDemands(alter: AlterTableStmt): Generator<Demand> {
   const { objtype: type, missing_ok: ifExists } = alter;
   const name = readRelation(alter.relation);
   const commands = nodesOf(alter.cmds, 'AlterTableCmd');
-  if (type === 'OBJECT_TYPE') return yield { kind: 'type', name, expects: 'composite' };
+  if (type === 'OBJECT_TYPE') return yield* readAttributeChanges(name, commands);
   if (type !== 'OBJECT_TABLE') yield { kind: 'relation', name, expects: kindsOf(type), ifExists };
   if (type === 'OBJECT_FOREIGN_TABLE') {
     yield { kind: 'obscure', aspects: ['everything'], names: [name.name] };
   }
   if (type !== 'OBJECT_TABLE') return;
   for (const command of commands) yield* alterationFaults(command);
+  yield* uninheritedChecks(commands, name);
+  if (commands.some(({ subtype }) => subtype === 'AT_AddOf' || subtype === 'AT_DropOf')) {
+    yield { kind: 'obscure', aspects: ['everything'], names: [name.name] };
+  }
   // Another subcommand may add what these name.
   const [only] = commands.length === 1 ? commands : [];
+  const constraint = unwrap(only?.def, 'ATAlterConstraint')?.conname;
+  if (constraint !== undefined && !ifExists) {
+    yield { kind: 'constraint', table: name, name: constraint };
+    // It may now be checked at another time.
+    yield { kind: 'obscure', aspects: ['keys'], names: [name.name] };
+  }
   if (only?.name === undefined || ifExists) return;
+  const needs = /^AT_(Set|Drop)Identity$/.test(only.subtype ?? '')
+    ? 'identity'
+    : /^AT_(Set|Drop)Expression$/.test(only.subtype ?? '') && 'generated';
+  if (needs && !only.missing_ok)
+    yield { kind: 'generation', table: name, column: only.name, needs };
   if (NAMES_A_COLUMN.test(only.subtype ?? ''))
     yield { kind: 'relation', name, columns: [only.name] };
   if (/^AT_(En|Dis)able(Always|Replica)?Trig$/.test(only.subtype ?? '')) {
@@ -112,7 +161,9 @@ export function* readCommentDemands({ objtype: type, object }: CommentStmt): Gen
   const parts = partsOf(object);
   if (expects) yield { kind: 'relation', name: toName(parts), expects };
   else if (named) yield { kind: 'alter', ...named };
-  else if (type === 'OBJECT_COLUMN' && parts.length > 1) {
+  else if (type === 'OBJECT_TABCONSTRAINT') {
+    yield { kind: 'constraint', table: toName(parts.slice(0, -1)), name: parts.at(-1) ?? '' };
+  } else if (type === 'OBJECT_COLUMN' && parts.length > 1) {
     yield { kind: 'relation', name: toName(parts.slice(0, -1)), columns: parts.slice(-1) };
   }
 }

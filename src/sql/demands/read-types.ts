@@ -1,6 +1,5 @@
 /** Statements that define or change a type. */
 import type { CreateDomainStmt, Node } from 'libpg-query';
-import type { Name } from '../operations';
 import { nodesOf, readRelation, readStrings, toName } from '../read-nodes';
 import { expressionFaults } from './expression-faults';
 import { fault, type Demand } from './model';
@@ -27,13 +26,24 @@ function* domainFaults({ constraints }: CreateDomainStmt): Generator<Demand> {
   }
 }
 
-const create = (name: Name): Demand => ({ kind: 'create', object: 'type', name, onClash: 'fail' });
 const named = (parts: Node[] | undefined) => toName(readStrings(parts));
 
 export function* readTypeDemands(node: Node): Generator<Demand> {
   if ('CreateEnumStmt' in node) yield* labelFaults(readStrings(node.CreateEnumStmt.vals));
   if ('CreateDomainStmt' in node) yield* domainFaults(node.CreateDomainStmt);
-  if ('CompositeTypeStmt' in node) yield create(readRelation(node.CompositeTypeStmt.typevar));
+  if ('CompositeTypeStmt' in node) {
+    const { typevar, coldeflist } = node.CompositeTypeStmt;
+    const attributes = nodesOf(coldeflist, 'ColumnDef').map(({ colname = '' }) => colname);
+    const twice = repeatedIn(attributes);
+    if (twice !== undefined) yield fault(`the attribute \`${twice}\` is listed twice`);
+    yield {
+      kind: 'create',
+      object: 'type',
+      name: readRelation(typevar),
+      onClash: 'fail',
+      attributes,
+    };
+  }
   if ('AlterDomainStmt' in node) {
     yield { kind: 'type', name: named(node.AlterDomainStmt.typeName), expects: 'domain' };
   }

@@ -9,7 +9,7 @@ import type {
   PartitionBoundSpec,
   RangeVar,
 } from 'libpg-query';
-import { nodesOf, readOption, readStrings, readType, unwrap } from '../read-nodes';
+import { findNodes, nodesOf, readOption, readStrings, readType, unwrap } from '../read-nodes';
 import type { StatementText } from '../statement-text';
 import { expressionFaults } from './expression-faults';
 import { fault, type Demand } from './model';
@@ -30,6 +30,9 @@ function* constraintFaults(constraint: Constraint, inColumn: boolean): Generator
   if (contype === 'CONSTR_DEFAULT') yield* expressionFaults(expression, 'a default', false);
   if (contype === 'CONSTR_CHECK') yield* expressionFaults(expression, 'a check');
   if (contype === 'CONSTR_GENERATED') yield* expressionFaults(expression, 'a generated column');
+  const used = findNodes(expression, 'ColumnRef').map(({ fields }) => readStrings(fields).join());
+  const system = used.find((name) => SYSTEM_COLUMNS.has(name) && name !== 'tableoid');
+  if (system) yield fault(`a stored expression can't use the system column \`${system}\``);
   const twice = repeatedIn(readStrings(keys ?? to));
   if (twice !== undefined) yield fault(`the key lists \`${twice}\` twice`);
   const count = inColumn ? 1 : from?.length;
@@ -80,6 +83,16 @@ function* columnFaults({ colname = '', typeName, constraints }: ColumnDef): Gene
 function* optionFaults(options: Node[] | undefined): Generator<Demand> {
   const fillfactor = Number(readOption(options, 'fillfactor') ?? 100);
   if (fillfactor < 10 || fillfactor > 100) yield fault('fillfactor must be from 10 to 100');
+  for (const { defname = '', defnamespace } of nodesOf(options, 'DefElem')) {
+    const value = readOption(options, defname) ?? '';
+    const isNumber =
+      /^(fillfactor|parallel_workers|autovacuum_\w+_(factor|threshold|age|limit))$/.test(defname);
+    const isSwitch = /^(autovacuum_enabled|fastupdate|deduplicate_items)$/.test(defname);
+    const isWrong = isNumber
+      ? /^[a-z]+$/i.test(value)
+      : isSwitch && !/^([tfyno][a-z]*|[01])$/i.test(value);
+    if (isWrong && !defnamespace) yield fault(`\`${value}\` is no value for ${defname}`);
+  }
   if (/^(true|on|1)$/i.test(readOption(options, 'oids') ?? '')) {
     yield fault('tables WITH OIDS went in version 12');
   }
@@ -103,15 +116,22 @@ function* boundFaults(bound: PartitionBoundSpec | undefined): Generator<Demand> 
   }
 }
 
-export function* placeFaults(relation: RangeVar | undefined): Generator<Demand> {
+export function* placeFaults(
+  relation: RangeVar | undefined,
+  onCommit = 'ONCOMMIT_NOOP',
+): Generator<Demand> {
   const { relpersistence, schemaname = 'pg_temp' } = relation ?? {};
+  const isTemporary = relpersistence === 't' || relation?.schemaname === 'pg_temp';
+  if (onCommit !== 'ONCOMMIT_NOOP' && !isTemporary)
+    yield fault('ON COMMIT is only for temporary tables');
+  if (relpersistence === 'u' && isTemporary) yield fault("a temporary table can't be unlogged");
   if (relpersistence === 't' && !schemaname.startsWith('pg_temp')) {
     yield fault(`a temporary relation can't be in the schema \`${schemaname}\``);
   }
 }
 
 export function* createTableFaults(create: CreateStmt, source: StatementText): Generator<Demand> {
-  const { relation, partspec, partbound, inhRelations, oncommit = 'ONCOMMIT_NOOP' } = create;
+  const { relation, partspec, partbound, inhRelations, oncommit } = create;
   const columns = nodesOf(create.tableElts, 'ColumnDef');
   const constraints = nodesOf(create.tableElts, 'Constraint');
   const twice = repeatedIn(columns.map(({ colname = '' }) => colname));
@@ -140,13 +160,9 @@ export function* createTableFaults(create: CreateStmt, source: StatementText): G
     );
   }
   if (all.some(({ indexname }) => indexname)) yield fault('a new table has no index to use');
-  yield* placeFaults(relation);
+  yield* placeFaults(relation, oncommit);
   yield* optionFaults(create.options);
   yield* boundFaults(partbound);
-  const isTemporary = relation?.relpersistence === 't' || relation?.schemaname === 'pg_temp';
-  if (oncommit !== 'ONCOMMIT_NOOP' && !isTemporary) {
-    yield fault('ON COMMIT is only for temporary tables');
-  }
   if (!partspec) return;
   const keys = nodesOf(partspec.partParams, 'PartitionElem');
   if (inhRelations && !partbound) yield fault("a partitioned table can't inherit");

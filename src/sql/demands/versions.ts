@@ -1,5 +1,6 @@
 /** Syntax and functions that came after PostgreSQL 12. The parser takes them all. */
 import type { Node } from 'libpg-query';
+import { tokensOf } from '../lexer';
 import { findNodes, nodesOf, readStrings, unwrap } from '../read-nodes';
 import type { Demand } from './model';
 import type { Survey } from './survey';
@@ -53,6 +54,7 @@ const KEYS: [key: string, feature: string, version: number][] = [
   ['JsonObjectAgg', 'JSON_OBJECTAGG', 16],
   ['JsonTable', 'JSON_TABLE', 17],
   ['MergeSupportFunc', 'merge_action()', 17],
+  ['ReturningOption', 'RETURNING WITH', 18],
   ['without_overlaps', 'WITHOUT OVERLAPS', 18],
   ['fk_with_period', 'PERIOD in a foreign key', 18],
   ['alterEnforceability', 'ALTER CONSTRAINT … ENFORCED', 18],
@@ -110,6 +112,14 @@ function* features(node: Node, { keys, types }: Survey, text: string): Generator
   }
   if (keys.has('RangeSubselect') && findNodes(node, 'RangeSubselect').some(({ alias }) => !alias)) {
     yield ['a subquery in FROM without an alias', 16, 'Give it one'];
+  }
+  if (
+    /\b(0[xob][\da-f]|\d+_\d)/i.test(text) &&
+    [...tokensOf(text)].some(
+      ({ kind, start, end }) => kind === 'word' && /^(0[xob]|\d+_\d)/i.test(text.slice(start, end)),
+    )
+  ) {
+    yield ['a number with underscores or in another base', 16];
   }
   if (unwrap(node, 'CreateTrigStmt')?.replace) {
     yield ['CREATE OR REPLACE TRIGGER', 14, 'Use DROP TRIGGER IF EXISTS and then CREATE TRIGGER'];

@@ -1,0 +1,11 @@
+export const SCHEMA = `CREATE TYPE mood AS ENUM ('calm', 'keen');
+  CREATE TYPE pair AS (a int, b int);
+  CREATE TABLE farms (id bigint PRIMARY KEY, code text UNIQUE, size int, state text DEFAULT 'calm');
+  CREATE TABLE barns (id serial PRIMARY KEY, farm_id bigint REFERENCES farms, name varchar(20), "builtOn" date, spot pair);
+  CREATE TABLE visits (day date NOT NULL, n int) PARTITION BY RANGE (day);
+  CREATE TABLE visits_1 PARTITION OF visits FOR VALUES FROM ('2020-01-01') TO ('2021-01-01');
+  CREATE INDEX barns_name ON barns (name);
+  CREATE VIEW listing AS SELECT f.code, name FROM farms f JOIN barns b ON b.farm_id = f.id;
+  CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS 'BEGIN RETURN NEW; END';
+  CREATE TRIGGER stamp BEFORE UPDATE ON barns FOR EACH ROW EXECUTE FUNCTION touch();
+  INSERT INTO farms VALUES (1, 'a')`;
