@@ -10,7 +10,7 @@ const LAYERS = [
   ['config'],
   ['rules'],
   ['lint'],
-  ['suggest', 'explain', 'filters', 'costs'],
+  ['suggest', 'mend', 'explain', 'filters', 'costs'],
   ['history'],
   ['runners'],
   ['catalog', 'js'],

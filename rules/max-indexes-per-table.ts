@@ -37,6 +37,7 @@ export default defineRule({
       report({
         at: last.site,
         messageId: 'tooMany',
+        standing: { table },
         cost,
         data: {
           subject: subject(table, last),

@@ -25,6 +25,7 @@ export default defineRule({
         report({
           at: blame(index.site, ...columns.map((name) => columnNamed(table, name)?.typeSite)),
           messageId: 'boolean',
+          standing: { table, mend: { kind: 'replaceBoolean', index } },
           cost,
           suggest: [
             { kind: 'makePartial', table, index, keep: 'true' },

@@ -50,6 +50,7 @@ export default defineRule({
         report({
           at: index.site,
           messageId: 'few',
+          standing: { table },
           cost,
           data: {
             subject: subject(table, index),

@@ -28,6 +28,7 @@ export default defineRule({
         report({
           at: typeSite,
           messageId: 'narrow',
+          standing: { table },
           data: {
             subject: subject(table, [column.name]),
             type: typeText(catalog, type),

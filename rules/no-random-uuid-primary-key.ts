@@ -59,6 +59,7 @@ export default defineRule({
           generator ? undefined : column.typeSite,
         ),
         messageId: generator ? 'random' : 'noDefault',
+        standing: { table, mend: { kind: 'replaceKey', index: key } },
         cost,
         suggest: isWritten && hasUuidv7 ? [{ kind: 'uuidv7', table, column }] : [],
         data: {

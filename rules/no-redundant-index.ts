@@ -34,6 +34,7 @@ export default defineRule({
         report({
           at: blame(index.site, cover.site),
           messageId: cover.keys.length > index.keys.length ? 'prefix' : 'copy',
+          standing: { table, mend: { kind: 'dropRedundant', index } },
           cost,
           suggest: [{ kind: 'removeIndex', table, index, cover }],
           data: {

@@ -56,6 +56,7 @@ export default defineRule({
         report({
           at: index.site,
           messageId: 'unused',
+          standing: { table, mend: { kind: 'dropUnused', index } },
           cost,
           data: { subject: subject(table, index), index: index.name, period, upkeep: upkeep(cost) },
         });

@@ -55,6 +55,7 @@ export default defineRule({
         report({
           at: index.site,
           messageId: 'ordered',
+          standing: { table },
           cost,
           suggest: [{ kind: 'changeMethod', table, index, method: 'brin' }],
           data: {

@@ -50,6 +50,7 @@ export default defineRule({
         report({
           at: index.site,
           messageId: 'mostlyNull',
+          standing: { table },
           cost,
           suggest: [{ kind: 'makePartial', table, index, keep: 'notNull' }],
           data: {

@@ -35,6 +35,7 @@ export default defineRule({
         report({
           at: isTime ? blame(written, time.site) : written,
           messageId: isTime ? 'hypertable' : 'column',
+          standing: { table },
           suggest: [{ kind: 'timestamptz', table, column }],
           data: { subject: subject(table, [name]) },
         });

@@ -43,6 +43,7 @@ export default defineRule({
         report({
           at,
           messageId: key.uncoveredAt ? 'dropped' : 'missing',
+          standing: { table, mend: { kind: 'indexKey', key } },
           cost,
           suggest: [{ kind: 'addIndex', table, key }],
           data: {

@@ -18,6 +18,7 @@ export default defineRule({
       report({
         at: table.keyDroppedAt ?? table.site,
         messageId: 'missing',
+        standing: { table },
         data: {
           table: tableName(table),
           including: isPartitioned

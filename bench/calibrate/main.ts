@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { Client } from 'pg';
 import { formatNumber, formatShare } from '../../src/simulator';
-import { hasPostgres, startPostgres } from '../../test/support/postgres-server';
+import { startPostgres } from '../../test/support/postgres-server';
 import { compareBuildTimes } from './builds';
 import { agrees, type Comparison } from './comparison';
 import { Database } from './database';
@@ -102,7 +102,6 @@ async function main(url: string | undefined): Promise<boolean> {
   const machine = `${cpus().length} cores of ${cpus()[0]?.model}, Node ${process.version}`;
   console.log(`${machine}\n\n${speedTable()}\n`);
   if (url) return calibrate(url);
-  if (!hasPostgres) throw new Error('Install PostgreSQL, or give the URL of a scratch server.');
 
   // Buffers small enough for an index to outgrow, and no checkpoints but those asked for.
   const server = await startPostgres({

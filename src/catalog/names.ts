@@ -56,12 +56,14 @@ export function chooseIndexName(
   { schema, name: table }: Table,
   columnNames: readonly string[],
   constraint?: KeyKind,
+  isReserved?: (name: string) => boolean,
 ): string {
   const columns = constraint === 'primary' ? '' : columnNames.join('_');
   return firstFree(
     (suffix) => objectName(table, columns, (constraint ? KEY_LABELS[constraint] : 'idx') + suffix),
     (name) =>
       catalog.owner(schema, name) !== undefined ||
+      isReserved?.(name) === true ||
       (constraint !== undefined && catalog.hasConstraintNamed(schema, name)),
   );
 }

@@ -136,7 +136,11 @@ export class Configuration {
   readonly #configs = new Map<string, FileConfig>();
   readonly #notes = new Set<string>();
 
-  constructor(flags: FlagValues<typeof CONFIG_FLAGS>) {
+  /** `always` are settings that no config or flag can change. */
+  constructor(
+    flags: FlagValues<typeof CONFIG_FLAGS>,
+    readonly always: Partial<Settings> = {},
+  ) {
     const { config, 'no-config': without, preset, rule = [] } = flags;
     if (config !== undefined && without)
       throw new UsageError('Give --config or --no-config, not both.');
@@ -218,7 +222,7 @@ export class Configuration {
     let settings = this.#settings.get(key);
     if (!settings) {
       const all = [...layers, ...(eslint ? [eslintLayer(eslint)] : []), this.#flags];
-      settings = { ...resolveLayers(all, process.cwd()), singleRun: this.texts };
+      settings = { ...resolveLayers(all, process.cwd()), ...this.always, singleRun: this.texts };
       this.#settings.set(key, settings);
     }
     return settings;

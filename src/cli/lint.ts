@@ -84,9 +84,9 @@ function placeOf(
 export async function lintPaths(
   paths: string[],
   flags: FlagValues<typeof CONFIG_FLAGS>,
-  { withSuggestions = false } = {},
+  { withSuggestions = false, withShipped = false } = {},
 ) {
-  const configuration = new Configuration(flags);
+  const configuration = new Configuration(flags, withShipped ? { since: undefined } : {});
   const { files, leftOut, notes } = await selectFiles(paths, configuration);
 
   const linted: Linted[] = [];

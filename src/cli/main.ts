@@ -8,6 +8,7 @@ const USAGE = `Usage: pg-migrations-lint <command> [flags]
 
   init                    set a project up
   check [paths…]          lint migrations
+  audit [paths…]          rank what is wrong with the schema now, and write the migration that mends it
   schema <path>           print the schema that they lead to
   explain <path>[:line]   show the working behind each finding's cost
   explain <rule>          print a rule's page
@@ -22,6 +23,7 @@ Add --help to a command for its flags.
 const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>([
   ['check', async (args) => (await import('./check.js')).runCheck(args)],
   ['init', async (args) => (await import('./init/index.js')).runInit(args)],
+  ['audit', async (args) => (await import('./audit/index.js')).runAudit(args)],
   ['schema', async (args) => (await import('./schema.js')).runSchema(args)],
   ['explain', async (args) => (await import('./explain.js')).runExplain(args)],
   ['simulate', async (args) => (await import('./simulate.js')).runSimulate(args)],

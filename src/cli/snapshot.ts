@@ -1,3 +1,4 @@
+import { queryShapes } from '../filters/query-shapes';
 import { formatCount } from '../simulator';
 import { counted } from '../simulator/format';
 import { printable } from '../source/printable';
@@ -5,6 +6,7 @@ import { SnapshotError } from '../statistics/snapshot';
 import { takeSnapshot } from '../statistics/take-snapshot';
 import { writeSnapshot } from '../statistics/write-snapshot';
 import { parseFlags, UsageError } from './flags';
+import { asLines } from './outcome';
 
 const DEFAULT_FILE = 'pg-statistics.json';
 
@@ -17,11 +19,14 @@ Saves a live database's sizes and statistics, read in a read-only transaction, f
   --url URL    postgres://user@host:port/database, or any connection string that psql
                takes. Without it, DATABASE_URL is used, and then PGHOST, PGDATABASE and
                the other PG* variables. The password can also be in ~/.pgpass.
+  --queries    also read pg_stat_statements, so that \`audit\` can rank by real queries. Only
+               tables, columns, kinds of predicate and counts are stored
   --out file   where to write it (default: ${DEFAULT_FILE})
 `;
 
 const FLAGS = {
   url: { type: 'string' },
+  queries: { type: 'boolean' },
   out: { type: 'string' },
   help: { type: 'boolean' },
 } as const;
@@ -37,8 +42,9 @@ export async function runSnapshot(args: string[]): Promise<string> {
   if (!out) throw new UsageError('--out needs a file name.');
 
   try {
-    const snapshot = await takeSnapshot(url);
-    writeSnapshot(out, snapshot);
+    const { snapshot, statements } = await takeSnapshot(url, values.queries);
+    const queries = statements?.rows && queryShapes(statements.rows, statements.relations);
+    writeSnapshot(out, { ...snapshot, queries });
     const tables = snapshot.tables.filter(({ parent }) => !parent);
     const rows = tables.reduce((sum, table) => sum + table.rows, 0);
     const unanalysed = tables.filter((table) => table.rows > 0 && table.columns.length === 0);
@@ -48,7 +54,11 @@ export async function runSnapshot(args: string[]): Promise<string> {
       (unanalysed.length > 0
         ? `No column statistics for ${counted(unanalysed.length, 'table')}: run ANALYZE, and connect as ` +
           'a role that may SELECT from them.\n'
-        : '')
+        : '') +
+      (queries
+        ? `It has ${counted(queries.length, 'shape')} of query, without their text.\n`
+        : '') +
+      asLines(statements?.advice ? [statements.advice] : [])
     );
   } catch (error) {
     if (error instanceof SnapshotError) throw new UsageError(printable(error.message));

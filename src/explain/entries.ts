@@ -18,6 +18,9 @@ export interface Entry {
 const MAX_SOURCE_LINES = 12;
 const MAX_SOURCE_COLUMNS = 300;
 
+export const RANKING_NOTE =
+  'Ranked by the bytes that each makes the server read, write or store for one occurrence; how often it occurs is yours to judge.';
+
 /** Costliest first; findings without a cost follow in the order given. */
 export function rankedEntries(findings: readonly Finding[]): Entry[] {
   const cost = ({ working }: Entry) => working?.costBytes ?? -1;
@@ -29,7 +32,7 @@ export function countOfFindings(entries: readonly Entry[]): string {
   return entries.length === 1 ? '1 finding' : `${entries.length} findings`;
 }
 
-function entryOf(finding: Finding): Entry {
+export function entryOf(finding: Finding): Entry {
   const { file, line, column, message, remedy, sourceLines, scenario, basis } = finding;
   const problem = message.endsWith(remedy)
     ? message.slice(0, message.length - remedy.length)

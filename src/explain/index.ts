@@ -1,3 +1,7 @@
+export type { Audit, AuditFinding } from './audit';
+export { auditAsJson } from './audit-json';
+export { auditAsText } from './audit-text';
+export { auditAsHtml } from './html/audit-page';
 export { explainAsHtml } from './html/page';
 export type { Finding, Report } from './report';
 export { explainAsText, scenarioAsText } from './text';

@@ -10,6 +10,7 @@ import {
 } from '../catalog';
 import type { Cost, Costs } from '../costs';
 import type { Migration } from '../history/migration';
+import type { Standing } from '../mend/mend';
 import type { Settings } from '../settings';
 import type { Position } from '../source/lines';
 import { printable } from '../source/printable';
@@ -26,6 +27,8 @@ export interface Finding<MessageId> {
   data?: Record<string, string | number>;
   cost?: Cost;
   suggest?: Edit[];
+  /** Given by a rule about the schema, so that `audit` lists the finding. */
+  standing?: Standing;
 }
 
 /** What a rule knows of the file as a whole. */
@@ -74,6 +77,7 @@ export interface Problem {
   cost?: Cost;
   /** Its statement never runs, so it isn't shown beside the report that says so. */
   isMoot: boolean;
+  standing?: Standing;
   suggestions(): Suggestion[];
 }
 
@@ -117,6 +121,7 @@ function problemOf(
     loc: analysis.locate(at.origin),
     messageId,
     data: texts,
+    standing: finding.standing,
     cost,
     suggestions: () =>
       suggest.flatMap((edit) => (migration && suggestionFor(edit, migration, analysis)) ?? []),

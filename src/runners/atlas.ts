@@ -1,6 +1,11 @@
+import { createHash } from 'node:crypto';
+import path from 'node:path';
 import { BY_URL } from './lock-timeouts';
 import type { Runner } from './runner';
+import { fileAt, upText } from './writing/sql-text';
+import type { NewFile, WritingSite } from './writing/writer';
 
+const SUM = 'atlas.sum';
 const NO_TRANSACTION = '-- atlas:txmode none';
 
 /** A directive counts only among the comments that open the file. */
@@ -8,10 +13,31 @@ function hasDirective(text: string, directive: RegExp): boolean {
   return directive.test(/^(?:(?:--|#).*\r?\n)*/.exec(text)?.[0] ?? '');
 }
 
+/** Each file's hash covers all the files up to it, and the first line covers those hashes. */
+function sumOf({ folder, files }: WritingSite, added?: NewFile): string {
+  const names = (files.list(folder) ?? []).filter((name) => name.endsWith('.sql')).sort();
+  const all = names.map((name) => ({
+    file: name,
+    text: files.read(path.join(folder, name)) ?? '',
+  }));
+  const [running, total] = [createHash('sha256'), createHash('sha256')];
+  const lines = [...all, ...(added ? [added] : [])].map(({ file, text }) => {
+    const name = path.basename(file);
+    const hash = running.update(name).update(text).copy().digest('base64');
+    total.update(name).update(hash);
+    return `${name} h1:${hash}\n`;
+  });
+  return `h1:${total.digest('base64')}\n${lines.join('')}`;
+}
+
+/** The sum is rewritten only where the same working gives the one that is there. */
+const hasKnownSum = (site: WritingSite) =>
+  site.files.read(path.join(site.folder, SUM)) === sumOf(site);
+
 export const atlas: Runner = {
   name: 'atlas',
   title: 'Atlas',
-  claims: (survey) => survey.read('atlas.sum') !== undefined,
+  claims: (survey) => survey.read(SUM) !== undefined,
   arrange({ entries, files }) {
     // A new database starts from the last checkpoint.
     const isCheckpoint = (file: string) => hasDirective(files.read(file) ?? '', /atlas:checkpoint/);
@@ -36,5 +62,23 @@ export const atlas: Runner = {
     missing: 'Atlas will stop with a checksum mismatch until atlas.sum is made anew.',
     early:
       'Atlas will stop with “added out of order”, unless it is given `--exec-order non-linear`.',
+  },
+  writer: {
+    write(draft, site) {
+      const own = fileAt(
+        site,
+        '.sql',
+        (draft.isConcurrent ? `${NO_TRANSACTION}\n\n` : '') + upText(draft),
+      );
+      const journal = {
+        file: path.join(site.folder, SUM),
+        text: sumOf(site, own),
+        isJournal: true,
+      };
+      return hasKnownSum(site) ? [own, journal] : [own];
+    },
+    notes: (site) => [
+      `Add the indexes to your desired schema too${hasKnownSum(site) ? '' : ', and run `atlas migrate hash`'}.`,
+    ],
   },
 };

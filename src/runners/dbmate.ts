@@ -3,6 +3,7 @@ import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byNameWithNumber } from './ordering';
 import type { Runner } from './runner';
 import { downPartsAt } from './sql-parts';
+import { markedFile } from './writing/sql-text';
 
 export const dbmate: Runner = {
   name: 'dbmate',
@@ -26,5 +27,12 @@ export const dbmate: Runner = {
   bookkeeping: {
     duplicate:
       'dbmate records only the version, so it will skip one of the two, or fail after running both.',
+  },
+  writer: {
+    onePerMigration: true,
+    write(draft, site) {
+      const option = draft.isConcurrent ? ' transaction:false' : '';
+      return markedFile(draft, site, `-- migrate:up${option}`, `-- migrate:down${option}`);
+    },
   },
 };

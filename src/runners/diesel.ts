@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { BY_ENVIRONMENT } from './lock-timeouts';
 import type { Runner } from './runner';
+import { fileAt, pairedFiles } from './writing/sql-text';
 
 export const diesel: Runner = {
   name: 'diesel',
@@ -28,5 +29,14 @@ export const diesel: Runner = {
   },
   bookkeeping: {
     duplicate: 'Diesel records only the version, so it will run only one of the two.',
+  },
+  writer: {
+    onePerMigration: true,
+    write: (draft, site) => [
+      ...pairedFiles(draft, site, (part) => `/${part}.sql`),
+      ...(draft.isConcurrent
+        ? [fileAt(site, '/metadata.toml', 'run_in_transaction = false\n')]
+        : []),
+    ],
   },
 };

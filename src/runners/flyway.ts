@@ -6,6 +6,7 @@ import { BY_URL } from './lock-timeouts';
 import { padNumbers, versionKey } from './ordering';
 import type { Entry, Placement, Runner } from './runner';
 import { foldersBelow, type Survey } from './survey';
+import { fileAt, upText } from './writing/sql-text';
 
 const NAME = /(?:^|\/)(?:([VB])(\d[\d._]*?)|R)__([^/]*)$/;
 /** Above this, versions are dates or the like, and a gap between two means nothing. */
@@ -105,5 +106,9 @@ export const flyway: Runner = {
     early:
       "Flyway's validation will fail with “resolved migration not applied”, unless `outOfOrder` is set.",
     duplicate: 'Flyway will stop with “Found more than one migration with version”.',
+  },
+  writer: {
+    write: (draft, site) => [fileAt(site, '.sql', upText(draft))],
+    notes: () => [`Deploy it with \`group\` off, ${OWN_LOCK}.`],
   },
 };

@@ -1,6 +1,7 @@
 import { BY_URL } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
+import { pairedFiles } from './writing/sql-text';
 
 export const golangMigrate: Runner = {
   name: 'golang-migrate',
@@ -16,5 +17,12 @@ export const golangMigrate: Runner = {
     early:
       'golang-migrate records only the latest version, so it will skip this file without a word.',
     duplicate: 'golang-migrate will stop with “duplicate migration file”.',
+  },
+  writer: {
+    onePerMigration: true,
+    write: (draft, site) => pairedFiles(draft, site),
+    notes: () => [
+      'If a build fails, drop its index, and `migrate force` the version before it to retry.',
+    ],
   },
 };

@@ -8,6 +8,7 @@ import {
   joinedByBlocksAndLines,
   OUTSIDE_BLOCKS,
 } from './sql-parts';
+import { markedFile } from './writing/sql-text';
 
 const NO_TRANSACTION = '-- +goose NO TRANSACTION';
 
@@ -35,5 +36,11 @@ export const goose: Runner = {
   bookkeeping: {
     early: 'goose will refuse to run, unless it is given `-allow-missing`.',
     duplicate: 'goose will stop with “duplicate version”.',
+  },
+  writer: {
+    write(draft, site) {
+      const top = draft.isConcurrent ? `${NO_TRANSACTION}\n` : '';
+      return markedFile(draft, site, `${top}-- +goose Up`, '-- +goose Down');
+    },
   },
 };

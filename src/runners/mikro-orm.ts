@@ -5,6 +5,7 @@ import { plainClient } from './plain';
 import type { Runner } from './runner';
 import { sendArgument } from './script/carriers';
 import { query } from './script/client';
+import { Script } from './writing/script-text';
 
 export const mikroOrm: Runner = {
   name: 'mikro-orm',
@@ -21,4 +22,36 @@ export const mikroOrm: Runner = {
   },
   transaction: 'none',
   lockTimeout: BY_ENVIRONMENT,
+  writer: {
+    write(draft, site) {
+      const script = new Script(site);
+      const name = `Migration${site.version.replace(/\W/g, '')}`;
+      const send = (sql: string) => `this.addSql(${sql});`;
+      const members = [
+        ...(draft.isConcurrent
+          ? [`isTransactional()${script.typed('boolean')} {`, ['return false;'], '}']
+          : []),
+        ...script.methods(draft, '', (part) => script.sending(part, draft, send)),
+      ];
+      const overrides = site.samples[0]?.includes('override ') === true;
+      return [
+        script.file(draft, [
+          script.importing('Migration', '@mikro-orm/migrations'),
+          '',
+          ...script.exportedClass(
+            name,
+            ' extends Migration',
+            members.map((line) =>
+              overrides && typeof line === 'string' && line.endsWith('{')
+                ? `override ${line}`
+                : line,
+            ),
+          ),
+        ]),
+      ];
+    },
+    notes: () => [
+      "Deploy it alone, or set `allOrNothing: false`: a concurrent build waits for the locks of MikroORM's outer transaction. Add an @Index for each to your entities.",
+    ],
+  },
 };

@@ -6,6 +6,7 @@ import type { Invocation, Runner } from './runner';
 import { inTransaction, query } from './script/client';
 import { Handle } from './script/handle';
 import { downPartsAt } from './sql-parts';
+import { fileAt, markedFile, upText } from './writing/sql-text';
 
 /** A tool that passes a driver's client, or something that holds one. */
 export function plainClient(): Invocation {
@@ -54,4 +55,20 @@ export const plainSql: Runner = {
   arrange: byVersion,
   sql: { downParts: downPartsAt(MARKER) },
   transaction: 'none',
+  writer: {
+    leavesTransaction: ({ wraps }) => wraps !== true,
+    write(draft, site) {
+      const markers =
+        site.samples.map((text) => text.match(MARKER) ?? []).find(({ length }) => length > 0) ?? [];
+      const down = markers.find((marker) => /down|drop below/i.test(marker))?.trim();
+      const up = markers.find((marker) => /\bup\b/i.test(marker))?.trim() ?? '';
+      return down ? markedFile(draft, site, up, down) : [fileAt(site, '.sql', upText(draft))];
+    },
+    notes: ({ wraps }) =>
+      wraps
+        ? []
+        : [
+            'Its statements have to be sent one at a time and outside a transaction, as psql does. If your tool does otherwise, write it with --runner or `--transaction true`.',
+          ],
+  },
 };

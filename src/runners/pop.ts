@@ -1,6 +1,7 @@
 import { BY_URL } from './lock-timeouts';
 import type { Runner } from './runner';
 import { nearestMatch } from './survey';
+import { pairedFiles } from './writing/sql-text';
 
 /** The version, a name, perhaps a database, and perhaps the opt-out of Ory's fork. */
 const NAME = /(?:^|\/)(\d+)_[^./]+(?:\.(?!autocommit\.)(\w+))?(?:\.autocommit)?\.up\.sql$/;
@@ -37,5 +38,17 @@ export const pop: Runner = {
   },
   bookkeeping: {
     duplicate: 'Pop records only the version, so it will run only one of the two.',
+  },
+  writer: {
+    onePerMigration: true,
+    leavesTransaction: ({ files, folder }) =>
+      files.list(folder)?.some((name) => name.includes('.autocommit.')) === true ||
+      nearestMatch(files, folder, 'go.mod', /\/ory\/pop\b/) !== undefined,
+    write(draft, site) {
+      const database = site.newest.includes('.postgres.') ? '.postgres' : '';
+      const ending = (part: string) =>
+        `${database}${draft.isConcurrent ? '.autocommit' : ''}.${part}.sql`;
+      return pairedFiles(draft, site, ending);
+    },
   },
 };

@@ -9,6 +9,7 @@ import type { Statement } from '../sql/operations';
 import type { Packages } from './script/sql-world';
 import type { UpShape } from './script/up-shape';
 import type { Survey } from './survey';
+import type { Writer } from './writing/writer';
 
 export interface Runner {
   /** As the `runner` setting takes it. */
@@ -38,6 +39,8 @@ export interface Runner {
   readonly lockTimeout?: string;
   /** How does one leave the transaction? */
   readonly wayOut?: WayOut;
+  /** How is a new migration written? */
+  readonly writer?: Writer;
   /** What does it do when the files don't match its record of what has run? */
   readonly bookkeeping?: Bookkeeping;
 }

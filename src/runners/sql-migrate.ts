@@ -8,6 +8,7 @@ import {
   joinedByBlocksAndLines,
   OUTSIDE_BLOCKS,
 } from './sql-parts';
+import { markedFile } from './writing/sql-text';
 
 const UP = /--\s*\+migrate\s+up\b/i;
 
@@ -37,5 +38,11 @@ export const sqlMigrate: Runner = {
   },
   bookkeeping: {
     missing: 'sql-migrate will stop with “unknown migration in database”.',
+  },
+  writer: {
+    write(draft, site) {
+      const option = draft.isConcurrent ? ' notransaction' : '';
+      return markedFile(draft, site, `-- +migrate Up${option}`, `-- +migrate Down${option}`);
+    },
   },
 };

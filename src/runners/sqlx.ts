@@ -3,6 +3,7 @@ import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
 import { nearestMatch } from './survey';
+import { fileAt, pairedFiles, upText } from './writing/sql-text';
 
 const NO_TRANSACTION = '-- no-transaction';
 
@@ -25,5 +26,15 @@ export const sqlx: Runner = {
       'sqlx will stop with “was previously applied but has been modified”, as its checksum differs.',
     missing: 'sqlx will stop with “was previously applied but is missing”.',
     duplicate: 'sqlx will fail on the second of the two.',
+  },
+  writer: {
+    onePerMigration: true,
+    write(draft, site) {
+      const top = draft.isConcurrent ? `${NO_TRANSACTION}\n` : '';
+      return site.newest.endsWith('.up.sql')
+        ? pairedFiles(draft, site, undefined, top)
+        : [fileAt(site, '.sql', top + upText(draft))];
+    },
+    notes: () => [`\`${NO_TRANSACTION}\` needs sqlx 0.8 or later.`],
   },
 };

@@ -3,6 +3,7 @@ import { isConcurrent, type Statement } from '../sql/operations';
 import { byNameWithNumber } from './ordering';
 import type { Range, Runner, Sending, SqlFile } from './runner';
 import { dependsOn } from './survey';
+import { fileAt, upText } from './writing/sql-text';
 
 /** From 2.109 on, the command line sends these by themselves, between batches of the others. */
 function goesAlone({ operations }: Statement, knowsDrop: boolean): boolean {
@@ -36,4 +37,5 @@ export const supabase: Runner = {
     early: '`supabase db push` will refuse to run, unless it is given `--include-all`.',
     duplicate: 'Supabase will fail when it records the second of the two.',
   },
+  writer: { onePerMigration: true, write: (draft, site) => [fileAt(site, '.sql', upText(draft))] },
 };

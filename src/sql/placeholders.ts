@@ -62,11 +62,29 @@ export function hasTemplateBranches(text: string): boolean {
   return text.match(TEMPLATE)?.some((written) => TEMPLATE_CONTROL.test(written)) ?? false;
 }
 
+const nameOf = (written: string): string =>
+  (written.startsWith('$') ? written.slice(2, -1) : written.match(/\w+/g)?.at(-1)) ?? '';
+
+/** Turns the stand-ins in new SQL back into placeholders, as some templates spell and quote them. */
+export function withPlaceholdersOf(templates: readonly string[], sql: string): string {
+  const spellings = new Map<string, { written: string; isQuoted: boolean }>();
+  for (const { 0: written, index, input } of templates.flatMap((text) => [
+    ...text.matchAll(TEMPLATE),
+  ]))
+    spellings.set(valueOf(nameOf(written), {}), { written, isQuoted: input[index - 1] === '"' });
+  return [...spellings].reduce(
+    (text, [standIn, { written, isQuoted }]) =>
+      text
+        .replaceAll(isQuoted ? standIn : `"${standIn}"`, () => written)
+        .replaceAll(standIn, () => written),
+    sql,
+  );
+}
+
 /** Puts in each placeholder's value, or a name that stands for it throughout the history. */
 export function fillTemplate(sql: Filled, values: PlaceholderValues): Filled {
   const replacements = [...sql.text.matchAll(TEMPLATE)].map(({ 0: written, index }) => {
-    const name = written.startsWith('$') ? written.slice(2, -1) : written.match(/\w+/g)?.at(-1);
-    const text = TEMPLATE_CONTROL.test(written) ? ' ' : valueOf(name ?? '', values);
+    const text = TEMPLATE_CONTROL.test(written) ? ' ' : valueOf(nameOf(written), values);
     return { start: index, end: index + written.length, text };
   });
   return replace(sql, replacements);

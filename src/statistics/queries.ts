@@ -124,3 +124,16 @@ export const INDEXES = `
   JOIN pg_namespace n ON n.oid = c.relnamespace
   WHERE ${USER_SCHEMA}
   ORDER BY c.relname`;
+
+export interface Relation {
+  readonly schema: string;
+  readonly name: string;
+  readonly columns: readonly string[];
+}
+
+export const RELATIONS = `
+  SELECT n.nspname AS schema, c.relname AS name,
+         ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0) AS columns
+  FROM pg_class c
+  JOIN pg_namespace n ON n.oid = c.relnamespace
+  WHERE c.relkind IN ('r', 'p', 'm') AND ${USER_SCHEMA}`;

@@ -35,6 +35,10 @@ export function nullable<Value>(read: Reader<Value>): Reader<Value | null> {
   return (value, path) => (value === null ? null : read(value, path));
 }
 
+export function optional<Value>(read: Reader<Value>): Reader<Value | undefined> {
+  return (value, path) => (value === undefined ? undefined : read(value, path));
+}
+
 export function list<Item>(read: Reader<Item>): Reader<Item[]> {
   return (value, path) => {
     if (!Array.isArray(value)) throw new ShapeError(path, 'a list');
@@ -50,6 +54,6 @@ export function object<Shape>(fields: { [Key in keyof Shape]: Reader<Shape[Key]>
       key,
       read((value as Record<string, unknown>)[key], path ? `${path}.${key}` : key),
     ]);
-    return Object.fromEntries(entries) as Shape;
+    return Object.fromEntries(entries.filter(([, field]) => field !== undefined)) as Shape;
   };
 }

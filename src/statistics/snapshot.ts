@@ -4,7 +4,17 @@
  */
 import { readFileSync } from 'node:fs';
 import type { Server } from '../simulator/server';
-import { between, list, nullable, object, type Reader, ShapeError, text, time } from './shape';
+import {
+  between,
+  list,
+  nullable,
+  object,
+  optional,
+  ShapeError,
+  text,
+  time,
+  type Reader,
+} from './shape';
 
 export const SNAPSHOT_FORMAT = 'pg-migrations-statistics';
 export const SNAPSHOT_VERSION = 1;
@@ -18,6 +28,25 @@ export interface Snapshot {
   readonly statisticsResetAt: string | null;
   readonly server: ServerStatistics;
   readonly tables: readonly TableStatistics[];
+  /** Missing unless they were asked for, and could be read. */
+  readonly queries?: readonly QueryStatistics[];
+}
+
+/** What some statements ask of one table, and what they have spent since the server began to count. */
+export interface QueryStatistics {
+  readonly schema: string;
+  readonly table: string;
+  readonly predicates: readonly Predicate[];
+  readonly calls: number;
+  /** From the buffers or the disk, by the whole statements. */
+  readonly blocksRead: number;
+}
+
+const PREDICATE_KINDS = ['equal', 'equal-lower', 'range', 'join', 'other'] as const;
+
+export interface Predicate {
+  readonly column: string;
+  readonly kind: (typeof PREDICATE_KINDS)[number];
 }
 
 export type ServerStatistics = Server;
@@ -68,6 +97,10 @@ const amount = between(0, Number.MAX_SAFE_INTEGER);
 const memory = between(1, Number.MAX_SAFE_INTEGER);
 const counter = between(0, Number.MAX_VALUE);
 
+/** A later release may know more kinds. */
+const predicateKind: Reader<Predicate['kind']> = (value, path) =>
+  PREDICATE_KINDS.find((kind) => kind === text(value, path)) ?? 'other';
+
 const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
   takenAt: time,
   statisticsResetAt: nullable(time),
@@ -105,6 +138,17 @@ const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
       ),
       indexes: list(object({ name: text, scans: nullable(counter), bytes: amount })),
     }),
+  ),
+  queries: optional(
+    list(
+      object({
+        schema: text,
+        table: text,
+        predicates: list(object({ column: text, kind: predicateKind })),
+        calls: counter,
+        blocksRead: counter,
+      }),
+    ),
   ),
 });
 

@@ -1,6 +1,8 @@
 import { collectSnapshot } from './collect';
 import { connect, reasonOf } from './connect';
+import { RELATIONS, type Relation } from './queries';
 import type { Snapshot } from './snapshot';
+import { readStatements, type Statements } from './statements';
 
 const LOCK_NOT_AVAILABLE = '55P03';
 
@@ -15,14 +17,25 @@ const BEGIN = `
   SET LOCAL search_path = pg_catalog`;
 
 /** Reads a live database's statistics. No error that it throws contains the password. */
-export async function takeSnapshot(url: string | undefined): Promise<Snapshot> {
+export interface Taken {
+  snapshot: Snapshot;
+  /** Where they were asked for. They are for reducing to shapes, and not for storing. */
+  statements?: Statements & { relations: Relation[] };
+}
+
+export async function takeSnapshot(
+  url: string | undefined,
+  withStatements = false,
+): Promise<Taken> {
   const { client, failure } = await connect(url);
   try {
     await client.query(BEGIN);
-    return await collectSnapshot(async <Row>(sql: string) => {
-      const { rows } = await client.query(sql);
-      return rows as Row[];
-    });
+    const query = async <Row>(sql: string) => (await client.query(sql)).rows as Row[];
+    const snapshot = await collectSnapshot(query);
+    if (!withStatements) return { snapshot };
+    // The statements come last, because a refusal to show them ends the transaction.
+    const relations = await query<Relation>(RELATIONS);
+    return { snapshot, statements: { relations, ...(await readStatements(query)) } };
   } catch (error) {
     const isLocked = (error as NodeJS.ErrnoException).code === LOCK_NOT_AVAILABLE;
     const reason = isLocked ? 'a table is locked exclusively; try again later' : reasonOf(error);

@@ -1,20 +1,12 @@
 /// <reference lib="dom" />
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { type Browser, chromium, type Page } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { explainAsHtml, type Report } from '../../src/explain';
 import { readSnapshot } from '../../src/statistics/snapshot';
+import { executablePath } from '../support/browser';
 import { finding, sampleFindings, sampleScenarios } from './sample-report';
 
 const snapshot = readSnapshot('test/statistics/version-1.json');
-
-const executablePath = (process.env.PATH ?? '')
-  .split(delimiter)
-  .flatMap((folder) =>
-    ['chromium', 'chromium-browser', 'google-chrome'].map((name) => join(folder, name)),
-  )
-  .find((path) => existsSync(path));
 
 describe('the HTML page', () => {
   it.each([0, 1, 1e6, 1e10])('has sound figures and coordinates at %i rows', (rows) => {

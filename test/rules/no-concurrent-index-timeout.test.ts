@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { hasPostgres, startPostgres } from '../support/postgres-server';
+import { startPostgres } from '../support/postgres-server';
 import { casesFor } from '../support/rule-cases';
 
 const { reports, passes } = casesFor('no-concurrent-index-timeout', 'CREATE TABLE t (a int)');
@@ -26,7 +26,7 @@ passes(
 );
 passes('a plain build', "SET lock_timeout = '5s'; CREATE INDEX ON t (a)");
 
-describe.skipIf(!hasPostgres)('on a server', () => {
+describe('on a server', () => {
   test('an older transaction that never touches the table makes the timeout leave an invalid index', async () => {
     const server = await startPostgres();
     try {

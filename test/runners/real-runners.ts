@@ -22,6 +22,8 @@ export interface Spec {
 export interface RealRunner {
   write(history: Spec[]): Files;
   run(root: string, url: string, history: Spec[]): Promise<unknown>;
+  /** Reverts the last migration, where the tool can. */
+  undo?(root: string, url: string): Promise<unknown>;
   /** What our advice has to mention of that way out. */
   wayOut: string;
   /** Files beside the migrations that the tool passes over, each holding this statement. */
@@ -52,6 +54,45 @@ const knexScript = (
   exports.down = async () => {};
   ${spec.optsOut ? 'exports.config = { transaction: false };' : ''}`;
 
+async function withTypeorm(root: string, url: string, work: (source) => Promise<unknown>) {
+  const { DataSource } = await import('typeorm');
+  const source = new DataSource({ type: 'postgres', url, migrations: [`${root}/migrations/*.js`] });
+  await source.initialize();
+  await work(source).finally(() => source.destroy());
+}
+
+async function withKysely(root: string, url: string, method: string, disableTransactions = false) {
+  const { Kysely, PostgresDialect, Migrator, FileMigrationProvider } = await import('kysely');
+  const pool = new pg.Pool({ connectionString: url });
+  const db = new Kysely({ dialect: new PostgresDialect({ pool }) });
+  const provider = new FileMigrationProvider({ fs, path, migrationFolder: `${root}/migrations` });
+  const migrator = new Migrator({ db, provider, disableTransactions });
+  const { error } = await migrator[method]().finally(() => db.destroy());
+  if (error) throw error;
+}
+
+async function withLucid(root: string, url: string, options: object) {
+  await fs.writeFile(path.join(root, 'package.json'), '{ "type": "module" }');
+  const { MigrationRunner } = await import('@adonisjs/lucid/migration');
+  const db = await lucidDatabase(url, { paths: ['migrations'] });
+  const app = {
+    appRoot: pathToFileURL(`${root}/`),
+    relativePath: () => '',
+    migrationsPath: () => '',
+  };
+  const runner = new MigrationRunner(db, app, options);
+  await runner.run().finally(() => runner.close());
+  if (runner.error) throw runner.error;
+}
+
+const dbmate = (verb: string) => (root: string, url: string) =>
+  command(
+    'dbmate/dist/cli.js',
+    ['-d', 'migrations', '--no-dump-schema', verb],
+    root,
+    `${url}?sslmode=disable`,
+  );
+
 export const REAL_RUNNERS: Record<string, RealRunner> = {
   knex: {
     write: (history) => ({
@@ -59,6 +100,7 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
       ...each(history, script, knexScript),
     }),
     run: (root, url) => command('knex/bin/cli.js', ['migrate:latest'], root, url),
+    undo: (root, url) => command('knex/bin/cli.js', ['migrate:down'], root, url),
     wayOut: 'transaction: false',
     strays: (sql) => ({
       'migrations/3_stray.sql': sql,
@@ -78,18 +120,11 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
         async down() {}
       };`,
       ),
-    async run(root, url, history) {
-      const { DataSource } = await import('typeorm');
-      const source = new DataSource({
-        type: 'postgres',
-        url,
-        migrations: [`${root}/migrations/*.js`],
-      });
-      await source.initialize();
-      await source
-        .runMigrations(anyOptsOut(history) ? { transaction: 'each' } : {})
-        .finally(() => source.destroy());
-    },
+    run: (root, url, history) =>
+      withTypeorm(root, url, (source) =>
+        source.runMigrations(anyOptsOut(history) ? { transaction: 'each' } : {}),
+      ),
+    undo: (root, url) => withTypeorm(root, url, (source) => source.undoLastMigration()),
     wayOut: '`transaction = false`, run with `--transaction each`',
   },
 
@@ -104,6 +139,7 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
       };`,
       ),
     run: (root, url) => command('node-pg-migrate/bin/node-pg-migrate.js', ['up'], root, url),
+    undo: (root, url) => command('node-pg-migrate/bin/node-pg-migrate.js', ['down'], root, url),
     wayOut: 'pgm.noTransaction()',
   },
 
@@ -136,19 +172,8 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
         (spec) => `const { sql } = require('kysely');
         exports.up = async (db) => { ${calls(spec, (sql) => `await sql.raw(${sql}).execute(db)`)} };`,
       ),
-    async run(root, url, history) {
-      const { Kysely, PostgresDialect, Migrator, FileMigrationProvider } = await import('kysely');
-      const pool = new pg.Pool({ connectionString: url });
-      const db = new Kysely({ dialect: new PostgresDialect({ pool }) });
-      const provider = new FileMigrationProvider({
-        fs,
-        path,
-        migrationFolder: `${root}/migrations`,
-      });
-      const migrator = new Migrator({ db, provider, disableTransactions: anyOptsOut(history) });
-      const { error } = await migrator.migrateToLatest().finally(() => db.destroy());
-      if (error) throw error;
-    },
+    run: (root, url, history) => withKysely(root, url, 'migrateToLatest', anyOptsOut(history)),
+    undo: (root, url) => withKysely(root, url, 'migrateDown'),
     wayOut: 'disableTransactions',
     settings: (history) => (anyOptsOut(history) ? { transaction: false } : {}),
   },
@@ -170,6 +195,8 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
       }),
     run: (root, url) =>
       command('sequelize-cli/lib/sequelize', ['db:migrate', '--url', url], root, url),
+    undo: (root, url) =>
+      command('sequelize-cli/lib/sequelize', ['db:migrate:undo', '--url', url], root, url),
     wayOut: 'outside the transaction callback',
   },
 
@@ -181,19 +208,8 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
           spec.optsOut ? 'static disableTransactions = true;' : '',
         ),
       ),
-    async run(root, url) {
-      await fs.writeFile(path.join(root, 'package.json'), '{ "type": "module" }');
-      const { MigrationRunner } = await import('@adonisjs/lucid/migration');
-      const db = await lucidDatabase(url, { paths: ['migrations'] });
-      const app = {
-        appRoot: pathToFileURL(`${root}/`),
-        relativePath: () => '',
-        migrationsPath: () => '',
-      };
-      const runner = new MigrationRunner(db, app, { direction: 'up' });
-      await runner.run().finally(() => runner.close());
-      if (runner.error) throw runner.error;
-    },
+    run: (root, url) => withLucid(root, url, { direction: 'up' }),
+    undo: (root, url) => withLucid(root, url, { direction: 'down', step: 1 }),
     wayOut: 'static disableTransactions = true',
   },
 
@@ -205,13 +221,8 @@ export const REAL_RUNNERS: Record<string, RealRunner> = {
         ({ statements, optsOut }) =>
           `-- migrate:up${optsOut ? ' transaction:false' : ''}\n${statements.join(';\n')};\n-- migrate:down\nSELECT 1 / 0;\n`,
       ),
-    run: (root, url) =>
-      command(
-        'dbmate/dist/cli.js',
-        ['-d', 'migrations', '--no-dump-schema', 'migrate'],
-        root,
-        `${url}?sslmode=disable`,
-      ),
+    run: dbmate('migrate'),
+    undo: dbmate('rollback'),
     wayOut: 'transaction:false',
   },
 };

@@ -3,7 +3,7 @@ import { Database } from '../../bench/calibrate/database';
 import { BUILD_SAMPLES, buildOf, fillSample } from '../../bench/calibrate/builds';
 import { DEFAULT_SERVER, columnOfType, simulateLock, type Content } from '../../src/simulator';
 import { lint } from '../support/lint';
-import { hasPostgres, startPostgres, type PostgresServer } from '../support/postgres-server';
+import { startPostgres, type PostgresServer } from '../support/postgres-server';
 import { snapshotOf } from '../support/snapshot';
 
 function build(method: string, kind?: Content['kind'], { averageBytes = 33, ...server } = {}) {
@@ -99,7 +99,7 @@ describe('messages', () => {
 });
 
 // Times are compared by `npm run calibrate`. The size shows that keys and pages are counted rightly.
-describe.skipIf(!hasPostgres)('on a server', () => {
+describe('on a server', () => {
   const ROWS = 5000;
   let server: PostgresServer;
   let database: Database;

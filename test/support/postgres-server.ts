@@ -59,8 +59,6 @@ function copyOfPackagedBinaries(folder: string): string {
   return join(folder, 'native/bin');
 }
 
-export const hasPostgres = true;
-
 /** PostgreSQL refuses to run as root. */
 function unprivilegedUser(): { uid: number; gid: number } | undefined {
   if (process.getuid?.() !== 0) return undefined;

@@ -2,6 +2,7 @@ import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { byStem } from '../ordering';
 import type { Runner } from '../runner';
 import { dbMigratePackage, invokeWithDriver } from './connection';
+import { dbMigrateWriter } from './writer';
 
 const OWN_METHODS =
   'runSql|createTable|dropTable|renameTable|(?:add|remove|rename|change)(?:Column|Index|ForeignKey)';
@@ -22,4 +23,5 @@ export const dbMigrate: Runner = {
   transaction: 'file',
   lockTimeout: BY_ENVIRONMENT,
   wayOut: { words: () => "between `db.runSql('COMMIT')` and `db.runSql('BEGIN')`" },
+  writer: dbMigrateWriter,
 };

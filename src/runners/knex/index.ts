@@ -13,6 +13,7 @@ import { KNEX_EDITS, optOut } from './edits';
 import { arrangeFiles, directoriesOf } from './files';
 import { snakeCase } from './identifier-case';
 import { knexConfigFor } from './knexfile';
+import { knexWriter } from './writer';
 
 /** From 3.2 on, Knex's command line overrides the knexfile's `disableTransactions`. Its API doesn't. */
 function runsCommandLine(files: Files, folder: string): boolean {
@@ -71,4 +72,5 @@ export const knex: Runner = {
     missing:
       'Knex will stop with “The migration directory is corrupt”, because the file is missing.',
   },
+  writer: knexWriter,
 };

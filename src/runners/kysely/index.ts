@@ -7,6 +7,7 @@ import { serverOf } from '../script/server';
 import { kyselyPackage, openConnection } from './connection';
 import { KYSELY_EDITS, sendCall } from './edits';
 import { arrangeFiles, setUpOf } from './project';
+import { kyselyWriter } from './writer';
 
 function invoke(m: Machine, _migration: Obj, given: Given): Invocation {
   const setUp = setUpOf(m.files, path.dirname(m.file));
@@ -39,4 +40,5 @@ export const kysely: Runner = {
     early:
       'Kysely will stop with “corrupted migrations”, unless `allowUnorderedMigrations` is set.',
   },
+  writer: kyselyWriter,
 };

@@ -4,13 +4,16 @@ import type { Files } from '../../source/files';
 import { insert, type Replacements } from '../../source/replacements';
 import { isScript, isVersioned, usualFolderOf } from '../file-names';
 import { KNEX_EDITS } from '../knex/edits';
+import { withoutBindings } from '../knex/writer';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { padNumbers } from '../ordering';
 import type { Runner } from '../runner';
 import { foldersBelow, nearestMatch, type Survey } from '../survey';
+import { Script } from '../writing/script-text';
 import { inheritBaseSchema } from './base-schema';
 
 const OPT_OUT = 'static disableTransactions = true';
+const BASE_CLASS = /^(?:import|const) (?:\{ ?)?(\w*Schema)\b.*['"][^'"]*\b[Ss]chema['"]\)?/m;
 
 /** Whether config/database.ts turns an option on. */
 function isSet(files: Files, folder: string, option: string): boolean {
@@ -81,5 +84,29 @@ export const lucid: Runner = {
     words: () => `in a migration with \`${OPT_OUT}\``,
     edit: optOut,
     coversDown: true,
+  },
+  writer: {
+    write(draft, site) {
+      const script = new Script(site);
+      // Each major version has the base class in another place.
+      const found = site.samples.map((text) => BASE_CLASS.exec(text)).find(Boolean);
+      const [line = `import { BaseSchema } from '@adonisjs/lucid/schema'`, base = 'BaseSchema'] =
+        found ?? [];
+      const send = (sql: string) => `this.schema.raw(${sql});`;
+      return [
+        script.file(draft, [
+          `${line};`,
+          '',
+          `${script.isModule ? 'export default' : 'module.exports ='} class extends ${base} {`,
+          [
+            draft.isConcurrent && `${OPT_OUT};`,
+            ...script.methods(draft, '', (part) =>
+              script.sending(part, draft, send, withoutBindings),
+            ),
+          ],
+          '}',
+        ]),
+      ];
+    },
   },
 };

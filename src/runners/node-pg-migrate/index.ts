@@ -10,6 +10,7 @@ import { serverOf } from '../script/server';
 import { nearestMatch, type Survey } from '../survey';
 import { PGM_EDITS, optOut } from './edits';
 import { invokeWithBuilder, toolPackage } from './pgm';
+import { nodePgMigrateWriter } from './writer';
 
 const marker = (direction: string) =>
   new RegExp(String.raw`^[ \t]*--[ \t-]*${direction}\s+migration`, 'im');
@@ -94,4 +95,5 @@ export const nodePgMigrate: Runner = {
     early:
       'node-pg-migrate will stop with “is preceding already run migration”, unless it is given `--no-check-order`.',
   },
+  writer: nodePgMigrateWriter,
 };

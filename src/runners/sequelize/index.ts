@@ -4,6 +4,7 @@ import type { Runner } from '../runner';
 import { SEQUELIZE_EDITS } from './edits';
 import { queryInterfaceOf } from './query-interface';
 import { SequelizeClass } from './types';
+import { sequelizeWriter } from './writer';
 
 export const sequelize: Runner = {
   name: 'sequelize',
@@ -24,4 +25,5 @@ export const sequelize: Runner = {
   },
   transaction: 'none',
   lockTimeout: BY_ENVIRONMENT,
+  writer: sequelizeWriter,
 };

@@ -1,6 +1,7 @@
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Runner } from '../runner';
 import { invokeWithQueryRunner, typeormPackage } from './query-runner';
+import { typeormWriter } from './writer';
 
 const CLASS_NAME = /\bclass\s+(\w*?\d{13})\b/;
 const GIVEN_NAME = /\bname\s*(?::\s*string\s*)?=\s*['"`](\w*?\d{13})['"`]/;
@@ -34,4 +35,5 @@ export const typeorm: Runner = {
   bookkeeping: {
     duplicate: 'TypeORM will stop with “Duplicate migrations”.',
   },
+  writer: typeormWriter,
 };

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import { isNamedByFolder, stemOf } from '../file-names';
 
-const DATE = String.raw`(?:19|20)\d\d[-_]?(?:0[1-9]|1[0-2])[-_]?[0-3]\d`;
+const DATE = String.raw`(?:19|[2-9]\d)\d\d[-_]?(?:0[1-9]|1[0-2])[-_]?[0-3]\d`;
 /** A date, with a time or a counter. A later group of digits counts only if no word starts with it. */
 const DATED = new RegExp(String.raw`^${DATE}(?:[-_T]?\d+(?=[-_.TZ]|$))*Z?(?!\d)`);
 /** Dots part a version, and so do underscores where two of them end it. */

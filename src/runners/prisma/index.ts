@@ -1,9 +1,10 @@
 import path from 'node:path';
-import type { Statement } from '../sql/operations';
-import { BY_URL } from './lock-timeouts';
-import { byName } from './ordering';
-import type { Runner } from './runner';
-import { dependsOn } from './survey';
+import type { Statement } from '../../sql/operations';
+import { BY_URL } from '../lock-timeouts';
+import { byName } from '../ordering';
+import type { Runner } from '../runner';
+import { dependsOn } from '../survey';
+import { prismaWriter } from './writer';
 
 /** From 7.4 on Prisma sends one statement at a time, unless its own parser fails on the file. */
 const defeatsSplitter = ({ operations }: Statement): boolean =>
@@ -28,4 +29,5 @@ export const prisma: Runner = {
       "Its checksum differs, so `prisma migrate dev` will ask to reset the database, and `migrate deploy` won't run it again.",
     missing: '`prisma migrate dev` will find it missing, and ask to reset the database.',
   },
+  writer: prismaWriter,
 };

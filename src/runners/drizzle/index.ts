@@ -1,11 +1,10 @@
 import path from 'node:path';
-import { BY_URL } from './lock-timeouts';
-import { byName, padNumbers } from './ordering';
-import type { Runner } from './runner';
-import type { Survey } from './survey';
-
-const BREAKPOINT = '--> statement-breakpoint';
-const JOURNAL = 'meta/_journal.json';
+import { BY_URL } from '../lock-timeouts';
+import { byName, padNumbers } from '../ordering';
+import type { Runner } from '../runner';
+import type { Survey } from '../survey';
+import { BREAKPOINT, JOURNAL } from './journal';
+import { drizzleWriter } from './writer';
 
 function journalOf(survey: Survey): Map<string, { at: number; when?: number }> | undefined {
   try {
@@ -62,4 +61,5 @@ export const drizzle: Runner = {
     early:
       'Drizzle runs only what is newer than the last migration applied, by `when` in the journal, so it will skip this file without a word.',
   },
+  writer: drizzleWriter,
 };

@@ -1,0 +1,80 @@
+import { keyNames, tableName } from '../../catalog';
+import type { Audit, AuditFinding } from '../../explain';
+import { KEY_STEPS } from '../../mend/key-steps';
+import type { Mend } from '../../mend/mend';
+import type { Settings } from '../../settings';
+import { formatCount } from '../../simulator';
+import type { Audited } from './gather';
+import { withRealQueries } from './real-queries';
+import { OPTIONAL_MENDS } from './write';
+
+function actionFor(mend: Mend, table: string): string {
+  if (mend.kind === 'indexKey')
+    return `Index the foreign key ${table}(${mend.key.columns.join(', ')})`;
+  const { name } = mend.index;
+  return {
+    dropRedundant: `Drop the redundant index ${name}`,
+    dropUnused: `Drop the unused index ${name}`,
+    replaceBoolean: `Make the boolean index ${name} partial`,
+    replaceKey: `Order the random key ${table}(${keyNames(mend.index).join(', ')})`,
+  }[mend.kind];
+}
+
+function writtenBy(kind: Mend['kind'] | undefined): string | undefined {
+  if (kind === 'indexKey') return '--write';
+  const flag = Object.entries(OPTIONAL_MENDS).find(([, each]) => each === kind)?.[0];
+  return flag && `--write --${flag}`;
+}
+
+function findingsIn({ folder, findings }: Audited): AuditFinding[] {
+  return findings.map(({ finding, standing: { table, mend } }) => {
+    const subject = /`(.*?)`/.exec(finding.message)?.[1] ?? tableName(table);
+    const rule = finding.ruleId.replace(/.*\//, '');
+    // The rule's own remedy may be to edit the migration, which has shipped by now.
+    const remedy = mend?.kind === 'dropRedundant' ? `Drop \`${mend.index.name}\`.` : finding.remedy;
+    return {
+      ...finding,
+      message: finding.message.slice(0, -finding.remedy.length) + remedy,
+      remedy,
+      history: folder,
+      table: tableName(table),
+      subject,
+      action: mend ? actionFor(mend, tableName(table)) : `Look at ${subject} (${rule})`,
+      writtenBy: writtenBy(mend?.kind),
+    };
+  });
+}
+
+function sizesBy({ snapshot, assumedRows, rowsByTable }: Settings): string {
+  if (snapshot) return `Sizes are from the snapshot of ${snapshot.takenAt.slice(0, 10)}.`;
+  const unless = [...rowsByTable.keys()].some((name) => name !== '*')
+    ? ' unless `rows` names it'
+    : '';
+  return `Each table is assumed to hold ${formatCount(assumedRows)} rows${unless}; a snapshot gives real sizes.`;
+}
+
+export function reportOf(all: readonly Audited[]): Audit {
+  const settings = all.map(({ history }) => history.settings);
+  const hasRandomKeys = all.some(({ findings }) =>
+    findings.some(({ standing }) => standing.mend?.kind === 'replaceKey'),
+  );
+  return {
+    findings: all.flatMap((audited) => withRealQueries(findingsIn(audited), audited)),
+    histories: all.map(({ history, folder, migrations, unread }) => {
+      const tables = history.catalog
+        .tables()
+        .filter(({ kind, partitionOf }) => kind === 'table' && partitionOf === undefined);
+      return {
+        folder,
+        runner: history.runner?.title ?? '',
+        migrations,
+        tables: tables.length,
+        partlyUnknown: tables.filter(({ doubtful }) => doubtful).map(tableName),
+        partlyUnread: [...unread],
+      };
+    }),
+    sizes: [...new Set(settings.map(sizesBy))].join(' '),
+    guides: hasRandomKeys ? [{ title: 'Changing a random primary key', steps: KEY_STEPS }] : [],
+    snapshot: settings.find(({ snapshot }) => snapshot)?.snapshot,
+  };
+}

@@ -1,0 +1,2 @@
+export const BREAKPOINT = '--> statement-breakpoint';
+export const JOURNAL = 'meta/_journal.json';
