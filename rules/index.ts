@@ -13,6 +13,7 @@ import noInvalidIndexRetry from './no-invalid-index-retry';
 import noLongLock from './no-long-lock';
 import noLossyAlter from './no-lossy-alter';
 import noLowCardinalityIndex from './no-low-cardinality-index';
+import noMissingColumn from './no-missing-column';
 import noNarrowSequence from './no-narrow-sequence';
 import noNewEnumValueInTransaction from './no-new-enum-value-in-transaction';
 import noNewRequiredColumn from './no-new-required-column';
@@ -55,6 +56,7 @@ export const rules = {
   'no-long-lock': noLongLock,
   'no-lossy-alter': noLossyAlter,
   'no-low-cardinality-index': noLowCardinalityIndex,
+  'no-missing-column': noMissingColumn,
   'no-narrow-sequence': noNarrowSequence,
   'no-new-enum-value-in-transaction': noNewEnumValueInTransaction,
   'no-new-required-column': noNewRequiredColumn,

@@ -5,9 +5,8 @@ import { takesParameter } from '../src/filters/comparison';
 import { readScans } from '../src/filters/read-scans';
 import { missesOf, type Miss } from '../src/filters/verdict';
 import { subject } from '../src/lint/phrases';
+import { queriesIn } from '../src/lint/queries';
 import { defineRule } from '../src/lint/rule';
-import { findSql } from '../src/runners';
-import { isSql } from '../src/runners/file-names';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
 // The advised index must be one that these rules accept.
@@ -63,9 +62,10 @@ export default defineRule({
     collation: `${UNSERVED} \`{{near}}\` has another collation than the column. ${COST}`,
     partial: `${UNSERVED} the query doesn't imply the predicate of \`{{near}}\`. ${COST}`,
   },
-  checkFile({ file, text, files, migrations, catalog, costs, settings, report }) {
+  checkFile(context) {
+    const { text, migrations, catalog, costs, settings, report } = context;
     const [{ migration } = {}] = migrations;
-    if (!migration || isSql(file) || !/\b(where|join)\b/i.test(text)) return;
+    if (!migration || !/where|join/i.test(text)) return;
     const { isApplication } = migration;
     // A migration runs once, so only a query with a parameter may be sent for row after row. If it
     // drops an index, the final schema isn't the one that the query met.
@@ -76,7 +76,7 @@ export default defineRule({
           (each) => each.kind === 'dropIndex' && each.table?.id === table.id,
         ));
 
-    for (const sql of findSql(file, text, files, settings)) {
+    for (const sql of queriesIn(context)) {
       for (const scan of readScans(sql.text, catalog)) {
         const { table } = scan;
         if (costs.isSmall(table)) continue;

@@ -11,7 +11,8 @@ import { columnNamed } from './table-facts';
 export function removeColumn(session: Session, target: Table, name: string, site: Site): void {
   const mentions = (expression: Expression | undefined) =>
     expression !== undefined && columnsIn(expression).includes(name);
-  const table = session.update(target, ({ columns, checks }) => ({
+  const table = session.update(target, ({ columns, checks, formerColumns = [] }) => ({
+    formerColumns: [...formerColumns, { name, site }],
     columns: columns.filter((column) => column.name !== name),
     checks: checks.filter(({ expression }) => !mentions(expression)),
   }));
@@ -41,11 +42,13 @@ export function removeColumn(session: Session, target: Table, name: string, site
 export function renameColumn(session: Session, table: Table, from: string, to: string): void {
   const renamed = (name: string) => (name === from ? to : name);
   const inside = (expression: Expression) => renameIn(expression, from, to);
+  const site = session.site();
   for (const member of session.family(table)) {
     const unseen = member.moreColumns && !columnNamed(member, from);
     session.update(
       member,
       ({ columns, indexes, foreignKeys, checks, partitionBy, dimensions }) => ({
+        formerColumns: [...(member.formerColumns ?? []), { name: from, to, site }],
         columns: columns
           .map((column) => ({
             ...column,

@@ -83,6 +83,14 @@ export interface Column {
   readonly defaultSite?: Site;
 }
 
+/** A name that a column of the table has lost. */
+export interface FormerColumn {
+  readonly name: string;
+  readonly site: Site;
+  /** The name that it was given then. Missing where the column was dropped. */
+  readonly to?: string;
+}
+
 /** Primary keys, unique and exclusion constraints are held as their indexes, whose names they share. */
 export interface Index extends Readonly<IndexDefinition> {
   readonly id: Id;
@@ -140,6 +148,8 @@ export interface Table {
   readonly indexes: readonly Index[];
   readonly foreignKeys: readonly ForeignKey[];
   readonly checks: readonly Check[];
+  /** In the order of the history. A later column may have taken such a name. */
+  readonly formerColumns?: readonly FormerColumn[];
   /** It may have more columns than those listed. */
   readonly moreColumns?: boolean;
   /** Something that couldn't be read may have changed it. */

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { namedHistory } from '../history/find-history';
 import { expandPatterns } from '../history/listing';
+import { mayHoldQuery, mayHoldSql } from '../runners';
 import {
   isForOtherDatabase,
   isInUsualFolder,
@@ -10,7 +11,6 @@ import {
   isSql,
   looksLikeMigration,
 } from '../runners/file-names';
-import { mayHoldSql } from '../runners/script/may-hold-sql';
 import type { Settings } from '../settings';
 import { readText } from '../source/read-file';
 import { UsageError } from './flags';
@@ -81,7 +81,9 @@ function holdsSql(file: string, settings: Settings, orMigration: boolean): boole
   if (!isScript(file)) return orMigration && isSql(file);
   const text = readText(file);
   if (typeof text !== 'string') return orMigration;
-  return mayHoldSql(text, settings) || (orMigration && looksLikeMigration(file, text));
+  // A builder's calls say nothing without a history to check them against.
+  const mayHold = settings.migrations.length > 0 ? mayHoldQuery : mayHoldSql;
+  return mayHold(text, settings) || (orMigration && looksLikeMigration(file, text));
 }
 
 /**

@@ -14,8 +14,8 @@ function showsAllIndexes(catalog: Catalog, table: Table): boolean {
     );
 }
 
-/** The table that a query means by a name, if the history has seen all of its indexes. */
-export function knownTable(catalog: Catalog, name: string, schema?: string): Table | undefined {
+/** The table that a query means by a name. */
+export function tableMeant(catalog: Catalog, name: string, schema?: string): Table | undefined {
   const inSchemas = (schemas: readonly string[]) =>
     schemas.flatMap((each) => catalog.owner(each, name) ?? []).filter((each) => each.name === name);
   let [table] = inSchemas(schema ? [schema] : [TEMPORARY_SCHEMA, ...catalog.facts.searchPath]);
@@ -24,6 +24,18 @@ export function knownTable(catalog: Catalog, name: string, schema?: string): Tab
     const elsewhere = inSchemas(catalog.schemas());
     if (elsewhere.length === 1) [table] = elsewhere;
   }
-  if (table?.kind !== 'table' || table.schema === TEMPORARY_SCHEMA) return undefined;
-  return showsAllIndexes(catalog, table) ? table : undefined;
+  return table?.kind === 'table' && table.schema !== TEMPORARY_SCHEMA ? table : undefined;
+}
+
+/** The table that a query means by a name, if the history has seen all of its indexes. */
+export function knownTable(catalog: Catalog, name: string, schema?: string): Table | undefined {
+  const table = tableMeant(catalog, name, schema);
+  return table && showsAllIndexes(catalog, table) ? table : undefined;
+}
+
+const letters = (name: string) => name.replaceAll('_', '').toLowerCase();
+
+/** Whether a mapping of names that we don't see, as from `userId` to `user_id`, may lead to a column. */
+export function hasRespelling(table: Table, name: string): boolean {
+  return table.columns.some((each) => each.name !== name && letters(each.name) === letters(name));
 }

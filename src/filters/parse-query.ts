@@ -10,7 +10,7 @@ const MAX_LENGTH = 4000;
 const QUERY = /^(\(|select|update|delete|insert|with)$/i;
 
 /** Makes `?` and `:name` something that the parser takes, without moving anything. */
-function withPlainParameters(sql: string): string {
+export function withPlainParameters(sql: string): string {
   const characters = sql.split('');
   for (const { start, end, kind } of tokensOf(sql)) {
     if (sql[start] === '?') characters[start] = '0';

@@ -5,7 +5,7 @@ import { UNKNOWN } from '../source/sql-text';
 import { walk } from '../sql/expression';
 import type { Expression } from '../sql/operations';
 import { splitSql } from '../sql/split';
-import { knownTable } from './known-table';
+import { hasRespelling, knownTable } from './known-table';
 import {
   childrenOf,
   descendantsOf,
@@ -132,6 +132,9 @@ function readScan(
     return node.table !== undefined || node.name === 'ctid' || sources.length === 1;
   };
   if (conditions.some(isOpen) || (query.where && isUnlisted(query.where))) return undefined;
+  const isRespelled = (node: Node) =>
+    node.type === 'ref' && mayBeOwn(node) && !ownColumn(node) && hasRespelling(table, node.name);
+  if (descendantsOf(query).some(isRespelled)) return undefined;
   const drivers = entries.flatMap((node) =>
     (isStar(node) && mayBeOwn(node)) || read(node) === INTERPOLATED
       ? table.columns.map(({ name }) => name)

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import { mayHoldQuery } from '../runners';
 import { historyFolderOf, isDownFile, isScript, isSql } from '../runners/file-names';
-import { mayHoldSql } from '../runners/script/may-hold-sql';
 import { SettingsError, type Settings } from '../settings';
 import { running } from './arrangement';
 import { History, type Linted } from './history';
@@ -87,7 +87,7 @@ export function historyWith(linted: Linted, settings: Settings): History | undef
   if (isDownFile(file, (name) => existsSync(path.join(path.dirname(file), name)))) return undefined;
   if (linted.isMigration && settings.migrations.length === 0) return ownHistory(linted, settings);
   const named = namedHistory(settings);
-  if (!linted.isMigration && !named.covers(file) && !mayHoldSql(text, settings)) return undefined;
+  if (!linted.isMigration && !named.covers(file) && !mayHoldQuery(text, settings)) return undefined;
   named.refresh(file);
   const isNamed = named.covers(file);
   if (linted.isMigration && !isNamed) return ownHistory(linted, settings);

@@ -31,11 +31,15 @@ export function aLock(mode: LockMode): string {
   return `${/^[AE]/.test(mode) ? 'an' : 'a'} ${mode} lock`;
 }
 
+/** The migration that a statement is in, by its path within the history. */
+export function migrationName({ migration }: Step): string {
+  return `\`${path.relative(historyFolderOf(migration), migration).replaceAll(path.sep, '/')}\``;
+}
+
 /** " in `2_add.js`", where a statement is in an earlier file of the deploy. */
-export function inEarlierFile({ file, runner }: Migration, { migration }: Step): string {
-  if (migration === file) return '';
-  const name = path.relative(historyFolderOf(migration), migration).replaceAll(path.sep, '/');
-  return ` in \`${name}\` (${runner.title} runs both files in one transaction)`;
+export function inEarlierFile({ file, runner }: Migration, step: Step): string {
+  if (step.migration === file) return '';
+  return ` in ${migrationName(step)} (${runner.title} runs both files in one transaction)`;
 }
 
 function takenEarlier(migration: Migration, { step }: TakenLock): string {

@@ -1,95 +1,32 @@
 import type { Node } from 'oxc-parser';
-import { childrenOf } from '../js/children';
 import { evaluate } from '../js/expressions';
 import { LIMITS } from '../js/limits';
 import { Machine } from '../js/machine';
 import { openModule } from '../js/modules';
 import { parseScript } from '../js/parse';
-import { declareLazily, namesIn } from '../js/patterns';
+import { placesIn, type Place } from '../js/places';
 import type { Scope } from '../js/scope';
-import { declarationIn, enumValue, hoistFunctions } from '../js/statements';
 import { dottedName } from '../js/syntax';
-import { isStr, plain, segmentsOf, type Str } from '../js/text';
-import { unknown, type Value } from '../js/values';
+import { isStr, plain, segmentsOf } from '../js/text';
+import { type Value } from '../js/values';
 import type { Files } from '../source/files';
 import type { SqlText } from '../source/sql-text';
+import { mayBuildQuery } from './knex/application/names';
+import { QueryReader } from './knex/application/reader';
 import { Raw } from './knex/raw';
 import { PACKAGES } from './list';
 import { isSender, isSqlTag, sqlArgument } from './script/carriers';
 import { NO_DATABASE, type ScriptOptions } from './script/database';
+import { mayHoldSql } from './script/may-hold-sql';
 import { isStatement } from './script/sql-shape';
 import { sqlMachine } from './script/sql-world';
 
 /** What each string may still use after others have used up the limit on steps. */
 const SPARE_STEPS = 2000;
 
-/** Visits in source order without recursion; `visit` gives the state for a node's children. */
-function walk<State>(root: Node, initial: State, visit: (node: Node, state: State) => State): void {
-  const stack: [Node, State][] = [[root, initial]];
-  for (let next = stack.pop(); next; next = stack.pop()) {
-    const [node, outer] = next;
-    const state = visit(node, outer);
-    for (const child of childrenOf(node).reverse()) stack.push([child, state]);
-  }
-}
-
-/** The names of variables that are assigned, or whose contents are changed, anywhere in the file. */
-function changingNames(program: Node): Set<string> {
-  const names = new Set<string>();
-  const note = (target: Node): void => {
-    for (const name of [...namesIn(target), ...dottedName(target).split('.', 1)]) names.add(name);
-  };
-  walk(program, undefined, (node) => {
-    if (node.type === 'AssignmentExpression') note(node.left);
-    else if (node.type === 'UpdateExpression') note(node.argument);
-    else if (
-      node.type === 'CallExpression' &&
-      /\.(?:push|unshift|splice|add|set)$/.test(dottedName(node.callee))
-    ) {
-      note(node.callee);
-    }
-    return undefined;
-  });
-  return names;
-}
-
-/** Declares a block's names: constants by their definitions, everything else as unknown. */
-function declareBlock(m: Machine, body: Node[], scope: Scope, changing: Set<string>): void {
-  hoistFunctions(m, body, scope);
-  for (const node of body.map(declarationIn)) {
-    if (node.type === 'TSEnumDeclaration') {
-      scope.declare(node.id.name, unknown, () => enumValue(m, node, scope));
-    } else if (node.type === 'ClassDeclaration' && node.id) {
-      scope.declare(node.id.name, unknown, () => evaluate(m, node, scope));
-    } else if (node.type === 'VariableDeclaration') {
-      for (const { id, init } of node.declarations) {
-        if (init) declareLazily(m, id, init, scope);
-        for (const name of namesIn(id))
-          if (!init || changing.has(name)) scope.declare(name, unknown);
-      }
-    }
-  }
-}
-
-function scopeInside(m: Machine, node: Node, outer: Scope, changing: Set<string>): Scope {
-  let body: Node[] = [];
-  let params: Node[] = [];
-  if (
-    node.type === 'BlockStatement' ||
-    node.type === 'StaticBlock' ||
-    node.type === 'TSModuleBlock'
-  )
-    body = node.body;
-  else if (node.type === 'SwitchStatement') body = node.cases.flatMap((each) => each.consequent);
-  else if (node.type === 'ForStatement' && node.init) body = [node.init];
-  else if (node.type === 'ForOfStatement' || node.type === 'ForInStatement') body = [node.left];
-  else if (node.type === 'CatchClause' && node.param) params = [node.param];
-  else if ('params' in node && node.type.includes('Function')) params = node.params;
-  else return outer;
-  const scope = outer.block();
-  for (const name of params.flatMap(namesIn)) scope.declare(name, unknown);
-  declareBlock(m, body, scope, changing);
-  return scope;
+interface Script {
+  m: Machine;
+  places: Map<Node, Place>;
 }
 
 /** The SQL that a node carries, if it is a carrier. */
@@ -110,33 +47,30 @@ function carried(m: Machine, node: Node, scope: Scope): Value {
   return isTagged || isCommented ? evaluate(m, node, scope) : undefined;
 }
 
-/** Every SQL statement that application code holds, in source order. Nothing is thrown. */
-export function findSql(
-  file: string,
-  text: string,
-  files: Files,
-  options: ScriptOptions,
-): SqlText[] {
-  const parsed = parseScript(file, text);
-  if (parsed.errors.length > 0) return [];
-  const m = sqlMachine({ file, text }, files, NO_DATABASE, options, PACKAGES);
-  const { program } = parsed;
-  const top = openModule(m, { file, text }, parsed).scope;
-  top.frame.self = unknown;
-  const changing = changingNames(program);
-  declareBlock(m, program.body, top, changing);
-
-  const found: { sql: Str; span: SqlText['span'] }[] = [];
-  walk(program, top, (node, scope) => {
+/** What `read` gives for each node. A node that can't be evaluated is left out, and the others are still read. */
+function readEach<T>(
+  { m, places }: Script,
+  read: (node: Node, scope: Scope) => T | undefined,
+): T[] {
+  const found: T[] = [];
+  for (const [node, { scope }] of places) {
+    m.site = node;
+    m.steps = Math.min(m.steps, LIMITS.steps - SPARE_STEPS);
     try {
-      m.site = node;
-      m.steps = Math.min(m.steps, LIMITS.steps - SPARE_STEPS);
-      const sql = carried(m, node, scope);
-      if (isStr(sql) && isStatement(plain(sql))) found.push({ sql, span: m.spanOf(node) });
+      const result = read(node, scope);
+      if (result !== undefined) found.push(result);
     } catch {
-      // A string that can't be evaluated is left out, and the others are still found.
+      continue;
     }
-    return scopeInside(m, node, scope, changing);
+  }
+  return found;
+}
+
+function stringsIn(script: Script): SqlText[] {
+  const { m } = script;
+  const found = readEach(script, (node, scope) => {
+    const sql = carried(m, node, scope);
+    return isStr(sql) && isStatement(plain(sql)) ? { sql, span: m.spanOf(node) } : undefined;
   });
 
   // A string reaches us again through each call that sends it and each template that includes it.
@@ -153,3 +87,44 @@ export function findSql(
   }
   return results.sort((a, b) => a.span.start - b.span.start);
 }
+
+function open(
+  file: string,
+  text: string,
+  files: Files,
+  options: ScriptOptions,
+): Script | undefined {
+  const parsed = parseScript(file, text);
+  if (parsed.errors.length > 0) return undefined;
+  const m = sqlMachine({ file, text }, files, NO_DATABASE, options, PACKAGES);
+  return { m, places: placesIn(m, parsed.program, openModule(m, { file, text }, parsed).scope) };
+}
+
+/** Every SQL statement that application code holds as a string, in source order. Nothing is thrown. */
+export function findSql(
+  file: string,
+  text: string,
+  files: Files,
+  options: ScriptOptions,
+): SqlText[] {
+  const script = mayHoldSql(text, options) ? open(file, text, files, options) : undefined;
+  return script ? stringsIn(script) : [];
+}
+
+/** What `findSql` gives, and then the SQL that the file's calls of a query builder compile to. */
+export function findQueries(
+  file: string,
+  text: string,
+  files: Files,
+  options: ScriptOptions,
+): SqlText[] {
+  if (!mayBuildQuery(text)) return findSql(file, text, files, options);
+  const script = open(file, text, files, options);
+  if (!script) return [];
+  const reader = new QueryReader(script.m, script.places);
+  return [...stringsIn(script), ...readEach(script, (node) => reader.queryFrom(node))];
+}
+
+/** Whether `findQueries` could find anything. Cheap, and loads no parser. */
+export const mayHoldQuery = (text: string, options: Pick<ScriptOptions, 'sqlTags'>): boolean =>
+  mayHoldSql(text, options) || mayBuildQuery(text);

@@ -3,7 +3,7 @@
  * own, and listed in `list.ts`. Start at `runner.ts`. `script/` is what the tools for scripts share.
  */
 export { runnerNamed, runnersOf, type FolderRunners } from './choose';
-export { findSql } from './find-sql';
+export { findQueries, findSql, mayHoldQuery } from './find-sql';
 export { RUNNER_NAMES } from './list';
 export { plainScripts, plainSql } from './plain';
 export { runScript } from './run-script';

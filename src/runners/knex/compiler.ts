@@ -22,11 +22,16 @@ let mapper: IdentifierMapper | undefined;
 function load(): Knex {
   const create = createRequire(__filename)('knex') as (config: Knex.Config) => Knex;
   const quiet = (): void => undefined;
-  return create({
+  const knex = create({
     client: 'pg',
     log: { warn: quiet, error: quiet, deprecate: quiet, debug: quiet },
     wrapIdentifier: (name, wrap) => wrap(mapper && name !== '*' ? mapper(name) : name),
   });
+  // Given a raw in place of a row, Knex calls each of the raw's methods, even those that run it.
+  (knex.client as Knex.Client).runner = () => {
+    throw new TypeError('an argument is of the wrong kind');
+  };
+  return knex;
 }
 
 /** Lends out the real Knex, which has no connection and is only ever asked for SQL. */

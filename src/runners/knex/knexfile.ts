@@ -9,9 +9,11 @@ import { isFunction, knownString, Native, Obj, type Value } from '../../js/value
 import type { Files } from '../../source/files';
 import { UNKNOWN } from '../../source/sql-text';
 import { NO_DATABASE } from '../script/database';
+import { serverOf } from '../script/server';
 import { sqlMachine } from '../script/sql-world';
 import type { IdentifierMapper } from './compiler';
 import { KNEX_PACKAGES } from './connection';
+import { snakeCase } from './identifier-case';
 
 /** What a knexfile says that bears on migrations. */
 export interface KnexConfig {
@@ -126,4 +128,11 @@ export function knexConfigFor(files: Files, migration: string): KnexConfig {
   if (cache.size >= MAX_CACHED) cache.clear();
   cache.set(knexfile.file, { config, reads });
   return config;
+}
+
+/** How names are mapped for the file being evaluated: as the `snakeCase` setting says, or else its knexfile. */
+export function identifierMapperFor(m: Machine): IdentifierMapper | undefined {
+  const setting = serverOf(m).options.snakeCase;
+  if (setting === undefined) return knexConfigFor(m.files, m.file).mapIdentifier;
+  return setting ? (name) => snakeCase(name) : undefined;
 }

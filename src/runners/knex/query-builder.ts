@@ -9,7 +9,7 @@ import { Replayable, toArgument } from './arguments';
 import { invoke, linkOf, methodSet, refusal, withKnex, type Link } from './compiler';
 
 const WRITES = methodSet('insert update del delete truncate increment decrement');
-const TABLES = methodSet('table from into withSchema');
+export const TABLES = methodSet('table from into withSchema');
 const CONDITION =
   /^(?:(?:and|or)?(?:where|having)(?:Not)?(?:In|Null|Exists|Between|Raw|Column|I?Like|Wrapped)?|(?:and|or)?on(?:Not)?(?:Val|In|Null|Exists|Between)?)$/i;
 const CLAUSES = methodSet(`
@@ -29,10 +29,13 @@ export const isQueryMethod = (name: string): boolean =>
   CLAUSES.has(name) ||
   /^(?:and|or)?(?:where|having)/i.test(name);
 
+/** Also those that only the builder of a join's ON clause has. */
+export const isReplayed = (name: string): boolean => isQueryMethod(name) || CONDITION.test(name);
+
 /** Rows past these add nothing that a rule could use, and are slow to compile. */
 const MAX_ROWS_PER_INSERT = 1000;
 
-interface Call {
+export interface Call {
   method: string;
   args: Value[];
 }
@@ -45,7 +48,7 @@ export class QueryBuilder extends Replayable {
 
   constructor(
     private link: Link,
-    private readonly calls: Call[] = [],
+    readonly calls: Call[] = [],
   ) {
     super();
   }
@@ -63,7 +66,7 @@ export class QueryBuilder extends Replayable {
   get(name: string): Value {
     const isEvent = (args: Value[]): boolean =>
       name === 'on' && args.length === 2 && isFunction(args[1]);
-    if (isQueryMethod(name) || CONDITION.test(name)) {
+    if (isReplayed(name)) {
       return new Native((args, m) => (isEvent(args) ? this : this.add(m, name, args)));
     }
     if (IGNORED.has(name)) return new Native(() => this);
@@ -103,7 +106,8 @@ export class QueryBuilder extends Replayable {
         };
       }
       if (arg instanceof Unknown && index === 0 && args.length < 3) {
-        const row = method === 'insert' || (method === 'update' && args.length === 1);
+        const row =
+          method === 'insert' || (/^(?:update|merge|..crement)$/.test(method) && args.length === 1);
         if (row) return { [UNKNOWN]: knex.raw(UNKNOWN) };
       }
       if (TABLES.has(method) || (isRaw && index === 0)) return toArgument(m, knex, arg, 'name');
@@ -130,7 +134,7 @@ export class QueryBuilder extends Replayable {
     return builder;
   }
 
-  private compile(m: Machine): string | undefined {
+  compile(m: Machine): string | undefined {
     try {
       return withKnex(this.link, (knex) => this.replay(m, knex).toQuery());
     } catch (error) {

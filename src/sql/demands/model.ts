@@ -35,6 +35,8 @@ export interface ColumnUse {
   scopes: Source[][];
   /** It can only be a column, and not a variable of a DO block. */
   qualified: boolean;
+  /** In bytes. Missing for a name in USING, which the parser doesn't place. */
+  location?: number;
 }
 
 /** What a query refers to. */

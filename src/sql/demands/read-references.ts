@@ -29,7 +29,7 @@ class ReferenceReader {
     }
   }
 
-  #column({ fields = [] }: ColumnRef, scopes: Source[][]): void {
+  #column({ fields = [], location }: ColumnRef, scopes: Source[][]): void {
     const parts = readStrings(fields);
     const column = parts.length < fields.length ? undefined : parts.pop();
     const [alias] = parts;
@@ -37,13 +37,13 @@ class ReferenceReader {
       const isWholeRow = scopes.some((scope) => scope.some((source) => source.alias === column));
       const visible = column === undefined ? scopes.slice(0, 1) : scopes;
       if (!column || !isWholeRow) {
-        this.query.columns.push({ column, scopes: visible, qualified: false });
+        this.query.columns.push({ column, scopes: visible, qualified: false, location });
       }
       return;
     }
     const source = scopes.flat().find((each) => each.alias === alias);
     if (source && parts.length === 1) {
-      this.query.columns.push({ column, scopes: [[source]], qualified: true });
+      this.query.columns.push({ column, scopes: [[source]], qualified: true, location });
     }
   }
 

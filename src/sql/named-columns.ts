@@ -1,0 +1,85 @@
+/** Every column that a query names, and where in its text. */
+import type { Node, RangeVar } from 'libpg-query';
+import { UNKNOWN } from '../source/sql-text';
+import type { Source } from './demands/model';
+import { readReferences } from './demands/read-references';
+import { tokensOf, tokenValue } from './lexer';
+import { parseStatement } from './postgres-parser';
+import { nodesOf, readRelation } from './read-nodes';
+
+export interface NamedColumn {
+  column: string;
+  /** Where the name is looked for: the innermost query's sources first. */
+  scopes: Source[][];
+  start: number;
+  end: number;
+}
+
+interface Use {
+  column?: string;
+  scopes: Source[][];
+  location?: number;
+}
+
+/** The columns that an INSERT or UPDATE sets or finds conflicts by, at the top or in WITH. */
+function targetsOf(node: Node | undefined): Use[] {
+  if (!node) return [];
+  const { withClause, relation } = Object.values(node)[0] as {
+    withClause?: { ctes?: Node[] };
+    relation?: RangeVar;
+  };
+  const inner = nodesOf(withClause?.ctes, 'CommonTableExpr').flatMap(({ ctequery }) =>
+    targetsOf(ctequery),
+  );
+  const insert = 'InsertStmt' in node ? node.InsertStmt : undefined;
+  const lists = [
+    'UpdateStmt' in node ? node.UpdateStmt.targetList : insert?.cols,
+    insert?.onConflictClause?.targetList,
+  ];
+  const scopes = relation ? [[{ table: readRelation(relation) }]] : [];
+  const { indexElems, location: near } = insert?.onConflictClause?.infer ?? {};
+  return [
+    ...inner,
+    ...lists
+      .flatMap((list) => nodesOf(list, 'ResTarget'))
+      .map(({ name, location }) => ({ column: name, scopes, location })),
+    ...nodesOf(indexElems, 'IndexElem').map(({ name }) => ({
+      column: name,
+      scopes,
+      location: near,
+    })),
+  ];
+}
+
+/** Nothing for a statement that isn't a query or doesn't parse. */
+export function namedColumns(sql: string): NamedColumn[] {
+  const parsed = parseStatement(sql);
+  const node = 'node' in parsed ? parsed.node : undefined;
+  if (!node || !/^(?:Select|Insert|Update|Delete)Stmt$/.test(Object.keys(node).join())) return [];
+  // Interpolated text may hold joins, or give a result column the name that ORDER BY uses.
+  const hidesNames = new RegExp(String.raw`${UNKNOWN}[^]*\b(?:order|group)\s+by\b`, 'i').exec(sql);
+  const sorting = hidesNames ? hidesNames.index + hidesNames[0].length : Infinity;
+  const bytes = Buffer.from(sql);
+  const uses: (Use & { qualified?: boolean })[] = [
+    ...readReferences(node).columns,
+    ...targetsOf(node),
+  ];
+  return uses.flatMap(({ column, scopes, location, qualified = true }) => {
+    if (column === undefined) return [];
+    const from =
+      location === undefined
+        ? Math.max(0, sql.search(/\busing\s*\(/i))
+        : bytes.toString('utf8', 0, location).length;
+    // In brackets, it is written to be part of another query, whose columns it sees.
+    const mayBeOther =
+      from > sorting ||
+      sql.startsWith('(') ||
+      scopes.flat().some(({ alias }) => alias?.includes(UNKNOWN));
+    if (!qualified && mayBeOther) return [];
+    for (const token of tokensOf(sql, from)) {
+      const isName = tokenValue(sql, token) === column && sql[token.end] !== '.';
+      if (isName) return [{ column, scopes, start: token.start, end: token.end }];
+    }
+    return [];
+  });
+}
