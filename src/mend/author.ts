@@ -104,7 +104,7 @@ export class Author {
     const [before, after] = pair.map(
       this.runner.arrange(new Survey(this.#folder, pair, this.files)),
     );
-    if (!before || !after || after.skipped) return false;
+    if (!before || !after) return false;
     return (
       after.order > before.order &&
       (after.version === undefined || after.version !== before.version)

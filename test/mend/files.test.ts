@@ -125,6 +125,15 @@ describe('each tool gets its own form', () => {
       },
       /index.ts\n.*\nexport \* as _002 from '.\/002-index-foreign-keys.js'\n/,
     ],
+    [
+      'Kysely with an object of migrations',
+      {
+        'migrations/001-a.ts': `import { sql } from 'kysely';\nexport const a = { up: (db) => sql.raw('${TABLES}').execute(db) };`,
+        'migrations/index.ts':
+          "import { a } from './001-a';\nexport const all = {\n  '001_make_a': a\n};\n",
+      },
+      /import \* as (\w+) from '.\/002-index-foreign-keys';\n.*\n.*: a,\n {2}'002_index_foreign_keys': \1\n/,
+    ],
   ])('%s', async (_, files, expected) => {
     expect((await mended(files)).all).toMatch(expected);
   });

@@ -1,29 +1,7 @@
 import path from 'node:path';
-import { parseName } from '../writing/naming';
 import { Script } from '../writing/script-text';
-import type { NewFile, Writer, WritingSite } from '../writing/writer';
-
-/** Some projects list their migrations in an index file, instead of reading the folder. */
-function listOf({ folder, files, newest }: WritingSite) {
-  const last = path.parse(newest).name;
-  const file = path.join(folder, `index${path.extname(newest)}`);
-  const text = files.read(file) ?? '';
-  const line = text.split(/\r?\n/).find((each) => each.includes(`./${last}`));
-  return line === undefined ? undefined : { file, text, line, last };
-}
-
-/** Where each migration is one exported line, there is no doubt how to add another. */
-function extendedList(site: WritingSite): NewFile[] {
-  const list = listOf(site);
-  const version = list && parseName(list.last)?.version;
-  if (!list || !version || !new RegExp(String.raw`^export \* as \w*${version}\w* `).test(list.line))
-    return [];
-  const line = list.line.replace(version, site.version).replace(list.last, site.stem);
-  const newLine = list.text.includes('\r\n') ? '\r\n' : '\n';
-  return [
-    { file: list.file, text: list.text.trimEnd() + newLine + line + newLine, isJournal: true },
-  ];
-}
+import type { Writer } from '../writing/writer';
+import { extendedList, listOf } from './list-file';
 
 export const kyselyWriter: Writer = {
   write(draft, site) {
