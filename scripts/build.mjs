@@ -1,46 +1,93 @@
-// Bundles the plugin and the command, because loading one file is several times quicker than two
-// hundred, and every lint run pays for that.
+// Bundles the plugin, the command and the tools' compilers. src/source/built-code.ts loads them.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { buildSync } from 'esbuild';
+import { precompile } from './precompile.mjs';
 
 const { resolve } = createRequire(import.meta.url);
 
 // As a dependency, this package would make every user install TypeScript, for a few lines of code.
 const UTILS = '@typescript-eslint/utils';
-
-const COMMON = { bundle: true, platform: 'node', target: 'node20', metafile: true };
-
-const product = buildSync({
-  ...COMMON,
-  entryPoints: { index: 'src/index.ts', cli: 'src/cli/bin.ts' },
-  outdir: 'dist',
-  packages: 'external',
-  alias: { [`${UTILS}/eslint-utils`]: resolve(`${UTILS}/eslint-utils`) },
-  define: { BUNDLED_COMPILERS: '"./compilers"' },
-});
-
-// The tools' own compilers, each in a file that is loaded only for that tool's migrations. As
-// dependencies they would add some 30 MB to every install, and take several times as long to load.
+// Each is loaded only for that tool's migrations. As dependencies they would add over 30 MB to every install.
 const COMPILERS = [
+  'knex',
   'kysely',
   'sequelize',
   'node-pg-migrate/migrationBuilder',
   'node-pg-migrate/pgType',
 ];
+// The compilers ask for these only to connect.
+const DRIVERS = [
+  'pg',
+  'pg-hstore',
+  'pg-native',
+  'pg-query-stream',
+  'better-sqlite3',
+  'sqlite3',
+  'mysql',
+  'mysql2',
+  'mariadb',
+  'oracledb',
+  'tedious',
+];
+const UNKNOWN_DIGEST = 'the digest of this build';
 
-const compilers = buildSync({
+const COMMON = {
+  bundle: true,
+  platform: 'node',
+  target: 'node20',
+  metafile: true,
+  write: false,
+};
+const LIBRARY = {
   ...COMMON,
-  entryPoints: Object.fromEntries(COMPILERS.map((name) => [name.replaceAll('/', '-'), name])),
-  outdir: 'dist/compilers',
-  // Drivers are asked for only to connect.
-  external: ['pg', 'pg-hstore', 'pg-native'],
+  outdir: 'dist/lib',
   minifyWhitespace: true,
-});
+  lineLimit: 200,
+  supported: { 'dynamic-import': false },
+  banner: { js: '(function (module, exports, require, __filename, __dirname, BUILD_DIGEST) {' },
+  footer: { js: '})' },
+};
 
-const packages = [product, compilers]
+const builds = [
+  buildSync({
+    ...COMMON,
+    entryPoints: { index: 'src/plugin/launch.ts', cli: 'src/cli/launch.ts' },
+    outdir: 'dist',
+    define: { BUILD_DIGEST: JSON.stringify(UNKNOWN_DIGEST) },
+  }),
+  buildSync({
+    ...LIBRARY,
+    entryPoints: { plugin: 'src/index.ts', cli: 'src/cli/bin.ts' },
+    packages: 'external',
+    alias: { [`${UTILS}/eslint-utils`]: resolve(`${UTILS}/eslint-utils`) },
+  }),
+  buildSync({
+    ...LIBRARY,
+    entryPoints: Object.fromEntries(COMPILERS.map((name) => [name.replaceAll('/', '-'), name])),
+    external: DRIVERS,
+  }),
+];
+
+const outputs = builds.flatMap(({ outputFiles }) => outputFiles);
+const digest = outputs
+  .reduce((hash, { text }) => hash.update(text), createHash('sha1'))
+  .digest('hex')
+  .slice(0, 16);
+mkdirSync('dist/lib', { recursive: true });
+for (const name of readdirSync('dist/lib')) {
+  if (name.endsWith('.v8') && !name.includes(digest)) rmSync(path.join('dist/lib', name));
+}
+for (const { path: file, text } of outputs) {
+  writeFileSync(file, text.replaceAll(UNKNOWN_DIGEST, digest), {
+    mode: text.startsWith('#!') ? 0o755 : 0o644,
+  });
+}
+
+const packages = builds
   .flatMap(({ metafile }) => Object.keys(metafile.inputs))
   .flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []);
 const licences = [...new Set(packages)].sort().map((folder) => {
@@ -55,3 +102,5 @@ writeFileSync(
 
 const schema = execFileSync(process.execPath, ['dist/cli.js', 'config-schema']);
 writeFileSync('dist/config.schema.json', schema);
+
+precompile(digest);

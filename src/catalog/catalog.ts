@@ -1,5 +1,5 @@
 import type { Name } from '../sql/operations';
-import { Journal } from './journal';
+import { Book, Journal } from './journal';
 import type { Id, Table, UserType } from './model';
 import { Ledger } from './refusals/ledger';
 
@@ -30,39 +30,52 @@ export interface UserFunction {
 export interface Checkpoint {
   readonly position: number;
   readonly counter: number;
-  readonly facts: DatabaseFacts;
+}
+
+const FIRST_FACTS: DatabaseFacts = {
+  searchPath: [DEFAULT_SCHEMA],
+  lockTimeout: false,
+  publishesAllTables: false,
+  hasOlderSchema: false,
+  extensions: [],
+  hasOwnOperatorClasses: false,
+  analyzedAt: 0,
+  maybeIndexed: [],
+};
+
+/** All that a catalog holds, as plain data that shares its records with the catalog. */
+export interface SavedCatalog {
+  books: ReturnType<Journal['save']>;
+  dependants: Map<Id, Set<Id>>;
+  counter: number;
 }
 
 const keyOf = (schema: string, name: string) => `${schema}\0${name}`;
 
 /** The schema as it stands, with lookups by name. It stores; the other files here decide. */
 export class Catalog {
-  facts: DatabaseFacts = {
-    searchPath: [DEFAULT_SCHEMA],
-    lockTimeout: false,
-    publishesAllTables: false,
-    hasOlderSchema: false,
-    extensions: [],
-    hasOwnOperatorClasses: false,
-    analyzedAt: 0,
-    maybeIndexed: [],
-  };
-
   #counter = 0;
-  readonly #journal = new Journal();
-  readonly ledger = new Ledger(this.#journal);
-  readonly #tables = new Map<Id, Table>();
+  readonly journal = new Journal();
+  readonly ledger = new Ledger(this.journal);
+  readonly #tables = new Book<Id, Table>(this.journal);
   /** Tables and indexes share one namespace. An index's name leads to its table. */
-  readonly #relations = new Map<string, Id>();
+  readonly #relations = new Book<string, Id>(this.journal);
   /** Names that a relation once had. */
-  readonly #formerNames = new Map<string, true>();
-  readonly #constraintNameUses = new Map<string, number>();
-  readonly #types = new Map<Id, UserType>();
-  readonly #typeNames = new Map<string, Id>();
-  readonly #functions = new Map<string, UserFunction>();
-  readonly #schemas = new Map<string, true>();
+  readonly #formerNames = new Book<string, true>(this.journal);
+  readonly #constraintNameUses = new Book<string, number>(this.journal);
+  readonly #types = new Book<Id, UserType>(this.journal);
+  readonly #typeNames = new Book<string, Id>(this.journal);
+  readonly #functions = new Book<string, UserFunction>(this.journal);
+  readonly #schemas = new Book<string, true>(this.journal);
   /** Tables that refer to a table, or once did. Never undone: readers check each one. */
-  readonly #dependants = new Map<Id, Set<Id>>();
+  #dependants = new Map<Id, Set<Id>>();
+  /** Each such pair, and each table's newest, so that the journal knows when a table gains one. */
+  readonly #references = new Book<string | Id, Id>(this.journal);
+  readonly #facts = new Book<'all', DatabaseFacts>(this.journal);
+
+  get facts(): DatabaseFacts {
+    return this.#facts.get('all') ?? FIRST_FACTS;
+  }
 
   /** Rises through the history, for identifiers and for order. */
   next(): number {
@@ -70,17 +83,27 @@ export class Catalog {
   }
 
   learn(facts: Partial<DatabaseFacts>): void {
-    this.facts = { ...this.facts, ...facts };
+    this.#facts.set('all', { ...this.facts, ...facts });
   }
 
   checkpoint(): Checkpoint {
-    return { position: this.#journal.position, counter: this.#counter, facts: this.facts };
+    return { position: this.journal.position, counter: this.#counter };
   }
 
-  rewind({ position, counter, facts }: Checkpoint): void {
-    this.#journal.rewind(position);
+  rewind({ position, counter }: Checkpoint): void {
+    this.journal.rewind(position);
     this.#counter = counter;
-    this.facts = facts;
+  }
+
+  save(): SavedCatalog {
+    return { books: this.journal.save(), dependants: this.#dependants, counter: this.#counter };
+  }
+
+  /** With nothing to restore, it is empty again. No checkpoint from before holds afterwards. */
+  restore(saved?: SavedCatalog): void {
+    this.journal.restore(saved?.books ?? []);
+    this.#dependants = saved?.dependants ?? new Map<Id, Set<Id>>();
+    this.#counter = saved?.counter ?? 0;
   }
 
   table(id: Id | undefined): Table | undefined {
@@ -89,7 +112,7 @@ export class Catalog {
 
   /** In the order in which the history met them. */
   tables(): Table[] {
-    return [...this.#tables.values()].sort((a, b) => a.id - b.id);
+    return this.#tables.values().sort((a, b) => a.id - b.id);
   }
 
   /** The table of that name, or the one with an index of that name. */
@@ -107,15 +130,15 @@ export class Catalog {
 
   /** The schemas that hold, or have held, a relation or a type. */
   schemas(): string[] {
-    return [...this.#schemas.keys()];
+    return this.#schemas.entries().map(([schema]) => schema);
   }
 
   addSchema(schema: string): void {
-    this.#journal.write(this.#schemas, schema, true);
+    this.#schemas.set(schema, true);
   }
 
   #dependantsOf(id: Id, depends: (table: Table) => boolean | undefined): Table[] {
-    const ids = this.#dependants.get(id);
+    const ids = this.#references.has(id) && this.#dependants.get(id);
     if (!ids) return [];
     const tables = [...ids].flatMap((dependant) => this.table(dependant) ?? []);
     return tables.filter(depends).sort((a, b) => a.id - b.id);
@@ -146,24 +169,26 @@ export class Catalog {
 
   put(table: Table): void {
     this.#register(this.table(table.id), table);
-    this.#journal.write(this.#tables, table.id, table);
+    this.#tables.set(table.id, table);
     this.addSchema(table.schema);
     const { foreignKeys, partitionOf = [], inherits = [], reads = [] } = table;
     for (const id of foreignKeys
       .map((key) => key.references)
       .concat(partitionOf, inherits, reads)) {
+      if (this.#references.has(`${id} ${table.id}`)) continue;
+      this.#references.set(`${id} ${table.id}`, id);
+      this.#references.set(id, table.id);
       this.#dependants.set(id, (this.#dependants.get(id) ?? new Set<Id>()).add(table.id));
     }
   }
 
   remove({ id }: Table): void {
     this.#register(this.table(id), undefined);
-    this.#journal.write(this.#tables, id, undefined);
+    this.#tables.set(id, undefined);
   }
 
   /** Keeps the name lookups in step with a table's change. */
   #register(before: Table | undefined, after: Table | undefined): void {
-    const journal = this.#journal;
     const uses = this.#constraintNameUses;
     // A change mostly adds to a list, so what the two have in common at the start is passed over.
     const same = (list: 'indexes' | 'foreignKeys' | 'checks') => {
@@ -178,12 +203,12 @@ export class Catalog {
     const enter = (table: Table, id: Id | undefined) => {
       const relation = (name: string) => {
         const key = keyOf(table.schema, name);
-        journal.write(this.#relations, key, id);
-        if (id === undefined) journal.write(this.#formerNames, key, true);
+        this.#relations.set(key, id);
+        if (id === undefined) this.#formerNames.set(key, true);
       };
       const constraint = ({ name }: { name: string }) => {
         const key = keyOf(table.schema, name);
-        journal.write(uses, key, (uses.get(key) ?? 0) + (id === undefined ? -1 : 1) || undefined);
+        uses.set(key, (uses.get(key) ?? 0) + (id === undefined ? -1 : 1) || undefined);
       };
       if (isRenamed) relation(table.name);
       for (const index of table.indexes.slice(indexes)) {
@@ -206,21 +231,21 @@ export class Catalog {
   }
 
   types(): UserType[] {
-    return [...this.#types.values()];
+    return this.#types.values();
   }
 
   putType(type: UserType): void {
     this.removeType(type.id);
-    this.#journal.write(this.#types, type.id, type);
-    this.#journal.write(this.#typeNames, keyOf(type.schema, type.name), type.id);
+    this.#types.set(type.id, type);
+    this.#typeNames.set(keyOf(type.schema, type.name), type.id);
     this.addSchema(type.schema);
   }
 
   removeType(id: Id): void {
     const type = this.type(id);
     if (!type) return;
-    this.#journal.write(this.#typeNames, keyOf(type.schema, type.name), undefined);
-    this.#journal.write(this.#types, id, undefined);
+    this.#typeNames.set(keyOf(type.schema, type.name), undefined);
+    this.#types.set(id, undefined);
   }
 
   /** Functions go by their bare name, whatever their schema and arguments. */
@@ -229,6 +254,6 @@ export class Catalog {
   }
 
   setFunction(name: string, definition: UserFunction | undefined): void {
-    this.#journal.write(this.#functions, name, definition);
+    this.#functions.set(name, definition);
   }
 }

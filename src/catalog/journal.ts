@@ -1,24 +1,114 @@
-/** Maps whose writes can be undone, so that an edit replays only the migrations from there on. */
+/**
+ * All that the catalog stores is in books, and the journal notes each write to one. So an edit replays
+ * only the migrations from there on, the whole can be saved, and one can tell what a reader has seen.
+ */
+
+type Key = string | number;
+
+/** A book by its number, and a key in it. With no key, it is the whole book. */
+export type Read = [book: number, key?: Key];
+
+/** A map whose writes can be undone. */
+export class Book<Name extends Key, Value> {
+  /** A deleted key stays, with no value, so that undoing the deletion keeps the order. */
+  #values = new Map<Name, Value | undefined>();
+  /** When each key was last written. Undoing leaves these alone, so they can only be too late. */
+  #times = new Map<Key, number>();
+  #lastTime = -1;
+  #size = 0;
+  readonly #number: number;
+
+  constructor(private readonly journal: Journal) {
+    this.#number = journal.books.push(this as unknown as Book<Key, unknown>) - 1;
+  }
+
+  get size(): number {
+    this.journal.onRead?.([this.#number]);
+    return this.#size;
+  }
+
+  get(key: Name): Value | undefined {
+    this.journal.onRead?.([this.#number, key]);
+    return this.#values.get(key);
+  }
+
+  has(key: Name): boolean {
+    return this.get(key) !== undefined;
+  }
+
+  entries(): [Name, Value][] {
+    this.journal.onRead?.([this.#number]);
+    return [...this.#values].filter((entry): entry is [Name, Value] => entry[1] !== undefined);
+  }
+
+  values(): Value[] {
+    return this.entries().map(([, value]) => value);
+  }
+
+  /** Undefined deletes the key. */
+  set(key: Name, value: Value | undefined): void {
+    const before = this.#values.get(key);
+    if (before === value) return;
+    const isNew = before === undefined && !this.#values.has(key);
+    this.journal.note(this as unknown as Book<Key, unknown>, key, before, isNew);
+    this.put(key, value, false);
+    this.#times.set(key, (this.#lastTime = this.journal.time));
+  }
+
+  /** For the journal alone. */
+  put(key: Name, value: Value | undefined, forget: boolean): void {
+    this.#size += Number(value !== undefined) - Number(this.#values.get(key) !== undefined);
+    if (forget) this.#values.delete(key);
+    else this.#values.set(key, value);
+  }
+
+  writtenAt(key: Key | undefined): number {
+    return key === undefined ? this.#lastTime : (this.#times.get(key) ?? -1);
+  }
+
+  get contents(): Map<Name, Value | undefined> {
+    return this.#values;
+  }
+
+  restore(values: Map<Name, Value | undefined>): void {
+    this.#values = values;
+    this.#times = new Map();
+    this.#lastTime = -1;
+    this.#size = this.entries().length;
+  }
+}
+
 export class Journal {
-  readonly #undo: { map: Map<unknown, unknown>; key: unknown; value: unknown }[] = [];
+  readonly books: Book<Key, unknown>[] = [];
+  /** The place in the history of the migration that is being applied. */
+  time = 0;
+  onRead: ((read: Read) => void) | undefined;
+  readonly #undo: { book: Book<Key, unknown>; key: Key; value: unknown; isNew: boolean }[] = [];
 
   get position(): number {
     return this.#undo.length;
   }
 
-  /** Undefined deletes the key. */
-  write<Key, Value>(map: Map<Key, Value>, key: Key, value: Value | undefined): void {
-    const before = map.get(key);
-    if (before === value) return;
-    this.#undo.push({ map, key, value: before });
-    if (value === undefined) map.delete(key);
-    else map.set(key, value);
+  note(book: Book<Key, unknown>, key: Key, value: unknown, isNew: boolean): void {
+    this.#undo.push({ book, key, value, isNew });
   }
 
   rewind(position: number): void {
-    for (const { map, key, value } of this.#undo.splice(position).reverse()) {
-      if (value === undefined) map.delete(key);
-      else map.set(key, value);
-    }
+    for (const { book, key, value, isNew } of this.#undo.splice(position).reverse())
+      book.put(key, value, isNew);
+  }
+
+  /** No later than this, unless the write came before the last `restore`. Then it is -1. */
+  writtenAt([book, key]: Read): number {
+    return this.books[book]?.writtenAt(key) ?? Infinity;
+  }
+
+  save(): Map<Key, unknown>[] {
+    return this.books.map(({ contents }) => contents);
+  }
+
+  restore(saved: Map<Key, unknown>[]): void {
+    this.#undo.length = 0;
+    this.books.forEach((book, at) => book.restore(saved[at] ?? new Map()));
   }
 }

@@ -1,8 +1,9 @@
 import type { Linter } from 'eslint';
 import { ruleNamed } from '../config/levels';
-import { analyse } from '../lint/analysis';
+import { analyse, place } from '../lint/analysis';
+import { judgeOf, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
-import type { Problem } from '../lint/rule';
+import type { PluginRule } from '../lint/rule';
 import { SUGGESTION } from '../plugin/eslint-context';
 import type { FileConfig } from './configuration';
 
@@ -10,15 +11,16 @@ import type { FileConfig } from './configuration';
  * The messages that ESLint would give for a file with no `eslint` comments. Without comments to
  * honour, all that it adds is the time it takes to load and to set up each file.
  */
-export function problemsIn(file: string, text: string, { settings, rules, namespace }: FileConfig) {
-  const analysis = analyse(file, text, settings);
-  const found: { message: Linter.LintMessage; problem: Problem }[] = [];
-  if (!analysis) return found;
+function messagesFrom<Found extends Omit<Shown, 'suggestions'>>(
+  { rules, namespace }: FileConfig,
+  find: (name: string, rule: PluginRule, options: object | undefined) => Found[],
+) {
+  const found: { message: Linter.LintMessage; problem: Found }[] = [];
   for (const [name, { level, options }] of Object.entries(rules)) {
     const rule = ruleNamed(name)?.rule;
     if (!rule || level === 'off') continue;
     const { messages } = rule.meta;
-    for (const problem of rule.findProblems(analysis, options)) {
+    for (const problem of find(name, rule, options)) {
       const { loc, messageId, data, isMoot } = problem;
       if (isMoot && (rules[REFUSALS_RULE]?.level ?? 'off') !== 'off') continue;
       const message: Linter.LintMessage = {
@@ -40,8 +42,29 @@ export function problemsIn(file: string, text: string, { settings, rules, namesp
   return found.sort(({ message: a }, { message: b }) => a.line - b.line || a.column - b.column);
 }
 
-export function suggestionsOf(problem: Problem): Linter.LintSuggestion[] {
-  return problem
-    .suggestions()
-    .map(({ desc, fix }) => ({ messageId: SUGGESTION, data: { desc }, fix, desc }));
+export function messagesIn(
+  file: string,
+  text: string,
+  config: FileConfig,
+  withSuggestions: boolean,
+): Linter.LintMessage[] {
+  const judge = judgeOf(file, text, config.settings, withSuggestions);
+  return (judge ? messagesFrom(config, judge) : []).map(({ message, problem }) => {
+    const suggestions = problem.suggestions.map(({ desc, fix }) => ({
+      messageId: SUGGESTION,
+      data: { desc },
+      fix,
+      desc,
+    }));
+    return suggestions.length > 0 ? { ...message, suggestions } : message;
+  });
+}
+
+/** The messages with all that lies behind them, such as their costs. The cache doesn't keep those. */
+export function problemsIn(file: string, text: string, config: FileConfig) {
+  const placed = place(file, text, config.settings);
+  const analysis = placed && analyse(placed);
+  return analysis
+    ? messagesFrom(config, (_, rule, options) => rule.findProblems(analysis, options))
+    : [];
 }

@@ -5,7 +5,7 @@ import { isSql, looksLikeMigration } from '../runners/file-names';
 import { readText } from '../source/read-file';
 import { Configuration, type CONFIG_FLAGS, type FileConfig } from './configuration';
 import type { FlagValues } from './flags';
-import { problemsIn, suggestionsOf } from './lint-directly';
+import { messagesIn } from './lint-directly';
 import { selectFiles } from './select-files';
 
 const DIRECTIVE = /\beslint(?:-disable|-enable|\s)/;
@@ -48,11 +48,7 @@ async function lintFile(
     const { messages, suppressedMessages } = await lintThroughEslint(file, text, config);
     return resultOf(file, text, messages, suppressedMessages);
   }
-  const messages = problemsIn(file, text, config).map(({ message, problem }) => {
-    const suggestions = withSuggestions ? suggestionsOf(problem) : [];
-    return suggestions.length > 0 ? { ...message, suggestions } : message;
-  });
-  return resultOf(file, text, messages);
+  return resultOf(file, text, messagesIn(file, text, config, withSuggestions));
 }
 
 export interface Linted {

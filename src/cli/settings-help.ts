@@ -11,6 +11,7 @@ Settings:
   --sql-tags name,name                   more template tags and functions that carry SQL
   --snake-case true|false                whether Knex snake-cases identifiers
   --placeholders name=value              a value for a template placeholder; may be repeated
+  --cache folder, --no-cache             where to keep the cache, or to keep none
   --shared-buffers, --effective-cache-size, --work-mem, --maintenance-work-mem
                                          a size, such as 128MB
   --random-page-cost, --seq-page-cost, --cpu-index-tuple-cost

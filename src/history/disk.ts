@@ -1,4 +1,5 @@
 import { readdirSync, statSync, type Stats } from 'node:fs';
+import { digest } from '../source/digest';
 import type { Files } from '../source/files';
 import { readText } from '../source/read-file';
 
@@ -8,6 +9,7 @@ interface Entry {
   racy: boolean;
   text?: string;
   names?: string[];
+  digest?: string;
 }
 
 const CLOCK_TICK_MS = 20;
@@ -84,6 +86,15 @@ export class Disk implements Files {
   list(path: string): string[] | undefined {
     this.#looks?.add(path);
     return this.#entry(path).names;
+  }
+
+  /** Differs whenever `read` or `list` would give something else. */
+  digestOf(path: string): string {
+    if (path === this.#buffer?.path) return digest(this.#buffer.text);
+    const entry = this.#entry(path);
+    const { text, names } = entry;
+    return (entry.digest ??=
+      text === undefined ? (names ? `/${digest(names.join('/'))}` : '') : digest(text));
   }
 
   /** Runs `work`, and adds each path that it looks at to `looks`. */

@@ -15,12 +15,15 @@ import {
   type Arrangement,
   type Listed,
 } from './arrangement';
+import { defaultFolder } from './cache/files';
+import { Findings } from './cache/findings';
+import { Store } from './cache/store';
 import { Disk } from './disk';
 import { Freshness } from './freshness';
 import type { Commit } from './git';
 import { entryFor, isWithin, type Candidate } from './listing';
 import type { Migration } from './migration';
-import type { Planned } from './reading';
+import type { Planned, ReadingContext } from './reading';
 import { Replay } from './replay';
 import { editOf, shippingOf, type Departure, type Shipping } from './shipping';
 import { resolveSince } from './since';
@@ -54,7 +57,9 @@ interface Listing extends Arrangement {
 export class History {
   readonly disk: Disk;
   readonly #freshness = new Freshness();
-  readonly #replay: Replay;
+  readonly #context: ReadingContext;
+  #opened: Replay | undefined;
+  #openedFor: string[] = [];
   /** The runner that the user has named. */
   readonly #chosen: Runner | undefined;
   #sources: string[];
@@ -74,12 +79,35 @@ export class History {
     this.#chosen = settings.runner === undefined ? undefined : runnerNamed(settings.runner);
     this.#sources = options.findSources();
     const isLinted = (file: string) => isSql(file) && this.covers(file);
-    this.#replay = new Replay(this.disk, { files: this.disk, settings, isLinted });
+    this.#context = { files: this.disk, settings, isLinted };
+  }
+
+  /** The cache is opened only once there is something to replay. */
+  get #replay(): Replay {
+    if (this.#opened) return this.#opened;
+    const { cache, cwd, sqlTags, snakeCase, placeholders, transaction } = this.settings;
+    const sources = (this.#openedFor = this.sources.toSorted());
+    const [first] = sources;
+    const folder = () => {
+      if (cache === false || first === undefined) return undefined;
+      return cache === true ? defaultFolder(first) : path.resolve(cwd, cache);
+    };
+    const { named, isAlternative } = this.options;
+    const key = JSON.stringify([
+      sources,
+      named,
+      isAlternative,
+      sqlTags,
+      snakeCase,
+      placeholders,
+      transaction,
+    ]);
+    return (this.#opened = new Replay(this.disk, this.#context, new Store(folder, key)));
   }
 
   /** As it stands after the last migration. */
   get catalog(): Catalog {
-    return this.#replay.catalog;
+    return this.#replay.playedFrom(Infinity);
   }
 
   /** Its folders and files, with the other folders that their runner takes along. */
@@ -134,21 +162,40 @@ export class History {
   }
 
   /** The migrations whose SQL is written in the file, less those that have shipped and are unchanged. */
-  migrationsIn(file: string): readonly Migration[] {
-    const migrations = this.#replay.migrationsIn(file);
+  #judgedIn(file: string): string[] {
+    const senders = this.#replay.sendersOf(file);
     return this.#editOf(file)?.onlyLayout === false
-      ? migrations
-      : migrations.filter((each) => !this.isShipped(each.file));
+      ? senders
+      : senders.filter((each) => !this.isShipped(each));
+  }
+
+  isJudged(file: string): boolean {
+    return this.#judgedIn(file).length > 0;
+  }
+
+  migrationsIn(file: string): readonly Migration[] {
+    const judged = this.#judgedIn(file);
+    return judged.length > 0
+      ? this.#replay.migrationsIn(file).filter((each) => judged.includes(each.file))
+      : [];
+  }
+
+  /** What the rules found in a file before, where the cache can vouch for that. `context` is what else they were told. */
+  findingsIn(file: string, context: () => string): Findings | undefined {
+    const replay = this.#replay;
+    const position =
+      replay.store.lasts && this.isJudged(file) ? replay.placeAlone(file) : undefined;
+    return position === undefined ? undefined : new Findings(replay, file, position, context());
   }
 
   /** How the file departs from what has shipped, or from what its runner takes. */
   departuresOf(file: string): Departure[] {
     const { shipping, byFile } = this.#current ?? this.#list();
-    const hasRun = ({ file: sender }: Migration) => {
+    const hasRun = (sender: string) => {
       const entry = byFile.get(sender);
       return shipping.shipped.has(sender) && !entry?.skipped && !entry?.isHelper;
     };
-    const edit = this.#replay.migrationsIn(file).some(hasRun) && this.#editOf(file);
+    const edit = this.#replay.sendersOf(file).some(hasRun) && this.#editOf(file);
     const noted = shipping.departures.get(file) ?? [];
     return [
       ...(edit ? [edit] : []),
@@ -161,7 +208,7 @@ export class History {
   }
 
   isSentByScript(file: string): boolean {
-    return this.#replay.migrationsIn(file).some((migration) => migration.file !== file);
+    return this.#replay.sendersOf(file).some((sender) => sender !== file);
   }
 
   #resolveSince(listed: Listed[]): number | Commit {
@@ -187,10 +234,10 @@ export class History {
     const pending =
       this.settings.since === undefined ? undefined : shipping.commit ? 'proven' : 'named';
     const plan = entries.map(
-      ({ file, runner, skipped, followsUnseen, isHelper, inherits }): Planned => ({
+      ({ file, runner, skipped, followsUnseen, isHelper, given }): Planned => ({
         file,
         runner,
-        inherits,
+        given,
         isMigration: true,
         isGuest: skipped !== undefined || !isOrdered,
         followsUnseen,
@@ -243,6 +290,9 @@ export class History {
   replay(linted?: Linted & { alone?: boolean }): void {
     if (linted) this.disk.setBuffer(linted.file, linted.text, linted.isMigration);
     let listing = this.#list();
+    // Which .sql files a script's reports go to depends on the folders, so new ones start afresh.
+    if (listing !== this.#current && this.#openedFor.join() !== this.sources.toSorted().join())
+      this.#opened = undefined;
     const source = linted?.isMigration && this.#sourceOf(linted.file);
     if (source && !listing.byFile.has(linted.file) && this.disk.isUnsaved(linted.file)) {
       listing = this.#listingWith(entryFor(linted.file, source));

@@ -6,7 +6,7 @@ import type { Session } from '../catalog/session';
 import { findSql, runScript, type Database } from '../runners';
 import { isSql } from '../runners/file-names';
 import { plainScripts, plainSql } from '../runners/plain';
-import type { Runner } from '../runners/runner';
+import type { Given, Runner } from '../runners/runner';
 import { batchesOf, upPart } from '../runners/sql-parts';
 import type { Settings } from '../settings';
 import { looksLikeUtf16, MAX_FILE_BYTES, SAVED_AS_UTF16, TOO_LARGE } from '../source/decode';
@@ -28,7 +28,7 @@ export interface Planned {
   isMigration: boolean;
   /** Its folder's runner, where that is known. */
   runner: Runner | undefined;
-  inherits?: string[];
+  given?: Given;
   isGuest: boolean;
   followsUnseen: boolean;
   /** Set where `since` puts it in the next deploy: by a git ref, which is proof, or by a name. */
@@ -42,7 +42,7 @@ export interface Reading {
   mayBeWrapped?: boolean;
   sentAtOnce: boolean;
   /** The .sql files in the history that a script sends. */
-  includes: Set<string>;
+  includes: string[];
 }
 
 export interface ReadingContext {
@@ -70,7 +70,7 @@ function useSearchPath(session: Session, searchPath: string[]): void {
 }
 
 /** Returns false as soon as a question gets another answer than when the tape was made. */
-export function play({ tape }: Reading, session: Session): boolean {
+export function play(tape: Reading['tape'], session: Session): boolean {
   for (const entry of tape) {
     if ('statements' in entry) applyBatch(session, entry.statements, entry.batch);
     else if ('searchPath' in entry) useSearchPath(session, entry.searchPath);
@@ -133,7 +133,7 @@ class Recorder implements Database {
   }
 }
 
-type Facts = Pick<Reading, 'runner' | 'wrapped' | 'mayBeWrapped' | 'sentAtOnce'>;
+export type Facts = Pick<Reading, 'runner' | 'wrapped' | 'mayBeWrapped' | 'sentAtOnce'>;
 
 function readSqlFile(file: string, text: string, recorder: Recorder, runner = plainSql): Facts {
   const { files, settings } = recorder.context;
@@ -150,19 +150,21 @@ function readSqlFile(file: string, text: string, recorder: Recorder, runner = pl
   return { runner, sentAtOnce, wrapped: !optsOut && (settings.transaction ?? wraps) };
 }
 
-function readScript(
-  file: string,
-  text: string,
-  recorder: Recorder,
-  { runner: given, inherits }: Planned,
-): Facts {
+function readScript(file: string, text: string, recorder: Recorder, planned: Planned): Facts {
   const { files, settings } = recorder.context;
-  const searchPath = given?.scripts?.searchPath?.(files, file);
+  const searchPath = planned.runner?.scripts?.searchPath?.(files, file);
   if (searchPath) {
     recorder.tape.push({ searchPath });
     useSearchPath(recorder.session, searchPath);
   }
-  const facts = runScript(file, text, recorder, files, { ...settings, runner: given, inherits });
+  const { given } = planned;
+  const facts = runScript(file, text, recorder, files, {
+    sqlTags: settings.sqlTags,
+    runner: planned.runner,
+    inherits: given?.inherits,
+    snakeCase: settings.snakeCase ?? given?.snakeCase,
+    transaction: settings.transaction ?? given?.transaction,
+  });
   const { runner = plainScripts, transaction, mayBeWrapped } = facts;
   const wrapped = transaction ?? settings.transaction ?? runner.transaction !== 'none';
   return { runner, wrapped, mayBeWrapped, sentAtOnce: false };
@@ -194,5 +196,5 @@ export function read(planned: Planned, session: Session, context: ReadingContext
   else if (isSql(file)) facts = readSqlFile(file, text, recorder, runner);
   else if (isMigration) facts = readScript(file, text, recorder, planned);
   else facts = readApplicationCode(file, text, recorder);
-  return { tape: recorder.tape, includes: recorder.includes, ...facts };
+  return { tape: recorder.tape, includes: [...recorder.includes], ...facts };
 }

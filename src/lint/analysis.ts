@@ -1,6 +1,7 @@
 import type { Table } from '../catalog';
 import { Costs } from '../costs';
 import { historyWith } from '../history/find-history';
+import type { History } from '../history/history';
 import type { Migration } from '../history/migration';
 import type { Departure } from '../history/shipping';
 import { isForOtherDatabase, isSql, looksLikeMigration } from '../runners/file-names';
@@ -23,8 +24,16 @@ export interface Analysis extends EditedFile {
   locate(span: Span): { start: Position; end: Position };
 }
 
+/** A file, in a history that has been brought up to date with its text. */
+export interface Placed {
+  file: string;
+  text: string;
+  history: History;
+  departures: Departure[];
+}
+
 /** Undefined when the file holds nothing for the rules. */
-export function analyse(file: string, given: string, settings: Settings): Analysis | undefined {
+export function place(file: string, given: string, settings: Settings): Placed | undefined {
   const isSqlFile = isSql(file);
   const isMigration = isSqlFile || looksLikeMigration(file, given);
   if (!isMigration && settings.migrations.length === 0 && !mayHoldSql(given, settings))
@@ -36,8 +45,16 @@ export function analyse(file: string, given: string, settings: Settings): Analys
   const text = real.length === given.length ? real : given;
   const history = historyWith({ file, text, isMigration }, settings);
   if (!history) return undefined;
-  const { catalog } = history;
-  const positionOf = positionsIn(text, isSqlFile ? SQL_LINE_END : SCRIPT_LINE_END);
+  const departures = history.departuresOf(file);
+  return departures.length > 0 || history.isJudged(file)
+    ? { file, text, history, departures }
+    : undefined;
+}
+
+export function analyse({ file, text, history, departures }: Placed): Analysis {
+  const migrations = history.migrationsIn(file);
+  const { catalog, settings } = history;
+  const positionOf = positionsIn(text, isSql(file) ? SQL_LINE_END : SCRIPT_LINE_END);
   return {
     file,
     text,
@@ -45,14 +62,14 @@ export function analyse(file: string, given: string, settings: Settings): Analys
     settings,
     catalog,
     costs: new Costs(catalog, settings),
-    migrations: history.migrationsIn(file).map((migration) => ({
+    migrations: migrations.map((migration) => ({
       migration,
       tables: [...migration.tables.keys()]
         .flatMap((id) => catalog.table(id) ?? [])
         .filter(({ kind, partitionOf }) => kind === 'table' && partitionOf === undefined),
     })),
     runner: history.entryOf(file)?.runner ?? history.runner,
-    departures: history.departuresOf(file),
+    departures,
     pathsReadSince: (migration, last) => history.pathsReadSince(migration, last),
     locate: ({ start, end }) => ({ start: positionOf(start), end: positionOf(end) }),
   };

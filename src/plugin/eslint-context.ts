@@ -2,9 +2,9 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import path from 'node:path';
 import { layersFor, readConfigFile } from '../config/config-file';
-import { analyse, type Analysis } from '../lint/analysis';
+import { judgeOf, type Judge, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
-import type { PluginRule, Problem } from '../lint/rule';
+import type { PluginRule } from '../lint/rule';
 import { isSql } from '../runners/file-names';
 import type { Settings } from '../settings';
 import { CONFIG_FILE_SETTING, RESOLVED_SETTINGS } from './setting-keys';
@@ -16,7 +16,7 @@ export const SUGGESTION = 'suggestion';
 
 export type Context = Readonly<TSESLint.RuleContext<string, [object?]>>;
 
-function analyseContext({ settings, cwd, filename, sourceCode }: Context) {
+function judgeFor({ settings, cwd, filename, sourceCode }: Context) {
   const resolved = settings[RESOLVED_SETTINGS] as (() => Settings) | undefined;
   const isScript = sourceCode.ast.type === 'Program';
   // Text that was handed over without a name belongs to no folder.
@@ -24,20 +24,20 @@ function analyseContext({ settings, cwd, filename, sourceCode }: Context) {
   // A config may give the SQL language to files with another extension.
   const name = isScript || isSql(named) ? named : `${named}.sql`;
   const file = path.resolve(cwd, name);
-  if (resolved) return analyse(file, sourceCode.text, resolved());
+  if (resolved) return judgeOf(file, sourceCode.text, resolved(), true);
 
   const configFile = settings[CONFIG_FILE_SETTING];
   const config = typeof configFile === 'string' ? readConfigFile(configFile) : undefined;
   if (config?.ignores(file)) return undefined;
   const own = { written: settings['pg-migrations'] ?? {}, root: cwd };
-  return analyse(file, sourceCode.text, settingsFor([...layersFor(config, file), own], cwd));
+  return judgeOf(file, sourceCode.text, settingsFor([...layersFor(config, file), own], cwd), true);
 }
 
-let last: { sourceCode: object; rules: Set<string>; analysis: Analysis | undefined } | undefined;
+let last: { sourceCode: object; rules: Set<string>; judge: Judge | undefined } | undefined;
 
-function report(context: Context, problem: Problem): void {
+function report(context: Context, problem: Shown): void {
   const { loc, messageId, data } = problem;
-  const suggest = problem.suggestions().map(({ desc, fix }) => ({
+  const suggest = problem.suggestions.map(({ desc, fix }) => ({
     messageId: SUGGESTION,
     data: { desc },
     fix: () => fix,
@@ -48,16 +48,18 @@ function report(context: Context, problem: Problem): void {
 /** All that a rule needs is known before the tree is walked, except for which other rules are on. */
 export function reportTo(
   context: Context,
-  findProblems: PluginRule['findProblems'],
+  name: string,
+  rule: PluginRule,
 ): Record<string, () => void> {
   const { sourceCode, id } = context;
   // The same rule again means a new lint, of source code that the caller has kept.
   if (last?.sourceCode !== sourceCode || last.rules.has(id)) {
-    last = { sourceCode, rules: new Set(), analysis: analyseContext(context) };
+    last = { sourceCode, rules: new Set(), judge: judgeFor(context) };
   }
-  const { rules, analysis } = last;
+  const { rules, judge } = last;
   rules.add(id);
-  const problems = analysis ? findProblems(analysis, context.options[0]) : [];
+  const problems = judge?.(name, rule, context.options[0]);
+  if (!problems?.length) return {};
   for (const problem of problems) if (!problem.isMoot) report(context, problem);
   const moot = problems.filter(({ isMoot }) => isMoot);
   const reportMoot = () => {

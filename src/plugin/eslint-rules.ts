@@ -10,16 +10,19 @@ const createRule = RuleCreator<RuleDocs>((name) => pathToFileURL(rulePagePath(na
 
 /** The rules in the form that ESLint takes. */
 export const eslintRules = Object.fromEntries(
-  Object.entries(rules).map(([name, { meta, findProblems }]) => [
+  Object.entries(rules).map(([name, rule]) => [
     name,
     createRule<[object?], string>({
       name,
       meta: {
-        ...meta,
-        messages: { ...meta.messages, ...(meta.hasSuggestions && { [SUGGESTION]: '{{desc}}' }) },
-        schema: meta.schema as JSONSchema4[],
+        ...rule.meta,
+        messages: {
+          ...rule.meta.messages,
+          ...(rule.meta.hasSuggestions && { [SUGGESTION]: '{{desc}}' }),
+        },
+        schema: rule.meta.schema as JSONSchema4[],
       },
-      create: (context) => reportTo(context, findProblems),
+      create: (context) => reportTo(context, name, rule),
     }),
   ]),
 );

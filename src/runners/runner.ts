@@ -63,8 +63,8 @@ export interface Placement {
   version?: string;
   /** Why the runner never runs it, as a clause. */
   skipped?: string;
-  /** Earlier migrations whose exports the runner carries over to it. */
-  inherits?: string[];
+  /** What the folder as a whole says about running it. */
+  given?: Given;
   /** It is no concern of PostgreSQL's, and isn't linted. */
   forOtherDatabase?: boolean;
   /** A `repeatable` one runs again whenever it changes. A `baseline` runs only on a new database. */
@@ -154,8 +154,12 @@ export interface Scripts {
 }
 
 /** What the history knows of a script's circumstances. */
-export interface Given extends Pick<Placement, 'inherits'> {
-  /** Whether the runner wraps a migration, where the user has said. */
+export interface Given {
+  /** Earlier migrations whose exports the runner carries over to it. */
+  inherits?: string[];
+  /** Whether names are snake-cased on their way to the server. */
+  snakeCase?: boolean;
+  /** Whether the runner wraps a migration, where a setting or a config says. */
   transaction?: boolean;
 }
 

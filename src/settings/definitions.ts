@@ -38,4 +38,10 @@ export const SETTINGS = {
   sqlTags: texts,
   snakeCase: toggle,
   placeholders: mapOf(text, 'strings by name'),
+  cache: {
+    takes: 'a folder, true or false',
+    schema: { type: ['string', 'boolean'], minLength: 1 },
+    isPath: true,
+    read: (value: unknown) => toggle.read(value) ?? text.read(value),
+  },
 } satisfies Record<keyof PluginSettings, ValueKind<unknown>>;

@@ -20,7 +20,7 @@ function flagsOf(settings: object): Flags {
   );
 }
 
-export const SETTING_FLAGS = flagsOf(SETTINGS);
+export const SETTING_FLAGS = { ...flagsOf(SETTINGS), 'no-cache': { type: 'boolean' } } as const;
 export const SERVER_FLAGS = flagsOf(SERVER_SETTINGS);
 
 /** A JSON object, or `key=value` pairs with commas between them. */
@@ -46,7 +46,7 @@ function writtenSettings(values: Record<string, unknown>): PluginSettings {
     if (MAPS.has(name)) written[name] = Object.fromEntries(all.flatMap(entriesIn));
     else written[name] = name === 'sqlTags' ? all.flatMap((tags) => tags.split(',')) : value;
   }
-  return written;
+  return values['no-cache'] ? { ...written, cache: false } : written;
 }
 
 export function flagLayer(values: Record<string, unknown>): Layer {

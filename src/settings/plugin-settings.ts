@@ -29,4 +29,6 @@ export interface PluginSettings {
   snakeCase?: boolean;
   /** Values for template placeholders and psql variables in SQL. */
   placeholders?: Record<string, string>;
+  /** The folder for the cache, or false for none. */
+  cache?: string | boolean;
 }

@@ -28,6 +28,8 @@ export interface Settings {
   sqlTags: string[];
   snakeCase?: boolean;
   placeholders: Record<string, string>;
+  /** The cache's folder, or whether there is one in the usual place. */
+  cache: string | boolean;
   /** Set where the process lints once and ends, and so never looks at a file again: those it has read. */
   singleRun?: ReadonlyMap<string, string>;
 }
@@ -87,7 +89,7 @@ function merged(layers: readonly Layer[], cwd: string): Checked {
     for (const [name, value] of Object.entries(checkSettings(layer))) {
       const kind: ValueKind<unknown> = SETTINGS[name as keyof Checked];
       const earlier = all[name];
-      if (kind.isPath && layer.root !== cwd) {
+      if (kind.isPath && layer.root !== cwd && typeof value !== 'boolean') {
         all[name] = Array.isArray(value) ? value.map(rebased) : rebased(String(value));
       } else if (earlier instanceof Map && value instanceof Map) {
         all[name] = new Map([...earlier, ...value]);
@@ -128,5 +130,6 @@ export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
     sqlTags: given.sqlTags ?? [],
     snakeCase: given.snakeCase,
     placeholders: Object.fromEntries(given.placeholders ?? []),
+    cache: given.cache ?? true,
   };
 }

@@ -2,7 +2,7 @@ import { readFileSync, statSync, type Stats } from 'node:fs';
 import { MAX_FILE_BYTES, TOO_LARGE, decode } from './decode';
 
 /** A regular file's bytes, or a clause that says why there are none. */
-function readBytes(file: string, known?: Stats): Buffer | { problem: string } {
+export function readBytes(file: string, known?: Stats): Buffer | { problem: string } {
   try {
     const stats = known ?? statSync(file);
     if (!stats.isFile()) return { problem: "it isn't a regular file" };

@@ -38,23 +38,29 @@ const DEFINITIONS = `
     SELECT FROM unnest(keys) number LEFT JOIN pg_attribute ON attrelid = indrelid AND attnum = number
     WHERE atttypid IS DISTINCT FROM 'bool'::regtype)`;
 
-test.each(readdirSync(FIXTURES))('the rules agree with pg_catalog on %s', async (name) => {
-  const root = path.join(FIXTURES, name);
-  const folder = path.join(root, 'migrations');
-  const database = await emptyDatabase();
-  await migrate(database, folder);
-  expect(ourSchema(folder)).toEqual(await realSchema(database));
+// The other tools' builders are compared in test/runners.
+test.each(readdirSync(FIXTURES).filter((name) => name !== 'builders'))(
+  'the rules agree with pg_catalog on %s',
+  async (name) => {
+    const root = path.join(FIXTURES, name);
+    const folder = path.join(root, 'migrations');
+    const database = await emptyDatabase();
+    await migrate(database, folder);
+    expect(ourSchema(folder)).toEqual(await realSchema(database));
 
-  const expected = (await database.query<{ finding: string }>(DEFINITIONS)).rows.map(
-    ({ finding }) => finding,
-  );
-  const only = [
-    'require-foreign-key-index',
-    'no-random-uuid-primary-key',
-    'no-boolean-index',
-    'no-unreadable-ddl',
-  ];
-  const found = (await lintFolder(root, { only })).map(({ rule, subject }) => `${rule} ${subject}`);
-  expect(expected.length).toBeGreaterThan(2);
-  expect(found.sort()).toEqual(expected.sort());
-});
+    const expected = (await database.query<{ finding: string }>(DEFINITIONS)).rows.map(
+      ({ finding }) => finding,
+    );
+    const only = [
+      'require-foreign-key-index',
+      'no-random-uuid-primary-key',
+      'no-boolean-index',
+      'no-unreadable-ddl',
+    ];
+    const found = (await lintFolder(root, { only })).map(
+      ({ rule, subject }) => `${rule} ${subject}`,
+    );
+    expect(expected.length).toBeGreaterThan(2);
+    expect(found.sort()).toEqual(expected.sort());
+  },
+);

@@ -117,9 +117,18 @@ describe('Kysely', () => {
   const DROP = "await db.schema.dropTable('orderItems').execute();";
 
   test('follows a CamelCasePlugin that is set up nearby', () => {
-    const files = { '../migrate.ts': 'new Kysely({ plugins: [new CamelCasePlugin()] })' };
-    expect(sqlOf('kysely', DROP, { files })).toEqual(['drop table "order_items"']);
-    expect(sqlOf('kysely', DROP)).toEqual(['drop table "orderItems"']);
+    const tables = (beside: object) => {
+      const create = source(
+        'kysely',
+        "await db.schema.createTable('orderItems').addColumn('a', 'text').execute();",
+      );
+      const root = project(inMigrations({ '1_t.js': create, ...beside }));
+      return ourSchema(path.join(root, 'migrations')).map(({ name }) => name);
+    };
+    expect(tables({ '/migrate.ts': 'new Kysely({ plugins: [new CamelCasePlugin()] })' })).toEqual([
+      'order_items',
+    ]);
+    expect(tables({})).toEqual(['orderItems']);
   });
 
   test("reads the application's own client, which is set up before the migration runs", () => {

@@ -1,6 +1,6 @@
 import type { Aspect, FunctionDefinition, ObjectKind } from '../../sql/demands/model';
 import type { PartitionBound } from '../../sql/operations';
-import type { Journal } from '../journal';
+import { Book, type Journal } from '../journal';
 import type { Id, Site } from '../model';
 
 /** A table, or one column of it, that something else can't do without. */
@@ -48,33 +48,6 @@ export interface Stranger {
   readonly recurs?: boolean;
   /** Where the history goes on to create it. */
   readonly madeAt?: Site;
-}
-
-/** A map whose writes are undone when the catalog rewinds. */
-class Book<Key, Value> {
-  readonly #map = new Map<Key, Value>();
-
-  constructor(readonly journal: Journal) {}
-
-  get size(): number {
-    return this.#map.size;
-  }
-
-  get(key: Key): Value | undefined {
-    return this.#map.get(key);
-  }
-
-  set(key: Key, value: Value | undefined): void {
-    this.journal.write(this.#map, key, value);
-  }
-
-  entries(): [Key, Value][] {
-    return [...this.#map];
-  }
-
-  values(): Value[] {
-    return [...this.#map.values()];
-  }
 }
 
 export const keyOf = (...parts: (string | number | undefined)[]): string => parts.join('\0');

@@ -1,7 +1,6 @@
 import type { Knex } from 'knex';
-import { createRequire } from 'node:module';
 import { Host, type Value } from '../../js/values';
-import { refusalBy } from '../script/compilers';
+import { loadCompiler, refusalBy } from '../script/compilers';
 
 /** Turns an identifier as written into the name that the server gets. */
 export type IdentifierMapper = (name: string) => string;
@@ -20,7 +19,7 @@ let instance: Knex | undefined;
 let mapper: IdentifierMapper | undefined;
 
 function load(): Knex {
-  const create = createRequire(__filename)('knex') as (config: Knex.Config) => Knex;
+  const create = loadCompiler('knex') as (config: Knex.Config) => Knex;
   const quiet = (): void => undefined;
   const knex = create({
     client: 'pg',

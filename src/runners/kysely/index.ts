@@ -1,18 +1,14 @@
-import path from 'node:path';
 import type { Machine } from '../../js/machine';
 import { type Obj } from '../../js/values';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Given, Invocation, Runner } from '../runner';
-import { serverOf } from '../script/server';
 import { kyselyPackage, openConnection } from './connection';
 import { KYSELY_EDITS, sendCall } from './edits';
-import { arrangeFiles, setUpOf } from './project';
+import { arrangeFiles } from './project';
 import { kyselyWriter } from './writer';
 
 function invoke(m: Machine, _migration: Obj, given: Given): Invocation {
-  const setUp = setUpOf(m.files, path.dirname(m.file));
-  const transaction = given.transaction ?? !setUp.disableTransactions;
-  const snakeCase = serverOf(m).options.snakeCase ?? setUp.snakeCase;
+  const { transaction = true, snakeCase = false } = given;
   return { args: [openConnection(m, snakeCase, transaction)], transaction };
 }
 

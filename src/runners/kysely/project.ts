@@ -3,7 +3,7 @@ import path from 'node:path';
 import type { Files } from '../../source/files';
 import { isScript, isVersioned, stemOf } from '../file-names';
 import { byStem } from '../ordering';
-import type { Entry, Placement } from '../runner';
+import type { Entry, Given, Placement } from '../runner';
 import { nearestMatch, type Survey } from '../survey';
 
 /** The scripts that may set up the Migrator: those without a version in the folder and the two above, and the config. */
@@ -24,20 +24,18 @@ function setUpTexts(files: Files, folder: string): string[] {
   return [...near, ...configs];
 }
 
-export function setUpOf(
-  files: Files,
-  folder: string,
-): { snakeCase: boolean; disableTransactions: boolean } {
+function setUpOf({ files, folder }: Survey): Given {
   const texts = setUpTexts(files, folder);
   return {
     snakeCase: texts.some((text) => /\bnew CamelCasePlugin\b/.test(text)),
-    disableTransactions: texts.some((text) => /^[^/\n]*\bdisableTransactions:\s*true/m.test(text)),
+    transaction: !texts.some((text) => /^[^/\n]*\bdisableTransactions:\s*true/m.test(text)),
   };
 }
 
 /** Kysely sorts by name. Where an index file lists the migrations, the others don't run. */
 export function arrangeFiles(survey: Survey): (entry: Entry) => Placement {
   const place = byStem(survey);
+  const given = setUpOf(survey);
   const index = survey.read('index.ts') ?? survey.read('index.js') ?? '';
   const imports = index.matchAll(
     /^[^/\n]*(?:from|import\(|require\()\s*['"]\.\/(.+?)(?:\.[cm]?[jt]s)?['"]/gm,
@@ -48,6 +46,7 @@ export function arrangeFiles(survey: Survey): (entry: Entry) => Placement {
     const isLeftOut = isList && isVersioned(entry.name) && !listed.has(stemOf(entry.name));
     return {
       ...place(entry),
+      given,
       skipped: isLeftOut ? "the index file beside it doesn't list it" : undefined,
     };
   };

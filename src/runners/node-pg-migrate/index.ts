@@ -45,7 +45,7 @@ function arrange({ entries, files }: Survey): (entry: Entry) => Placement {
   return ({ name }) => {
     const order = orderOf(name);
     const inherits = defining.filter((each) => each.order < order).map(({ file }) => file);
-    return { order, id: name.replace(/\.\w+$/, ''), inherits };
+    return { order, id: name.replace(/\.\w+$/, ''), given: { inherits } };
   };
 }
 

@@ -1,15 +1,11 @@
 import { createRequire } from 'node:module';
 import { LimitError } from '../../js/limits';
 import { Thrown } from '../../js/machine';
-
-/** Set by the build, which bundles each compiler into a file of its own, so that none has to be installed. */
-declare const BUNDLED_COMPILERS: string | undefined;
+import { buildDigest, loadBuilt } from '../../source/built-code';
 
 /** Loads a tool's own code, at first use, so that the users of other tools don't wait for it. */
 export function loadCompiler(specifier: string): unknown {
-  const name = specifier.replaceAll('/', '-');
-  const bundled = typeof BUNDLED_COMPILERS === 'string' && `${BUNDLED_COMPILERS}/${name}.js`;
-  return createRequire(__filename)(bundled || specifier);
+  return buildDigest === undefined ? createRequire(__filename)(specifier) : loadBuilt(specifier);
 }
 
 /** What a compiler objects to. What the evaluator threw while the compiler called it back is passed on. */

@@ -1,0 +1,14 @@
+#!/usr/bin/env node
+import { setFlagsFromString } from 'node:v8';
+import { loadBuilt } from '../source/built-code';
+
+// Optimising the SQL parser's WASM takes longer than it saves, and the process can't end meanwhile.
+setFlagsFromString('--no-wasm-dynamic-tiering');
+setFlagsFromString('--no-wasm-tier-up');
+// Nor does a run last long enough to pay for inlining, which keeps a second core busy.
+setFlagsFromString('--no-turbo-inlining');
+
+// Most of what a run allocates stays alive, so a small young generation only copies it about.
+setFlagsFromString('--semi-space-growth-factor=16');
+
+loadBuilt('cli');

@@ -1,0 +1,97 @@
+/**
+ * The cache keeps one file for each history, so that a later process redoes only what has changed.
+ * This file knows where they lie and how they are packed. Whatever goes wrong here costs only time.
+ */
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { homedir } from 'node:os';
+import path from 'node:path';
+import { ancestors } from '../../js/resolve';
+import { MAX_FILE_BYTES } from '../../source/decode';
+import { digest } from '../../source/digest';
+import { readBytes } from '../../source/read-file';
+import { statOf } from '../disk';
+
+const NAME = 'pg-migrations';
+const OWN_FILE = /^[\w-]{27}\.history(?:\.\w+\.tmp)?$/;
+const MAX_FOLDER_BYTES = 200 * 2 ** 20;
+const MAX_FILES = 200;
+/** A temporary file of this age belongs to a process that was killed. */
+const ABANDONED_MS = 10 * 60_000;
+const DIGEST_LENGTH = digest('').length;
+
+function usersFolder(): string {
+  const { XDG_CACHE_HOME, LOCALAPPDATA } = process.env;
+  if (XDG_CACHE_HOME && path.isAbsolute(XDG_CACHE_HOME)) return XDG_CACHE_HOME;
+  if (process.platform === 'win32' && LOCALAPPDATA) return LOCALAPPDATA;
+  return path.join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache');
+}
+
+/** In the nearest node_modules of the project that holds the path, or else among the user's caches. */
+export function defaultFolder(source: string): string {
+  for (const folder of ancestors(source)) {
+    const modules = path.join(folder, 'node_modules');
+    if (existsSync(modules)) return path.join(modules, '.cache', NAME);
+    if (existsSync(path.join(folder, '.git'))) break;
+  }
+  return path.join(usersFolder(), NAME);
+}
+
+export const fileFor = (folder: string, key: string): string =>
+  path.join(folder, `${digest(key)}.history`);
+
+/** Lays blobs end to end, and gives each a pair of offsets by which the index can name it. */
+export class Packer {
+  readonly blobs: Buffer[] = [];
+  #length = 0;
+
+  add(blob: Buffer): Extent {
+    this.blobs.push(blob);
+    return [this.#length, (this.#length += blob.length)];
+  }
+}
+
+export type Extent = [start: number, end: number];
+
+/** Undefined unless the file is whole, and was written for this `owner`. */
+export function unpack(
+  file: string,
+  owner: string,
+): { index: unknown; blobAt(extent: Extent): Buffer } | undefined {
+  const bytes = readBytes(file);
+  if ('problem' in bytes) return undefined;
+  const body = bytes.subarray(2 * DIGEST_LENGTH);
+  if (bytes.toString('latin1', 0, 2 * DIGEST_LENGTH) !== digest(owner) + digest(body))
+    return undefined;
+  const end = body.indexOf('\n');
+  return {
+    index: JSON.parse(body.toString('utf8', 0, end)),
+    blobAt: ([from, to]) => body.subarray(end + 1 + from, end + 1 + to),
+  };
+}
+
+/** Removes the files that were written longest ago, and none that isn't the cache's own. */
+function prune(folder: string): void {
+  const own = readdirSync(folder)
+    .filter((name) => OWN_FILE.test(name))
+    .map((name) => ({ name, stats: statOf(path.join(folder, name)) }))
+    .sort((a, b) => (b.stats?.mtimeMs ?? 0) - (a.stats?.mtimeMs ?? 0));
+  let bytes = 0;
+  own.forEach(({ name, stats }, at) => {
+    bytes += stats?.size ?? 0;
+    const isAbandoned = name.endsWith('.tmp') && Date.now() - (stats?.mtimeMs ?? 0) > ABANDONED_MS;
+    if (isAbandoned || bytes > MAX_FOLDER_BYTES || at >= MAX_FILES)
+      rmSync(path.join(folder, name), { force: true });
+  });
+}
+
+/** The file appears whole or not at all, so processes may read and write it at the same time. */
+export function pack(file: string, owner: string, index: unknown, { blobs }: Packer): void {
+  const body = Buffer.concat([Buffer.from(`${JSON.stringify(index)}\n`), ...blobs]);
+  if (body.length + 2 * DIGEST_LENGTH > MAX_FILE_BYTES) return;
+  const temporary = `${file}.${Math.random().toString(36).slice(2)}.tmp`;
+  mkdirSync(path.dirname(file), { recursive: true });
+  writeFileSync(temporary, digest(owner) + digest(body), { flag: 'wx' });
+  writeFileSync(temporary, body, { flag: 'a' });
+  renameSync(temporary, file);
+  prune(path.dirname(file));
+}

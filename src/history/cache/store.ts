@@ -1,0 +1,172 @@
+/** What is remembered of one history, and its way to and from a file. */
+import { deserialize, serialize } from 'node:v8';
+import { runnerNamed } from '../../runners/choose';
+import type { Reading } from '../reading';
+import { Packer, fileFor, pack, unpack, type Extent } from './files';
+import { productVersion } from './product';
+
+/** A path, and the digest of what was found there. */
+export type Look = [path: string, digest: string];
+
+/** What a file was read as, and all that this rests on. */
+export interface KeptReading extends Omit<Reading, 'tape'> {
+  /** How it was to be read. */
+  plan: string;
+  looks: Look[];
+  /** Of its plan and its looks. */
+  digest: string;
+  /** It asks about the schema, so it holds only as long as it gets the same answers. */
+  asks: boolean;
+  tape(): Reading['tape'];
+  packed?: Buffer;
+}
+
+/** The catalog after the first `position` migrations, which had this digest together. */
+export interface KeptCatalog {
+  position: number;
+  chain: string;
+  packed: Buffer;
+}
+
+/** What the rules found in one file. `findings.ts` says when that still holds. */
+export interface KeptFindings {
+  context: string;
+  /** The digest of the whole history when they were last known to hold. */
+  chain: string;
+  /** How many of the first migrations have stayed the same since then. */
+  agreed: number;
+  /** The place of the last migration that they depend on. */
+  horizon: number;
+  /** The rest, as JSON. */
+  packed: Buffer | (() => Buffer);
+}
+
+type Packed<Kept> = Omit<Kept, 'packed'> & { at: Extent };
+
+interface Index {
+  looks: Look[];
+  readings: [
+    string,
+    Omit<Packed<KeptReading>, 'tape' | 'looks' | 'runner'> & { looks: number[]; runner: string },
+  ][];
+  chains: string[];
+  catalogs: Packed<KeptCatalog>[];
+  questions: string[];
+  findings: [string, Packed<KeptFindings>][];
+}
+
+/** An editor never ends, so it saves once it has been idle for a while. */
+const SAVE_AFTER_MS = 5000;
+
+const unsaved = new Set<Store>();
+let timer: NodeJS.Timeout | undefined;
+
+export function saveAll(): void {
+  for (const store of unsaved) store.save();
+  unsaved.clear();
+}
+
+export class Store {
+  readonly readings = new Map<string, KeptReading>();
+  /** For each migration, the digest of the history up to and with it. */
+  chains: string[] = [];
+  catalogs: KeptCatalog[] = [];
+  /** What has been asked of the rules. Findings name a question by its place here. */
+  questions: string[] = [];
+  readonly findings = new Map<string, KeptFindings>();
+  readonly #owner: string = '';
+  readonly #file: string | undefined;
+
+  /** With no folder, nothing outlasts the process. `key` tells the history from others. */
+  constructor(folder: () => string | undefined, key: string) {
+    try {
+      const found = folder();
+      if (found === undefined) return;
+      this.#owner = `${productVersion()} ${key}`;
+      this.#file = fileFor(found, key);
+      this.#load(this.#file);
+    } catch {
+      // The home folder may be unknown. Every part that did load is still checked before it is used.
+    }
+  }
+
+  get lasts(): boolean {
+    return this.#file !== undefined;
+  }
+
+  #load(file: string): void {
+    const found = unpack(file, this.#owner);
+    if (!found) return;
+    const { blobAt } = found;
+    const index = found.index as Index;
+    for (const [name, { at, looks, runner, ...reading }] of index.readings) {
+      let tape: Reading['tape'] | undefined;
+      this.readings.set(name, {
+        ...reading,
+        runner: runnerNamed(runner),
+        looks: looks.map((look) => index.looks[look] as Look),
+        packed: blobAt(at),
+        tape: () => (tape ??= deserialize(blobAt(at)) as Reading['tape']),
+      });
+    }
+    this.chains = index.chains;
+    this.catalogs = index.catalogs.map(({ at, ...kept }) => ({ ...kept, packed: blobAt(at) }));
+    this.questions = index.questions;
+    for (const [name, { at, ...kept }] of index.findings)
+      this.findings.set(name, { ...kept, packed: blobAt(at) });
+  }
+
+  /** Notes that there is something new to save. */
+  touch(): void {
+    if (!this.lasts) return;
+    unsaved.add(this);
+    if (!timer) process.once('exit', saveAll);
+    timer = timer?.refresh() ?? setTimeout(saveAll, SAVE_AFTER_MS).unref();
+  }
+
+  #index(packer: Packer): Index {
+    const looks: Look[] = [];
+    const numbers = new Map<string, number>();
+    const numberOf = (look: Look) => {
+      const [path, found] = look;
+      const known = numbers.get(path);
+      if (known !== undefined && looks[known]?.[1] === found) return known;
+      numbers.set(path, looks.length);
+      return looks.push(look) - 1;
+    };
+    return {
+      looks,
+      readings: [...this.readings].map(([name, reading]) => {
+        const { tape, packed = serialize(tape()), ...rest } = reading;
+        reading.packed = packed;
+        return [
+          name,
+          {
+            ...rest,
+            runner: rest.runner.name,
+            looks: rest.looks.map(numberOf),
+            at: packer.add(packed),
+          },
+        ];
+      }),
+      chains: this.chains,
+      catalogs: this.catalogs.map(({ packed, ...kept }) => ({ ...kept, at: packer.add(packed) })),
+      questions: this.questions,
+      findings: [...this.findings]
+        .filter(([name]) => this.readings.has(name))
+        .map(([name, { packed, ...kept }]) => [
+          name,
+          { ...kept, at: packer.add(typeof packed === 'function' ? packed() : packed) },
+        ]),
+    };
+  }
+
+  save(): void {
+    try {
+      const packer = new Packer();
+      if (this.#file !== undefined) pack(this.#file, this.#owner, this.#index(packer), packer);
+    } catch {
+      // The folder may be read-only, or the disk full.
+    }
+  }
+}

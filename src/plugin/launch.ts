@@ -1,0 +1,3 @@
+import { loadBuilt } from '../source/built-code';
+
+export = loadBuilt('plugin');
