@@ -1,7 +1,7 @@
 import type { Argument, CallExpression, NewExpression, TaggedTemplateExpression } from 'oxc-parser';
-import { catches } from './catching';
 import { evaluate, evaluateLink, memberKey, readMember, SHORT_CIRCUIT } from './expressions';
 import { call, construct } from './functions';
+import { hazardsOf } from './hazards';
 import { checkArrayLength } from './limits';
 import type { Machine } from './machine';
 import { spread } from './members';
@@ -29,7 +29,11 @@ export function evaluateCall(
   node: CallExpression,
   scope: Scope,
 ): Value | typeof SHORT_CIRCUIT {
-  if (!m.catching && catches(node)) return m.caught(true, () => evaluateCall(m, node, scope));
+  const hazards = hazardsOf(node);
+  return hazards ? m.under(hazards, () => makeCall(m, node, scope)) : makeCall(m, node, scope);
+}
+
+function makeCall(m: Machine, node: CallExpression, scope: Scope): Value | typeof SHORT_CIRCUIT {
   const { callee } = node;
   if (callee.type === 'Super') {
     scope.frame.callSuper?.(evaluateList(m, node.arguments, scope));

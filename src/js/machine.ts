@@ -1,6 +1,7 @@
 import type { Node } from 'oxc-parser';
 import type { Files } from '../source/files';
 import type { Span } from '../source/sql-text';
+import type { Hazards } from './hazards';
 import type { Journal } from './journal';
 import { figure, LimitError, LIMITS } from './limits';
 import { Outbox } from './outbox';
@@ -37,8 +38,7 @@ export class Machine {
   possibleExits = 0;
   /** The top level of an imported file is running. */
   importing = false;
-  /** A handler is in place that may swallow the failure of whatever is done now. */
-  catching = false;
+  hazards: Hazards = {};
   regExpWork = 0;
   awaits = 0;
   steps = 0;
@@ -60,17 +60,17 @@ export class Machine {
 
   /** Whether what is done now may not be done at all, or may fail without failing the script. */
   get isUncertain(): boolean {
-    return this.journal !== undefined || this.possibleExits > 0 || this.catching;
+    return this.journal !== undefined || this.possibleExits > 0 || this.hazards.caught === true;
   }
 
-  /** Runs `action` under a handler that may swallow its failure, if `isCaught`. */
-  caught<T>(isCaught: boolean, action: () => T): T {
-    if (!isCaught || this.catching) return action();
-    this.catching = true;
+  /** Runs `action` under further hazards. */
+  under<T>(hazards: Hazards, action: () => T): T {
+    const outer = this.hazards;
+    this.hazards = { ...outer, ...hazards };
     try {
       return action();
     } finally {
-      this.catching = false;
+      this.hazards = outer;
     }
   }
 

@@ -45,9 +45,9 @@ export class Deferred extends Host {
 
   chain(m: Machine, next: (result: Result) => Value): Deferred {
     const promise = new Deferred();
-    const { site, catching } = m;
+    const { site, hazards } = m;
     const proceed = (result: Result) =>
-      m.caught(catching, () => promise.follow(m, () => next(result)));
+      m.under(hazards, () => promise.follow(m, () => next(result)));
     this.whenSettled((result) => m.tasks.push(() => m.at(site, () => proceed(result))));
     return promise;
   }

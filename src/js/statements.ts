@@ -8,8 +8,8 @@ import type {
   VariableDeclaration,
 } from 'oxc-parser';
 import { fork, mergeValues, startStatements } from './branches';
-import { passesOn } from './catching';
 import { evaluate, propertyKey, siteOf } from './expressions';
+import { passesOn } from './hazards';
 import { runLoop } from './loops';
 import { Thrown, type Machine, type Site } from './machine';
 import { setMember } from './members';
@@ -151,8 +151,8 @@ function runTry(m: Machine, { block, handler, finalizer }: TryStatement, scope: 
       return error;
     }
   };
-  const isCaught = handler !== null && !passesOn(handler.body);
-  let outcome = guarded(() => m.caught(isCaught, () => run(m, block, scope)));
+  const hazards = handler && !passesOn(handler.body) ? { caught: true } : {};
+  let outcome = guarded(() => m.under(hazards, () => run(m, block, scope)));
   if (outcome instanceof Thrown && handler) {
     const inner = scope.block();
     if (handler.param) declarePattern(m, handler.param, outcome.value, inner);

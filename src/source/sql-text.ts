@@ -29,6 +29,8 @@ export interface SqlText {
   transactionId?: number;
   /** It may not be sent at all, or the script goes on if it fails. */
   uncertain?: boolean;
+  /** It is sent alongside other SQL, and may reach the server before or after that. */
+  unordered?: boolean;
   fault?: SenderFault;
   redefinition?: Redefinition;
 }

@@ -227,5 +227,6 @@ export function readSql(sql: SqlText, placeholders: PlaceholderValues = {}): Sta
   if (spoilt) spoilt.demands = [fault(broken.problem, broken.remedy), ...(spoilt.demands ?? [])];
   if (redefinition) for (const statement of statements) statement.redefinition = redefinition;
   const mayNotRun = uncertain ?? (!generated && hasTemplateBranches(sql.text));
-  return mayNotRun ? guarded(statements, 'uncertain') : statements;
+  if (mayNotRun) return guarded(statements, 'uncertain');
+  return sql.unordered ? guarded(statements, 'unordered') : statements;
 }

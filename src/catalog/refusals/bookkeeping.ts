@@ -125,7 +125,7 @@ export function noteOperation(hearing: Hearing, operation: Operation, subjects: 
       const ifNotExists = operation.ifNotExists || hearing.guard !== undefined;
       if (!table) return;
       // It may have found one that was made unseen.
-      if (ifNotExists && !(knows.name(table.name) && knows.seesAll('everything')))
+      if (ifNotExists && !(knows.name(table.name) && knows.nothingMadeSince(undefined, [])))
         knows.doubtTable(table);
       const typed = 'typed' in operation && operation.typed;
       ledger.births.set(table.id, {
@@ -190,6 +190,9 @@ export function noteOperation(hearing: Hearing, operation: Operation, subjects: 
         return;
       return knows.doubtName(operation.to);
     case 'setSearchPath':
+      // Dumps empty the path, which leads no name anywhere new.
+      if (!operation.schemas?.some((schema) => !/^(public|pg_catalog|\$user|)$/.test(schema)))
+        return;
       return ledger.latest.set('searchPath', session.migration);
     case 'callFunction':
       return noteForeignCall(hearing, operation.name, operation.strings);

@@ -16,7 +16,7 @@ const KNOWN_TRIGGERS =
   /^(tsvector_update_trigger(_column)?|suppress_redundant_updates_trigger|moddatetime|autoinc|insert_username|check_(primary|foreign)_key|lo_manage|triggered_change_notification)$/;
 /** Built-in functions that migrations call for their effect, which is never on the schema. */
 const HARMLESS =
-  /^(pg_\w+|setval|nextval|set_config|count|max|min|coalesce|format|now|generate_series|unnest|\w*json\w*|\w+_agg)$/;
+  /^(pg_\w+|setval|nextval|set_config|count|max|min|sum|lower|upper|btrim|replace|concat|substring|split_part|md5|to_\w+|regexp_\w+|gen_random_uuid|format|now|generate_series|unnest|\w*json\w*|\w+_agg)$/;
 /** Extensions that bring no table or view of their own, and only types that are known. */
 export const MODEST_EXTENSIONS = new Set(
   `plpgsql pgcrypto uuid-ossp citext hstore ltree pg_trgm btree_gin btree_gist unaccent cube

@@ -54,7 +54,9 @@ export class Hearing {
     if (this.failed) return;
     const grounds = { problem, remedy, needsEmptyStart: this.knows.assumedEmptyStart, ...more };
     this.failed = !(grounds.acceptedFrom ?? grounds.refusedFrom ?? grounds.after);
-    if (guard === undefined || (guard === 'duplicates' && !grounds.duplicate)) {
+    const isUnguarded =
+      guard === 'duplicates' ? !grounds.duplicate : guard === 'unordered' && grounds.standalone;
+    if (guard === undefined || isUnguarded) {
       session.record({ kind: 'refused', site: session.site(this.origin), grounds });
     }
   }

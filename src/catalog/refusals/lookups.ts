@@ -58,7 +58,9 @@ export function missing(
   const isCopy = near !== undefined && hearing.mentioned.has(near);
   ledger.strangers.set(key, { kind, site: session.site(), near: isCopy ? undefined : near });
   if (isCopy) return knows.doubtName(name);
-  const remedy = didYouMean(name, near) ?? 'No migration creates it.';
+  const remedy =
+    didYouMean(name, near) ??
+    'No migration creates it. If something else does, say so in a disable comment.';
   hearing.refuse(problem, remedy, { stranger: key });
   knows.doubtName(name);
   if (near !== undefined) knows.doubtName(near);

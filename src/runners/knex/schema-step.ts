@@ -130,8 +130,9 @@ export function runStep(m: Machine, step: Step, context: Context): void {
   const afterwards: Effect[] = [];
   const { forks } = m;
   const compiled = m.outbox.holding(afterwards, () => compileStep(m, step, context));
-  // A condition in the callback may have left out some of the calls that it is taken to make.
-  const doubt = m.forks > forks && { uncertain: true };
+  // Where the callback has a condition, or code that can't be read, its real calls may be others.
+  const isPartial = m.forks > forks || afterwards.some(({ kind }) => kind === 'report');
+  const doubt = isPartial && { uncertain: true };
   for (const { text, segments, redefinition } of compiled) {
     const facts = { ...doubt, ...(redefinition && { redefinition }) };
     serverOf(m).sendGenerated(new Text(text, segments), span, context.link.transactionId, facts);

@@ -103,7 +103,7 @@ export function inheritBaseSchema(m: Machine, migration: Obj): Invocation {
   const finish = () => {
     for (const { value, site, isCaught } of tracked) {
       const run = () => awaitValue(m, isFunction(value) ? call(m, value, [db]) : value);
-      m.at(site, () => m.caught(isCaught, run));
+      m.at(site, () => m.under(isCaught ? { caught: true } : {}, run));
     }
     runTasks(m);
   };

@@ -37,7 +37,12 @@ export class Server {
     if ((this.sqlLength += sql.text.length) > MAX_SQL_LENGTH) {
       throw new LimitError(`it sends over ${figure(MAX_SQL_LENGTH)} characters of SQL`);
     }
-    const sent = this.m.isUncertain ? { ...sql, uncertain: true } : sql;
+    const { isUncertain, hazards } = this.m;
+    const sent = {
+      ...sql,
+      ...(isUncertain && { uncertain: true }),
+      ...(hazards.racing && { unordered: true }),
+    };
     this.m.outbox.add({
       kind: changesSchema(sql.text) ? 'change' : 'minor',
       key: () => sql.text.replace(/\s+/g, ' ').trim(),

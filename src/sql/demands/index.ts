@@ -49,7 +49,9 @@ function* readData(node: Node, calls: string[]): Generator<Demand> {
   for (const demand of readWrite(node)) {
     yield demand;
     // Old histories edit the system catalogs, to take a label out of an enum, say.
-    if (demand.kind === 'write' && demand.table.name.startsWith('pg_')) yield UNKNOWN_EFFECT;
+    const edited = demand.kind === 'write' ? demand.table.name : '';
+    if (edited === 'pg_index') yield { kind: 'obscure', aspects: ['keys'] };
+    else if (edited.startsWith('pg_')) yield UNKNOWN_EFFECT;
   }
   yield { kind: 'calls', names: calls };
 }

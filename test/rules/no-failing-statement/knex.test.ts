@@ -41,3 +41,15 @@ test.each(CASES)('agrees with Knex on %s', async (send, words) => {
   );
   expect(messages).toEqual(words ? [expect.stringContaining(words)] : []);
 });
+
+test('builders that start together take turns, so a key may precede its table', async () => {
+  const send = (knex) =>
+    Promise.all([
+      knex.schema.createTable('child', (t) => t.integer('parent_id').references('parent.id')),
+      knex.schema.createTable('parent', (t) => t.increments()),
+    ]);
+  const knex = knexOn(await emptyDatabase());
+  await knex.transaction(send);
+  await knex.destroy();
+  expect(await run(knexUp(`await (${String(send)})(knex);`))).toEqual([]);
+});

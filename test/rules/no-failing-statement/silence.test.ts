@@ -44,6 +44,14 @@ test.each([
     [SCHEMA, 'DO $$ DECLARE q text; BEGIN SELECT 1 INTO q; EXECUTE q; END $$', WRONG],
   ],
   ['unreadable code', [SCHEMA, knexUp("await require('tool').alter(knex);"), WRONG]],
+  [
+    'columns that an unknown helper adds',
+    [
+      knexUp(
+        "await knex.schema.createTable('t', (t) => { require('stamps')(t); t.index('at'); });",
+      ),
+    ],
+  ],
   ['a placeholder', [SCHEMA, 'ALTER TABLE farms ADD ${name} ${type}', WRONG]],
   ['a gap that a runner fills', [SCHEMA, 'CREATE TABLE %PREFIX%_t (id int)']],
   [
