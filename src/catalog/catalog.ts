@@ -168,13 +168,13 @@ export class Catalog {
   }
 
   put(table: Table): void {
-    this.#register(this.table(table.id), table);
+    const before = this.table(table.id);
+    this.#register(before, table);
     this.#tables.set(table.id, table);
     this.addSchema(table.schema);
     const { foreignKeys, partitionOf = [], inherits = [], reads = [] } = table;
-    for (const id of foreignKeys
-      .map((key) => key.references)
-      .concat(partitionOf, inherits, reads)) {
+    const added = foreignKeys === before?.foreignKeys ? [] : foreignKeys;
+    for (const id of added.map((key) => key.references).concat(partitionOf, inherits, reads)) {
       if (this.#references.has(`${id} ${table.id}`)) continue;
       this.#references.set(`${id} ${table.id}`, id);
       this.#references.set(id, table.id);
@@ -190,15 +190,19 @@ export class Catalog {
   /** Keeps the name lookups in step with a table's change. */
   #register(before: Table | undefined, after: Table | undefined): void {
     const uses = this.#constraintNameUses;
-    // A change mostly adds to a list, so what the two have in common at the start is passed over.
-    const same = (list: 'indexes' | 'foreignKeys' | 'checks') => {
-      if (!before || !after || before.schema !== after.schema) return 0;
-      const [old, now] = [before[list], after[list]];
-      let count = old === now ? old.length : 0;
-      while (count < old.length && old[count] === now[count]) count++;
-      return count;
+    // A change mostly touches one item of a list, so what the two share at either end is passed over.
+    const differing = <Item>(table: Table, listOf: (table: Table) => readonly Item[]) => {
+      const counterpart = table === before ? after : before;
+      const [own, other] = [listOf(table), counterpart && listOf(counterpart)];
+      if (!other || before?.schema !== after?.schema) return own;
+      if (own === other) return [];
+      const most = Math.min(own.length, other.length);
+      let [start, end] = [0, 0];
+      while (start < most && own[start] === other[start]) start++;
+      while (start + end < most && own.at(-1 - end) === other.at(-1 - end)) end++;
+      return own.slice(start, own.length - end);
     };
-    const [indexes, foreignKeys, checks] = [same('indexes'), same('foreignKeys'), same('checks')];
+    if (before === after) return;
     const isRenamed = before?.name !== after?.name || before?.schema !== after?.schema;
     const enter = (table: Table, id: Id | undefined) => {
       const relation = (name: string) => {
@@ -211,12 +215,12 @@ export class Catalog {
         uses.set(key, (uses.get(key) ?? 0) + (id === undefined ? -1 : 1) || undefined);
       };
       if (isRenamed) relation(table.name);
-      for (const index of table.indexes.slice(indexes)) {
+      for (const index of differing(table, ({ indexes }) => indexes)) {
         relation(index.name);
         if (index.constraint) constraint(index);
       }
-      table.foreignKeys.slice(foreignKeys).forEach(constraint);
-      table.checks.slice(checks).forEach(constraint);
+      differing(table, ({ foreignKeys }) => foreignKeys).forEach(constraint);
+      differing(table, ({ checks }) => checks).forEach(constraint);
     };
     if (before) enter(before, undefined);
     if (after) enter(after, after.id);

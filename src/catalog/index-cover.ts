@@ -1,6 +1,12 @@
 /** When one index makes another unnecessary. */
 import type { Catalog } from './catalog';
-import { keyColumn, keyNames, predicateText, replicaIndexOf } from './index-facts';
+import {
+  indexesStartingWith,
+  keyColumn,
+  keyNames,
+  predicateText,
+  replicaIndexOf,
+} from './index-facts';
 import type { Index, Table } from './model';
 
 interface Signature {
@@ -8,7 +14,7 @@ interface Signature {
   predicate: string;
 }
 
-/** Every index of a table is compared with every other, so each is described only once. */
+/** An index is compared with many others, so each is described only once. */
 const signatures = new WeakMap<Index, Signature>();
 
 function signatureOf(index: Index): Signature {
@@ -63,7 +69,8 @@ function outranks(catalog: Catalog, table: Table, a: Index, b: Index): boolean {
 /** The index that makes this one unnecessary, and is itself worth keeping. */
 export function coveringIndex(catalog: Catalog, table: Table, index: Index): Index | undefined {
   if (table.doubtful) return undefined;
-  const cover = table.indexes.find(
+  const [first] = index.keys;
+  const cover = indexesStartingWith(table, first && keyColumn(first)).find(
     (other) =>
       other !== index &&
       covers(other, index) &&

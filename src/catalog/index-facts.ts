@@ -38,8 +38,29 @@ export function predicateText({ predicate }: IndexDefinition): string {
   return predicate ? conjuncts(predicate).map(describeExpression).sort().join(' and ') : '';
 }
 
+/** Up to here, going through the indexes is quicker than grouping them. */
+const FEW_INDEXES = 32;
+let lastMany: { indexes: readonly Index[]; byColumn: Map<string | undefined, Index[]> } | undefined;
+
+/** The indexes whose first key is this column, or with no column an expression. */
+export function indexesStartingWith(
+  { indexes }: Table,
+  column: string | undefined,
+): readonly Index[] {
+  const firstOf = ({ keys: [first] }: Index) => first && keyColumn(first);
+  if (indexes.length <= FEW_INDEXES) return indexes.filter((index) => firstOf(index) === column);
+  if (lastMany?.indexes !== indexes) {
+    const byColumn = new Map<string | undefined, Index[]>();
+    for (const index of indexes) {
+      if (!byColumn.get(firstOf(index))?.push(index)) byColumn.set(firstOf(index), [index]);
+    }
+    lastMany = { indexes, byColumn };
+  }
+  return lastMany.byColumn.get(column) ?? [];
+}
+
 /** Whether the index finds the rows that refer to one parent without reading others. */
-function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>): boolean {
+export function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>): boolean {
   if (index.invalid || !isBtreeOrHash(index)) return false;
   const isKeyColumn = (column: string | undefined) =>
     column !== undefined && columns.includes(column);
@@ -55,7 +76,9 @@ function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>
 }
 
 export function isIndexed(table: Table, key: ForeignKey): boolean {
-  return table.indexes.some((index) => servesForeignKey(index, key));
+  return key.columns.some((column) =>
+    indexesStartingWith(table, column).some((index) => servesForeignKey(index, key)),
+  );
 }
 
 /** The index that logical replication identifies a row by. */

@@ -7,6 +7,7 @@ import {
   predicateText,
   primaryKeyOf,
   replicaIndexOf,
+  servesForeignKey,
 } from './index-facts';
 import type { Index, Site, Table } from './model';
 import { chooseIndexName, indexColumnNames } from './names';
@@ -117,7 +118,9 @@ export function removeIndexes(session: Session, table: Table, doomed: Index[], s
   const before = session.current(table);
   const after = { ...before, indexes: before.indexes.filter(({ id }) => !ids.has(id)) };
   const foreignKeys = before.foreignKeys.map((key) =>
-    isIndexed(before, key) && !isIndexed(after, key) ? { ...key, uncoveredAt: site } : key,
+    doomed.some((index) => servesForeignKey(index, key)) && !isIndexed(after, key)
+      ? { ...key, uncoveredAt: site }
+      : key,
   );
   const keyDroppedAt = ids.has(primaryKeyOf(before)?.id ?? 0) ? site : before.keyDroppedAt;
   session.save({ ...after, foreignKeys, keyDroppedAt });

@@ -1,5 +1,5 @@
 import type { Linter } from 'eslint';
-import { ruleNamed } from '../config/levels';
+import { ruleNamed, type RuleEntry } from '../config/levels';
 import { analyse, place } from '../lint/analysis';
 import { judgeOf, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
@@ -7,18 +7,31 @@ import type { PluginRule } from '../lint/rule';
 import { SUGGESTION } from '../plugin/eslint-context';
 import type { FileConfig } from './configuration';
 
+type RuleOn = RuleEntry & { name: string; rule: PluginRule };
+const turnedOn = new WeakMap<FileConfig, RuleOn[]>();
+
+function rulesOn(config: FileConfig): RuleOn[] {
+  const found =
+    turnedOn.get(config) ??
+    Object.entries(config.rules).flatMap(([name, entry]) => {
+      const rule = ruleNamed(name)?.rule;
+      return rule && entry.level !== 'off' ? { ...entry, name, rule } : [];
+    });
+  turnedOn.set(config, found);
+  return found;
+}
+
 /**
  * The messages that ESLint would give for a file with no `eslint` comments. Without comments to
  * honour, all that it adds is the time it takes to load and to set up each file.
  */
 function messagesFrom<Found extends Omit<Shown, 'suggestions'>>(
-  { rules, namespace }: FileConfig,
+  config: FileConfig,
   find: (name: string, rule: PluginRule, options: object | undefined) => Found[],
 ) {
   const found: { message: Linter.LintMessage; problem: Found }[] = [];
-  for (const [name, { level, options }] of Object.entries(rules)) {
-    const rule = ruleNamed(name)?.rule;
-    if (!rule || level === 'off') continue;
+  const { rules, namespace } = config;
+  for (const { name, rule, level, options } of rulesOn(config)) {
     const { messages } = rule.meta;
     for (const problem of find(name, rule, options)) {
       const { loc, messageId, data, isMoot } = problem;

@@ -1,7 +1,7 @@
 /** A run may check this many files against the disk before checks are rationed. */
-const FREE_CHECKS = 4000;
+const FREE_CHECKS = 1000;
 /** After that, they take at most one part in this many of the run's time. */
-const TIME_SHARE = 20;
+const TIME_SHARE = 50;
 
 /**
  * Decides when a history looks at the disk again. An editor needs that at every lint, but in a run

@@ -159,9 +159,9 @@ function readScript(file: string, text: string, recorder: Recorder, planned: Pla
   }
   const { given } = planned;
   const facts = runScript(file, text, recorder, files, {
+    ...given,
     sqlTags: settings.sqlTags,
     runner: planned.runner,
-    inherits: given?.inherits,
     snakeCase: settings.snakeCase ?? given?.snakeCase,
     transaction: settings.transaction ?? given?.transaction,
   });

@@ -5,6 +5,7 @@ import type { Machine } from '../js/machine';
 import type { Obj, Value } from '../js/values';
 import type { Files } from '../source/files';
 import type { Replacements } from '../source/replacements';
+import type { SenderFault } from '../source/sql-text';
 import type { Statement } from '../sql/operations';
 import type { Packages } from './script/sql-world';
 import type { UpShape } from './script/up-shape';
@@ -157,6 +158,8 @@ export interface Scripts {
 export interface Given {
   /** Earlier migrations whose exports the runner carries over to it. */
   inherits?: string[];
+  /** Why the tool, as it is set up, will refuse this migration. */
+  fault?: SenderFault;
   /** Whether names are snake-cased on their way to the server. */
   snakeCase?: boolean;
   /** Whether the runner wraps a migration, where a setting or a config says. */

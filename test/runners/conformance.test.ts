@@ -220,3 +220,20 @@ test.each([
   expect(edited[file]).toMatch(expected);
   await deploy(name, edited, [{ version: 1, statements: [], optsOut: more !== undefined }]);
 });
+
+test('TypeORM refuses the opt-out under its default mode, and so do we where the mode is in sight', async () => {
+  const history = [probes(1), probes(2, true)];
+  const files = (options: string, flag = '') => ({
+    ...REAL_RUNNERS.typeorm.write(history),
+    'package.json': JSON.stringify({
+      scripts: { 'migration:run': `typeorm migration:run -d source.js${flag}` },
+    }),
+    'source.js': `module.exports = new DataSource({ type: 'postgres', ${options} });`,
+  });
+  const said = async (...args: [string, string?]) =>
+    (await lint(files(...args), { only: 'no-failing-statement' })).map(({ message }) => message);
+  await expect(deploy('typeorm', files(''))).rejects.toThrow('override the transaction mode');
+  expect(await said('')).toEqual([expect.stringContaining('migrationsTransactionMode')]);
+  expect(await said("migrationsTransactionMode: 'each'")).toEqual([]);
+  expect(await said('', ' -t each')).toEqual([]);
+});

@@ -1,5 +1,6 @@
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Runner } from '../runner';
+import { OVERRIDE_REFUSED, refusedFile } from './mode';
 import { invokeWithQueryRunner, typeormPackage } from './query-runner';
 import { typeormWriter } from './writer';
 
@@ -10,13 +11,15 @@ export const typeorm: Runner = {
   name: 'typeorm',
   title: 'TypeORM',
   // The order is that of the timestamps that end the migrations' own names.
-  arrange:
-    ({ files }) =>
-    ({ file, name }) => {
-      const text = files.read(file) ?? '';
+  arrange(survey) {
+    const refused = refusedFile(survey);
+    return ({ file, name }) => {
+      const text = survey.files.read(file) ?? '';
       const own = (GIVEN_NAME.exec(text) ?? CLASS_NAME.exec(text))?.[1];
-      return { order: own?.slice(-13) ?? name, id: own, version: own };
-    },
+      const given = file === refused ? { fault: OVERRIDE_REFUSED } : undefined;
+      return { order: own?.slice(-13) ?? name, id: own, version: own, given };
+    };
+  },
   scripts: {
     recognises: (up) =>
       (up.names(/^_?queryRunner$/) || up.imports('typeorm') || (up.isMethod && up.uses('query'))) &&

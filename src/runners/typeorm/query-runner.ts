@@ -9,10 +9,13 @@ import {
   record,
   unknown,
   withFunctions,
+  type NativeCode,
   type Obj,
   type Value,
 } from '../../js/values';
+import type { SenderFault } from '../../source/sql-text';
 import type { Given, Invocation } from '../runner';
+import { withStatement } from '../script/carriers';
 import { query } from '../script/client';
 import { Handle } from '../script/handle';
 import { reportMethod } from '../script/named-tables';
@@ -36,10 +39,19 @@ function exists(m: Machine, name: Value, column?: Value): Value {
   return serverOf(m).has(table, columnName, schema) ?? unknown;
 }
 
+/** The first statement carries the report, as nothing of the migration runs. */
+function refusedQuery(fault: SenderFault): NativeCode {
+  const faults = [fault];
+  return (args, m) => {
+    withStatement(m, args[0], (sql) => serverOf(m).send(sql, undefined, faults.pop()));
+    return toPromise(m, unknown);
+  };
+}
+
 export function invokeWithQueryRunner(
   m: Machine,
   migration: Obj,
-  { transaction: wraps = true }: Given,
+  { transaction: wraps = true, fault }: Given,
 ): Invocation {
   const transaction = getMember(m, migration, 'transaction');
   const options = withFunctions(record({ type: 'postgres' }), {});
@@ -57,7 +69,7 @@ export function invokeWithQueryRunner(
   const queryRunner = new Handle(
     'the query runner',
     {
-      query,
+      query: fault ? refusedQuery(fault) : query,
       connection,
       dataSource: connection,
       manager: withFunctions(record({ connection }), { query }),
