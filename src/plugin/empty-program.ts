@@ -40,3 +40,6 @@ export const JAVASCRIPT_MEMBERS = {
 };
 
 export const PROGRAM_MEMBERS = { body: [], comments: [], tokens: [] };
+
+/** The one event of a .sql file. By then every rule that is on has been set up. */
+export const RULES_READY = 'onSqlRulesReady';

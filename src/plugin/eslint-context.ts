@@ -7,9 +7,9 @@ import { REFUSALS_RULE } from '../lint/refusals';
 import type { PluginRule } from '../lint/rule';
 import { isSql } from '../runners/file-names';
 import type { Settings } from '../settings';
+import { RULES_READY } from './empty-program';
 import { CONFIG_FILE_SETTING, RESOLVED_SETTINGS } from './setting-keys';
 import { settingsFor } from './settings-cache';
-import { RULES_READY } from './sql-language';
 
 /** The id of every suggestion's message. Its words come with the edit. */
 export const SUGGESTION = 'suggestion';

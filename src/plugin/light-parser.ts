@@ -1,10 +1,10 @@
-import { createRequire } from 'node:module';
 import type { AST, Linter } from 'eslint';
+import { createRequire } from 'node:module';
 import { parseScript } from '../js/parse';
 import { positionsIn, SCRIPT_LINE_END } from '../source/lines';
 
 /**
- * Gives ESLint an empty program with the file's comments, which it needs for directives. The rules
+ * Gives ESLint a program with one opaque node and the file's comments, which it needs for directives. The rules
  * read the text themselves, and report a syntax error as something that they can't read.
  */
 function parseComments(text: string, { filePath = '' }: { filePath?: string } = {}) {
@@ -17,7 +17,8 @@ function parseComments(text: string, { filePath = '' }: { filePath?: string } = 
   const ast: AST.Program = {
     type: 'Program',
     sourceType: 'module',
-    body: [],
+    // To other plugins' rules, a program with no node would be an empty file.
+    body: [{ type: 'Unparsed', ...at(0, text.length) } as never],
     tokens: [],
     comments: comments.map(({ type, value, start, end }) => ({ type, value, ...at(start, end) })),
     ...at(0, text.length),

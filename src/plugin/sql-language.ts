@@ -18,12 +18,9 @@ import { positionsIn, SQL_LINE_END } from '../source/lines';
 import { ungarbled } from '../source/read-file';
 import type { Token } from '../sql/lexer';
 import { splitSql } from '../sql/split';
-import { JAVASCRIPT_MEMBERS, PROGRAM_MEMBERS } from './empty-program';
+import { JAVASCRIPT_MEMBERS, PROGRAM_MEMBERS, RULES_READY } from './empty-program';
 
 const SQL_ROOT = 'SqlFile';
-/** The one event of a .sql file. By then every rule that is on has been set up. */
-export const RULES_READY = 'onSqlRulesReady';
-
 interface SqlNode {
   type: string;
   range: [number, number];

@@ -56,7 +56,7 @@ test.each(['recommended', 'strict'] as const)(
   async (preset) => {
     const folder = path.resolve(__dirname, '../../fixtures');
     const { stdout } = await run(`check --format json --preset ${preset}`, folder);
-    const expected = (await eslintFor(folder, { preset }).lintFiles('*/migrations/*')).sort(
+    const expected = (await eslintFor(folder, { preset }).lintFiles('**/migrations/*')).sort(
       (a, b) => (a.filePath < b.filePath ? -1 : 1),
     );
     // Messages at one place come in the order in which the config names their rules.

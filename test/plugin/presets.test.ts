@@ -4,6 +4,7 @@ import { builtinRules } from 'eslint/use-at-your-own-risk';
 import tseslint from 'typescript-eslint';
 import { describe, expect, test } from 'vitest';
 import plugin from '../../src';
+import { lightParser } from '../../src/plugin/light-parser';
 import { findingsIn, lint } from '../support/lint';
 import { project, type Files } from '../support/project';
 
@@ -75,6 +76,22 @@ describe.each(['after', 'before'])('%s rules that expect JavaScript', (order) =>
     const files = { 'migrations/1.sql': FILES['db/migrations/1.sql'] };
     expect(await rulesFired(files, config)).toEqual([`1.sql ${REINDEX}`]);
   });
+});
+
+test("under the light parser, a script is no empty file to other plugins' rules", async () => {
+  const empty = {
+    create: (context) => ({
+      Program: (node) => node.body.length === 0 && context.report({ node, message: 'Empty.' }),
+    }),
+  };
+  const config = [
+    js.configs.recommended,
+    { plugins: { other: { rules: { empty } } }, rules: { 'other/empty': 'error' } },
+    ...plugin.configs.recommended,
+    { files: ['**/*.ts'], languageOptions: { parser: lightParser } },
+  ];
+  const files = { 'migrations/3.ts': FILES['db/migrations/3.ts'] };
+  expect(await rulesFired(files, config)).toEqual([`3.ts ${REINDEX}`]);
 });
 
 test('forFolders covers a folder with another name', async () => {
