@@ -120,5 +120,6 @@ it.each([
   "const rows = await db.selectFrom('t').where('a', '=', 1).execute();",
   "await prisma.user.update({ where: { id } }); items.join(', ');",
   "repository.createQueryBuilder('t').where('t.a = :a', { a });",
+  'await sequelize.transaction(async (transaction) => user.update(values, { transaction }));',
   "import knex from 'knex'; export default knex(config);",
 ])('does not parse %s', (code) => expect(mayHoldQuery(code, options)).toBe(false));

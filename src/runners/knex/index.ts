@@ -6,13 +6,11 @@ import type { Obj } from '../../js/values';
 import type { Files } from '../../source/files';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Invocation, Runner } from '../runner';
-import { serverOf } from '../script/server';
 import { dependsOn, nearestMatch } from '../survey';
 import { Connection, KNEX_PACKAGES } from './connection';
 import { KNEX_EDITS, optOut } from './edits';
 import { arrangeFiles, directoriesOf } from './files';
-import { snakeCase } from './identifier-case';
-import { knexConfigFor } from './knexfile';
+import { identifierMapperFor, knexConfigFor } from './knexfile';
 import { knexWriter } from './writer';
 
 /** From 3.2 on, Knex's command line overrides the knexfile's `disableTransactions`. Its API doesn't. */
@@ -30,14 +28,11 @@ function invoke(m: Machine, migration: Obj): Invocation {
   const { disableTransactions, folder = '' } = config;
   const isHeeded = disableTransactions !== undefined && !runsCommandLine(m.files, folder);
   const shared = isHeeded ? !disableTransactions : undefined;
-  const setting = serverOf(m).options.snakeCase;
-  const forced = setting ? (name: string) => snakeCase(name) : undefined;
-  const mapIdentifier = setting === undefined ? config.mapIdentifier : forced;
   return {
     transaction: typeof own === 'boolean' ? own : shared,
     mayBeWrapped: typeof own !== 'boolean' && shared === false,
     // Before version 0.18 Knex also passed its promise library.
-    args: [new Connection({ mapIdentifier }), globalValue(m, 'Promise')],
+    args: [new Connection({ mapIdentifier: identifierMapperFor(m) }), globalValue(m, 'Promise')],
   };
 }
 
