@@ -10,16 +10,8 @@ import {
   simulateLock,
 } from '../../src/simulator';
 import type { Comparison } from './comparison';
-import { type Database, series } from './database';
-
-/** A word of 3 to 7 letters out of 20,000, where a few are common and most are rare. */
-const word = (seed: string) =>
-  `vocabulary.words[floor(20000 ^ ((hashint8extended(n, ${seed}) & 65535) / 65536::float8))]`;
-const words = (count: number) =>
-  `concat_ws(' ', ${Array.from({ length: count }, (_, at) => word(String(at))).join(', ')})`;
-const VOCABULARY = `(SELECT array_agg(left(translate(md5(w::text), '0123456789', 'ilmnorstuy'), 3 + w % 5)::name) AS words
-  FROM generate_series(1, 20000) w) vocabulary`;
-const HOUR = "'2020-01-01'::timestamptz + (hashint8(n) & 65535) * interval '1 hour'";
+import { HOUR, series, VOCABULARY, word, words } from '../../src/statistics/calibration/values';
+import type { Database } from './database';
 
 type Build = [using: string, content?: Content['kind']];
 
@@ -141,6 +133,7 @@ export async function compareBuildTimes(database: Database, rows: number): Promi
         real: times.map(formatSeconds).join(', CPU '),
         simulated: formatDuration(seconds),
         agrees: times.every((time) => time >= seconds.low && time <= seconds.high),
+        timing: { real: wall, seconds },
       });
     }
   }

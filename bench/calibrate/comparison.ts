@@ -1,3 +1,5 @@
+import type { Range } from '../../src/simulator';
+
 /** One figure, measured and simulated. */
 export type Comparison = { readonly scenario: string; readonly quantity: string } & (
   | {
@@ -6,7 +8,12 @@ export type Comparison = { readonly scenario: string; readonly quantity: string 
       /** The largest acceptable error, as a share of the real figure. */
       readonly tolerance: number;
     }
-  | { readonly real: string; readonly simulated: string; readonly agrees: boolean }
+  | {
+      readonly real: string;
+      readonly simulated: string;
+      readonly agrees: boolean;
+      readonly timing?: { real: number; seconds: Range };
+    }
 );
 
 export function agrees(comparison: Comparison): boolean {

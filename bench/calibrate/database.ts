@@ -1,4 +1,4 @@
-import { BLCKSZ, type Server } from '../../src/simulator';
+import { BLCKSZ, type Rates, type Server } from '../../src/simulator';
 import { collectServer } from '../../src/statistics/collect';
 import type { Query } from '../../src/statistics/queries';
 
@@ -14,10 +14,13 @@ export interface PlanNode {
 
 /** A real PostgreSQL to measure, whether a server or PGlite. */
 export class Database {
-  constructor(private readonly query: Query) {}
+  constructor(
+    private readonly query: Query,
+    private readonly rates?: Rates,
+  ) {}
 
-  server(): Promise<Server> {
-    return collectServer(this.query);
+  async server(): Promise<Server> {
+    return { ...(await collectServer(this.query)), rates: this.rates };
   }
 
   async run(...statements: string[]): Promise<void> {
@@ -53,11 +56,6 @@ export class Database {
     if (!row) throw new Error(`No plan for ${sql}`);
     return row['QUERY PLAN'][0].Plan;
   }
-}
-
-/** Row numbers, as `n`. */
-export function series(after: number, rows: number): string {
-  return `generate_series(${after + 1}::bigint, ${after + rows}) n`;
 }
 
 /** A number from 0 to 1 that looks random, and is the same for row `n` on every run. */

@@ -11,7 +11,8 @@ import {
   varlenaColumn,
 } from '../../src/simulator';
 import { type Comparison, comparing } from './comparison';
-import { type Database, scattered, series } from './database';
+import { type Database, scattered } from './database';
+import { series } from '../../src/statistics/calibration/values';
 
 const type = (name: string, nullShare = 0) => columnOfType({ name }, { nullShare });
 

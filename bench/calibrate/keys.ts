@@ -6,7 +6,8 @@ import {
   simulateKeys,
 } from '../../src/simulator';
 import { type Comparison, comparing } from './comparison';
-import { type Database, series } from './database';
+import { type Database } from './database';
+import { series } from '../../src/statistics/calibration/values';
 
 type Case = Pick<KeysScenario, 'type' | 'order' | 'rows'> & { readonly inserts: number };
 

@@ -42,7 +42,7 @@ const MEASUREMENTS: ((database: Database) => Promise<Comparison[]>)[] = [
   (db) => compareRepeatedValue(db, 1e7),
   (db) => compareBuiltIndexes(db, 500_000),
   (db) => compareWrites(db, 500_000, 10_000),
-  (db) => compareLockTimes(db, 1e6),
+  (db) => compareLockTimes(db, { rows: 1e6, type: 'int8', value: 'hashint8(n)', noteBytes: 64 }),
   (db) => compareBuildTimes(db, 200_000),
 ];
 

@@ -7,7 +7,8 @@ import {
   varlenaColumn,
 } from '../../src/simulator';
 import { type Comparison, comparing } from './comparison';
-import { type Database, scattered, series } from './database';
+import { type Database, scattered } from './database';
+import { series } from '../../src/statistics/calibration/values';
 
 interface Case {
   readonly rows: number;

@@ -110,11 +110,11 @@ function ownEntries({ rules, preset }: EslintEntry, fromJson: RuleEntries): Rule
 function eslintLayer({ settings: written = {}, source }: EslintEntry): Layer {
   const cwd = process.cwd();
   try {
-    const { migrations = [], statistics = [] } = checkSettings({ written });
+    const { migrations = [], statistics = [], calibration = [] } = checkSettings({ written });
     const isHere = (file: string) => existsSync(file.replace(/[^/]*[*?{].*/, '') || '.');
     return {
       written,
-      root: [migrations, statistics].flat().every(isHere) ? cwd : path.dirname(source),
+      root: [migrations, statistics, calibration].flat().every(isHere) ? cwd : path.dirname(source),
     };
   } catch (error) {
     if (!(error instanceof SettingsError)) throw error;

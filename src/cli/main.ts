@@ -14,6 +14,7 @@ const USAGE = `Usage: pg-migrations-lint <command> [flags]
   explain <rule>          print a rule's page
   simulate <model>        run one cost model: keys, selectivity, foreign-key, lock or writes
   snapshot --url URL      save a live database's statistics
+  calibrate --url URL     measure a server's speed, for narrower estimates of time
   config-schema           print the JSON Schema of pg-migrations.json
 
 Add --help to a command for its flags.
@@ -28,6 +29,7 @@ const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>(
   ['explain', async (args) => (await import('./explain.js')).runExplain(args)],
   ['simulate', async (args) => (await import('./simulate.js')).runSimulate(args)],
   ['snapshot', async (args) => (await import('./snapshot.js')).runSnapshot(args)],
+  ['calibrate', async (args) => (await import('./calibrate.js')).runCalibrate(args)],
   ['config-schema', async (args) => (await import('./config-schema.js')).runConfigSchema(args)],
 ]);
 

@@ -5,6 +5,7 @@ Settings:
   --postgres-version N                   12 or later (default: 17)
   --rows N|table=N                       rows to assume (default: 1M); may be repeated
   --statistics file                      real sizes, from \`snapshot\`
+  --calibration file                     the server's measured rates, from \`calibrate\`
   --small-table-rows N                   tables known to be smaller go quiet (default: 10k)
   --runner name                          the migration tool, where it isn't told from the files
   --transaction true|false               whether the runner wraps a migration in one

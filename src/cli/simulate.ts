@@ -1,7 +1,7 @@
 import { scenarioAsText } from '../explain';
 import { SERVER_FLAGS, SettingsError, settingsFromFlags } from '../settings';
 import { DEFAULT_SERVER } from '../simulator';
-import { type FlagTypes, parseFlags, UsageError } from './flags';
+import { parseFlags, UsageError, type FlagTypes } from './flags';
 import { flagHelp, FlagReader } from './simulate-flags';
 import { MODELS } from './simulate-models';
 
@@ -12,6 +12,7 @@ const ROWS_FLAG = {
 const COMMON_FLAGS = {
   rows: { type: 'string' },
   statistics: { type: 'string' },
+  calibration: { type: 'string' },
   ...SERVER_FLAGS,
   json: { type: 'boolean' },
   help: { type: 'boolean' },
@@ -21,6 +22,7 @@ const COMMON_HELP = `Flags for every model:
 ${flagHelp(ROWS_FLAG)}
   --json                    print the figures as JSON
   --statistics file         take the server's parameters from a snapshot
+  --calibration file        take its rates from a calibration
   --postgres-version N      12 or later
   --shared-buffers, --effective-cache-size, --work-mem, --maintenance-work-mem
                             a size, such as 128MB

@@ -3,8 +3,8 @@ import { formatCount } from '../simulator';
 import { counted } from '../simulator/format';
 import { printable } from '../source/printable';
 import { SnapshotError } from '../statistics/snapshot';
+import { writeStored } from '../statistics/stored-file';
 import { takeSnapshot } from '../statistics/take-snapshot';
-import { writeSnapshot } from '../statistics/write-snapshot';
 import { parseFlags, UsageError } from './flags';
 import { asLines } from './outcome';
 
@@ -44,7 +44,7 @@ export async function runSnapshot(args: string[]): Promise<string> {
   try {
     const { snapshot, statements } = await takeSnapshot(url, values.queries);
     const queries = statements?.rows && queryShapes(statements.rows, statements.relations);
-    writeSnapshot(out, { ...snapshot, queries });
+    writeStored(out, { ...snapshot, queries });
     const tables = snapshot.tables.filter(({ parent }) => !parent);
     const rows = tables.reduce((sum, table) => sum + table.rows, 0);
     const unanalysed = tables.filter((table) => table.rows > 0 && table.columns.length === 0);

@@ -5,13 +5,15 @@ const MAX_ENTRIES = 16;
 
 const cache = new Map<string, { settings: Settings; stamp: string }>();
 
-function stampOf({ statistics }: Settings): string {
-  const stats =
-    statistics === undefined ? undefined : statSync(statistics, { throwIfNoEntry: false });
-  return `${stats?.ctimeMs} ${stats?.size} ${stats?.ino}`;
+function stampOf({ statistics, calibration }: Settings): string {
+  const stamps = [statistics, calibration].map((file) => {
+    const stats = file === undefined ? undefined : statSync(file, { throwIfNoEntry: false });
+    return `${stats?.ctimeMs} ${stats?.size} ${stats?.ino}`;
+  });
+  return stamps.join();
 }
 
-/** The same object for as long as the settings and the snapshot stay the same. Histories rest on that. */
+/** The same object for as long as the settings and the files that they name stay the same. Histories rest on that. */
 export function settingsFor(layers: readonly Layer[], cwd: string): Settings {
   const key = cwd + JSON.stringify(layers);
   const cached = cache.get(key);

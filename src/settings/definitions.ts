@@ -31,6 +31,7 @@ export const SETTINGS = {
       rowsByTable.read(typeof value === 'object' ? value : { [OTHER_TABLES]: value }),
   },
   statistics: { ...text, isPath: true },
+  calibration: { ...text, isPath: true },
   smallTableRows: count,
   ...SERVER_SETTINGS,
   runner: text,

@@ -10,6 +10,8 @@ export interface PluginSettings {
   rows?: number | string | Record<string, number | string>;
   /** A file written by `pg-migrations-lint snapshot`. */
   statistics?: string;
+  /** A file written by `pg-migrations-lint calibrate`. */
+  calibration?: string;
   /** Tables known to be smaller get no cost or lock reports. */
   smallTableRows?: number | string;
   sharedBuffers?: number | string;

@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { DEFAULT_SERVER, type Server } from '../simulator/server';
+import { readCalibration } from '../statistics/calibration/file';
 import { readSnapshot, SnapshotError, type Snapshot } from '../statistics/snapshot';
 import { OTHER_TABLES, SERVER_SETTINGS, SETTINGS } from './definitions';
 import { SettingsError, type ValueKind } from './values';
@@ -21,6 +22,7 @@ export interface Settings {
   assumeSmall: boolean;
   statistics?: string;
   snapshot?: Snapshot;
+  calibration?: string;
   server: Server;
   /** The server's major version, where the user or a snapshot has said it. */
   knownVersion?: number;
@@ -72,9 +74,9 @@ export function checkSettings({
   return checked;
 }
 
-function openSnapshot(file: string): Snapshot {
+function open<Contents>(file: string | undefined, read: (file: string) => Contents) {
   try {
-    return readSnapshot(file);
+    return file === undefined ? undefined : read(file);
   } catch (error) {
     throw error instanceof SnapshotError ? new SettingsError(error.message) : error;
   }
@@ -110,7 +112,9 @@ export function resolveSettings(written: unknown, cwd: string): Settings {
 export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
   const given = merged(layers, cwd);
   const statistics = given.statistics && path.resolve(cwd, given.statistics);
-  const snapshot = statistics === undefined ? undefined : openSnapshot(statistics);
+  const snapshot = open(statistics, readSnapshot);
+  const calibration = given.calibration && path.resolve(cwd, given.calibration);
+  const rates = open(calibration, readCalibration)?.rates;
   const parameters = Object.entries(given).filter(([name]) => name in SERVER_SETTINGS);
   const assumedRows = given.rows?.get(OTHER_TABLES);
   return {
@@ -123,7 +127,13 @@ export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
     assumeSmall: (assumedRows ?? Infinity) < (given.smallTableRows ?? 0),
     statistics,
     snapshot,
-    server: { ...DEFAULT_SERVER, ...snapshot?.server, ...Object.fromEntries(parameters) },
+    calibration,
+    server: {
+      ...DEFAULT_SERVER,
+      ...snapshot?.server,
+      ...Object.fromEntries(parameters),
+      ...(rates && { rates }),
+    },
     runner: given.runner,
     knownVersion: given.postgresVersion ?? snapshot?.server.postgresVersion,
     transaction: given.transaction,

@@ -10,6 +10,8 @@ export interface Column {
   readonly assumed: boolean;
   /** Whether equal values have equal bytes, without which a B-tree can't deduplicate them. */
   readonly deduplicates: boolean;
+  /** Its values vary in length. */
+  readonly varlena?: boolean;
 }
 
 export interface ColumnType {
@@ -90,7 +92,7 @@ export function varlenaColumn(dataBytes: number): Column {
 
 function storedVarlena(bytes: number): Column {
   const alignment = bytes <= SHORT_VARLENA_MAX_BYTES ? 1 : 4;
-  return { bytes, alignment, nullShare: 0, assumed: false, deduplicates: true };
+  return { bytes, alignment, nullShare: 0, assumed: false, deduplicates: true, varlena: true };
 }
 
 /** A column's storage, from its type and whatever has been measured. */

@@ -31,8 +31,8 @@ export function formatShare(share: number): string {
   return `${percent.toFixed(decimals).replace(/\.?0+$/, '')}%`;
 }
 
-function inTimeUnit(seconds: number): { amount: number; unit: string } {
-  const rounded = (amount: number) => Number(amount.toPrecision(amount < 10 ? 1 : 2));
+function inTimeUnit(seconds: number, leastDigits = 1): { amount: number; unit: string } {
+  const rounded = (amount: number) => Number(amount.toPrecision(amount < 10 ? leastDigits : 2));
   if (seconds < 0.995) return { amount: rounded(seconds * 1000), unit: 'ms' };
   if (seconds < 100) return { amount: rounded(seconds), unit: 's' };
   if (seconds < 6000) return { amount: rounded(seconds / 60), unit: 'min' };
@@ -46,12 +46,16 @@ export function formatSeconds(seconds: number): string {
   return `${amount} ${unit}`;
 }
 
+const NARROW = 4;
+
 /** A range of seconds, with no more digits than an estimate deserves: `2–30 s`, `40 s–9 min`. */
 export function formatDuration({ low, high }: Range): string {
   if (high < 0.001) return formatSeconds(high);
-  const to = inTimeUnit(high);
+  // One digit would make a narrow range look wider than it is.
+  const digits = high > low && high <= NARROW * low ? 2 : 1;
+  const to = inTimeUnit(high, digits);
   if (low < 0.001) return `up to ${to.amount} ${to.unit}`;
-  const from = inTimeUnit(low);
+  const from = inTimeUnit(low, digits);
   if (from.unit !== to.unit) return `${from.amount} ${from.unit}–${to.amount} ${to.unit}`;
   return `${from.amount === to.amount ? '' : `${from.amount}–`}${to.amount} ${to.unit}`;
 }

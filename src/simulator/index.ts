@@ -24,5 +24,5 @@ export { BLCKSZ } from './page';
 export type { Plan } from './planner';
 export { DEFAULT_SERVER } from './server';
 export type { Server } from './server';
-export { RESOURCES, THROUGHPUT } from './throughput';
-export type { Effort, Range, Resource } from './throughput';
+export { RESOURCES, SPREAD, THROUGHPUT, WORKS, itemised } from './throughput';
+export type { Effort, Range, Rates, Resource, Work } from './throughput';

@@ -63,7 +63,11 @@ export function stepsOf(
       return work.copies ? [scan, copy()] : [scan];
     case 'foreign-key-validation': {
       const referenced = heapOf(work.referenced);
-      const effort = { bytesRead: referenced.bytes, rowsJoined: rows + referenced.rows };
+      const effort = {
+        bytesRead: referenced.bytes,
+        rowsJoined: rows + referenced.rows,
+        rowsHashed: referenced.rows,
+      };
       return [scan, { name: 'join to the referenced table', effort }];
     }
     case 'rewrite':
@@ -71,14 +75,25 @@ export function stepsOf(
     case 'update': {
       // The old pages, their images in WAL, and as many new pages.
       const bytesWritten = 3 * heap.bytes + rows * movingUpdateBytes(heap.tupleBytes);
-      const effort = { bytesWritten, rowsWritten: 2 * rows };
+      const effort = {
+        bytesWritten,
+        rowsWritten: 2 * rows,
+        rowsChanged: 2 * rows,
+        bytesDirtied: heap.bytes,
+      };
       // Full pages leave no room for a HOT update, so every row gets a new entry in every index.
       const entries = work.indexes.flatMap((index) => indexSteps(index, heap, server, false) ?? []);
       return combined([scan, { name: 'write new row versions', effort }, ...entries]);
     }
     case 'delete': {
       const bytesWritten = 2 * heap.bytes + rows * HEAP_DELETE_BYTES;
-      return [scan, { name: 'mark rows deleted', effort: { bytesWritten, rowsWritten: rows } }];
+      const effort = {
+        bytesWritten,
+        rowsWritten: rows,
+        rowsChanged: rows,
+        bytesDirtied: heap.bytes,
+      };
+      return [scan, { name: 'mark rows deleted', effort }];
     }
     case 'catalog-only':
       return [];

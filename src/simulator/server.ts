@@ -1,3 +1,5 @@
+import type { Rates } from './throughput';
+
 /** The server parameters that costs depend on. Memory is in bytes. */
 export interface Server {
   /** The major version. */
@@ -11,6 +13,8 @@ export interface Server {
   readonly cpuTupleCost: number;
   readonly cpuIndexTupleCost: number;
   readonly cpuOperatorCost: number;
+  /** Where they have been measured. */
+  readonly rates?: Rates;
 }
 
 const MB = 1024 * 1024;

@@ -1,4 +1,7 @@
-/** Durations depend on hardware that a linter can't see, so each is a range of two machines. */
+/**
+ * Durations depend on hardware that a linter can't see, so each is a range of two machines, unless
+ * the server's own rates have been measured.
+ */
 
 export interface Range {
   readonly low: number;
@@ -25,8 +28,36 @@ export const THROUGHPUT = {
 
 export type Resource = keyof typeof THROUGHPUT;
 
-/** An amount of each kind of work. */
-export type Effort = Partial<Record<Resource, number>>;
+/**
+ * Parts of a resource that run other code in the server, and so have a speed of their own. The
+ * assumed ranges span them, and only measured rates tell them apart.
+ */
+const PART_OF = {
+  /** Of keys of variable length, which for text go through the collation. */
+  textComparisons: 'comparisons',
+  /** Those by which GiST picks a page or splits one. */
+  penaltyCalls: 'supportCalls',
+  /** Found and marked in place by an UPDATE or DELETE, rather than appended to a new table. */
+  rowsChanged: 'rowsWritten',
+  /** Of pages that are changed in place. As many bytes again go to WAL, as their images. */
+  bytesDirtied: 'bytesWritten',
+  /** The referenced table's, which go into the hash table that the others look up. */
+  rowsHashed: 'rowsJoined',
+  /** Index tuples that a B-tree build forms and packs. The assumed rate of comparisons allows for them. */
+  entriesLoaded: undefined,
+} as const satisfies Record<string, Resource | undefined>;
+
+type Part = keyof typeof PART_OF;
+export type Work = Resource | Part;
+
+/** An amount of each kind of work. A resource's amount includes its parts. */
+export type Effort = Partial<Record<Work, number>>;
+
+/** What one server does each second. `commits` are of a change to the catalog. */
+export type Rates = Readonly<Record<Work | 'commits', number>>;
+
+/** With measured rates, a range runs from the estimate divided by this to the estimate times this. */
+export const SPREAD = 1.95;
 
 export interface WorkStep {
   readonly name: string;
@@ -35,7 +66,28 @@ export interface WorkStep {
 
 export const RESOURCES = Object.keys(THROUGHPUT) as Resource[];
 
-export function secondsFor(effort: Effort): Range {
+const PARTS = Object.keys(PART_OF) as Part[];
+export const WORKS: readonly Work[] = [...RESOURCES, ...PARTS];
+
+/** The effort with each part taken out of its resource, so that nothing counts twice. */
+export function itemised(effort: Effort): Effort {
+  const items = { ...effort };
+  for (const part of PARTS) {
+    const whole = PART_OF[part];
+    if (whole) items[whole] = (items[whole] ?? 0) - (effort[part] ?? 0);
+  }
+  return items;
+}
+
+export function around(seconds: number): Range {
+  return { low: seconds / SPREAD, high: seconds * SPREAD };
+}
+
+export function secondsFor(effort: Effort, rates?: Rates): Range {
+  if (rates) {
+    const items = itemised(effort);
+    return around(WORKS.reduce((sum, work) => sum + (items[work] ?? 0) / rates[work], 0));
+  }
   return sumRanges(
     RESOURCES.map((resource) => {
       const amount = effort[resource] ?? 0;

@@ -2,19 +2,11 @@
  * The statistics file. Users commit it, so version 1 is frozen: a later release may add fields,
  * which this reader skips, but changing or removing one needs a new version.
  */
-import { readFileSync } from 'node:fs';
 import type { Server } from '../simulator/server';
-import {
-  between,
-  list,
-  nullable,
-  object,
-  optional,
-  ShapeError,
-  text,
-  time,
-  type Reader,
-} from './shape';
+import { between, list, nullable, object, optional, text, time, type Reader } from './shape';
+import { readStored } from './stored-file';
+
+export { SnapshotError } from './stored-file';
 
 export const SNAPSHOT_FORMAT = 'pg-migrations-statistics';
 export const SNAPSHOT_VERSION = 1;
@@ -88,11 +80,6 @@ export interface IndexStatistics {
   readonly bytes: number;
 }
 
-/** A failure that the user can put right, with a message that says how. */
-export class SnapshotError extends Error {
-  override readonly name = 'SnapshotError';
-}
-
 const amount = between(0, Number.MAX_SAFE_INTEGER);
 const memory = between(1, Number.MAX_SAFE_INTEGER);
 const counter = between(0, Number.MAX_VALUE);
@@ -152,35 +139,9 @@ const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
   ),
 });
 
-const RETAKE = 'Write it with `pg-migrations-lint snapshot`.';
-
 /** @throws SnapshotError if the file is missing, damaged or of a newer format. */
 export function readSnapshot(path: string): Snapshot {
-  const failure = (problem: string) => new SnapshotError(`Statistics file ${path} ${problem}`);
-
-  let contents: unknown;
-  try {
-    contents = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
-  } catch (error) {
-    // The parser's own message quotes the file, which may be anything if the path is wrong.
-    if (error instanceof SyntaxError) throw failure(`is damaged: it isn't valid JSON. ${RETAKE}`);
-    const { code } = error as NodeJS.ErrnoException;
-    throw failure(code === 'ENOENT' ? `doesn't exist. ${RETAKE}` : `can't be read (${code}).`);
-  }
-
-  const { format, version } = (contents ?? {}) as Record<string, unknown>;
-  if (format !== SNAPSHOT_FORMAT) throw failure(`isn't a statistics snapshot. ${RETAKE}`);
-  if (typeof version === 'number' && version > SNAPSHOT_VERSION) {
-    throw failure(
-      `has format version ${version}, and this release reads version ${SNAPSHOT_VERSION}. ` +
-        'Upgrade eslint-plugin-pg-migrations.',
-    );
-  }
-  if (version !== SNAPSHOT_VERSION) throw failure(`is damaged: it has no valid version. ${RETAKE}`);
-  try {
-    return { format, version, ...readContents(contents, '') };
-  } catch (error) {
-    if (error instanceof ShapeError) throw failure(`is damaged: ${error.message}. ${RETAKE}`);
-    throw error;
-  }
+  const kind = { format: SNAPSHOT_FORMAT, version: SNAPSHOT_VERSION } as const;
+  const names = { title: 'Statistics file', noun: 'a statistics snapshot', command: 'snapshot' };
+  return { ...kind, ...readStored(path, { ...kind, ...names }, readContents) };
 }

@@ -2,7 +2,7 @@ import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
 import { readSnapshot, SnapshotError } from '../../src/statistics/snapshot';
-import { writeSnapshot } from '../../src/statistics/write-snapshot';
+import { writeStored } from '../../src/statistics/stored-file';
 import { scratchFolder } from './scratch-folder';
 
 vi.mock('node:fs', { spy: true });
@@ -56,7 +56,7 @@ describe('writing a snapshot', () => {
 
   it('makes the folder, and a file that reads back the same', () => {
     const path = join(scratchFolder(), 'db', 'statistics.json');
-    writeSnapshot(path, snapshot);
+    writeStored(path, snapshot);
     expect(readSnapshot(path)).toEqual(snapshot);
   });
 
@@ -66,7 +66,7 @@ describe('writing a snapshot', () => {
       writeFileSync(target, String(contents).slice(0, 100));
       throw Object.assign(new Error('no space left on device'), { code: 'ENOSPC' });
     });
-    expect(() => writeSnapshot(path, snapshot)).toThrow(/Couldn't write .* \(ENOSPC\)/);
+    expect(() => writeStored(path, snapshot)).toThrow(/Couldn't write .* \(ENOSPC\)/);
     expect(readFileSync(path, 'utf8')).toBe(original);
     expect(readdirSync(join(path, '..'))).toEqual(['statistics.json']);
   });
@@ -74,7 +74,7 @@ describe('writing a snapshot', () => {
   it('leaves no draft behind when the path is a folder', () => {
     const folder = scratchFolder();
     mkdirSync(join(folder, 'taken'));
-    expect(() => writeSnapshot(join(folder, 'taken'), snapshot)).toThrow(SnapshotError);
+    expect(() => writeStored(join(folder, 'taken'), snapshot)).toThrow(SnapshotError);
     expect(readdirSync(folder)).toEqual(['taken']);
   });
 });

@@ -5,12 +5,16 @@ import {
   formatCount,
   formatNumber,
   heapOf,
+  itemised,
   RESOURCES,
+  SPREAD,
   THROUGHPUT,
+  WORKS,
   type Effort,
-  type Resource,
+  type Rates,
   type Server,
   type Table,
+  type Work,
 } from '../../simulator';
 
 export function tableAssumption(table: Table): string {
@@ -43,7 +47,7 @@ export function serverAssumption(server: Server, ...names: (keyof typeof PARAMET
   return `${[`PostgreSQL ${server.postgresVersion}`, ...parameters].join(', ')}.`;
 }
 
-const RESOURCE_NAMES: Record<Resource, string> = {
+const RESOURCE_NAMES: Record<Work, string> = {
   bytesRead: 'read',
   bytesWritten: 'written',
   rowsScanned: 'rows scanned',
@@ -54,13 +58,29 @@ const RESOURCE_NAMES: Record<Resource, string> = {
   rowsWritten: 'rows written',
   indexInserts: 'index inserts',
   pageLookups: 'page lookups',
+  textComparisons: 'comparisons of text',
+  penaltyCalls: 'GiST penalty calls',
+  bytesDirtied: 'of pages changed in place',
+  rowsHashed: 'rows hashed',
+  entriesLoaded: 'index entries packed',
+  rowsChanged: 'row versions changed',
 };
 
-export function throughputAssumption(efforts: readonly Effort[]): string {
+const formatOf = (work: Work) => (work.startsWith('bytes') ? formatBytes : formatCount);
+
+function measuredAssumption(efforts: readonly Effort[], rates: Rates): string {
+  const used = WORKS.filter((work) => efforts.some((effort) => itemised(effort)[work]));
+  const listed = used.map((work) => `${formatOf(work)(rates[work])} ${RESOURCE_NAMES[work]}`);
+  const range = `Times are estimates from this server's measured rates, give or take a factor of ${SPREAD}, for a table that is cached.`;
+  return listed.length > 0 ? `${range} Each second: ${listed.join(', ')}.` : range;
+}
+
+export function throughputAssumption(efforts: readonly Effort[], server: Server): string {
+  if (server.rates) return measuredAssumption(efforts, server.rates);
   const used = RESOURCES.filter((resource) => efforts.some((effort) => effort[resource]));
   const rates = used.map((resource) => {
     const { low, high } = THROUGHPUT[resource];
-    const format = resource.startsWith('bytes') ? formatBytes : formatCount;
+    const format = formatOf(resource);
     return `${format(low)}–${format(high)} ${RESOURCE_NAMES[resource]}`;
   });
   const range =

@@ -22,7 +22,7 @@ export function foreignKeyWorking(scenario: ForeignKeyScenario): Working {
       tableAssumption(scenario.table),
       `Each parent has ${counted(result.rowsPerParent, 'row')} here, anywhere in the table. ` +
         "Changing a parent's key costs as much as deleting it.",
-      throughputAssumption([{ bytesRead: 1, rowsScanned: 1, pageLookups: 1 }]),
+      throughputAssumption([{ bytesRead: 1, rowsScanned: 1, pageLookups: 1 }], scenario.server),
       serverAssumption(scenario.server),
     ],
     comparison: comparisonGrid(

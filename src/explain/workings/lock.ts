@@ -57,7 +57,10 @@ export function lockWorking(scenario: LockScenario): Working {
             `Each row gives GIN or GiST about ${formatNumber(keysPerRow)} keys, going by the width of its values. The work grows with that width.`,
           ]
         : []),
-      throughputAssumption(result.steps.map(({ effort }) => effort)),
+      throughputAssumption(
+        result.steps.map(({ effort }) => effort),
+        scenario.server,
+      ),
       serverAssumption(scenario.server, 'maintenanceWorkMem'),
     ],
     comparison: comparisonGrid([written, advised], {

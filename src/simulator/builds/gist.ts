@@ -58,6 +58,8 @@ function operatorClassOf(content: Content): OperatorClass {
   }
 }
 
+const penalising = (calls: number) => ({ supportCalls: calls, penaltyCalls: calls });
+
 /** @param mayPack false for rows that go into an index which is there already */
 export function gistBuild(
   contents: readonly Content[],
@@ -82,7 +84,7 @@ export function gistBuild(
     ? leafCapacity ** 2 / 2
     : 2 * sortComparisons(leafCapacity);
   const calls = sum('callsPerPenalty');
-  const split = { name: 'split pages', effort: { supportCalls: leaves * perSplit * calls } };
+  const split = { name: 'split pages', effort: penalising(leaves * perSplit * calls) };
   // The sorted keys are still dealt out to pages by the class's own split.
   if (packs)
     return [{ name: 'sort keys', effort: { supportCalls: sortComparisons(rows) } }, split, write];
@@ -104,7 +106,7 @@ export function gistBuild(
     {
       name: 'insert rows one by one',
       effort: {
-        supportCalls: rows * penalties * calls,
+        ...penalising(rows * penalties * calls),
         indexInserts: rows,
         bytesRead: swappedBytes,
         bytesWritten: swappedBytes,

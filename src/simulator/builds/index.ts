@@ -24,18 +24,19 @@ const HASH_TUPLE_BYTES = 16;
 
 const ADD_ENTRIES = 'add index entries';
 
-function sortStep(entries: number, tupleBytes: number, server: Server): WorkStep {
+function sortStep(entries: number, tupleBytes: number, server: Server, isText = false): WorkStep {
   const comparisons = sortComparisons(entries);
+  const compared = isText ? { comparisons, textComparisons: comparisons } : { comparisons };
   const memoryBytes = entries * (tupleBytes + SORT_OVERHEAD_BYTES);
   const runs = Math.ceil(memoryBytes / server.maintenanceWorkMem);
-  if (runs <= 1) return { name: 'sort in memory', effort: { comparisons } };
+  if (runs <= 1) return { name: 'sort in memory', effort: compared };
   const mergeOrder = Math.min(
     MERGE_ORDER.max,
     Math.max(MERGE_ORDER.min, Math.floor(server.maintenanceWorkMem / MERGE_INPUT_BYTES)),
   );
   const passes = Math.ceil(Math.log(runs) / Math.log(mergeOrder));
   const spilledBytes = passes * entries * (tupleBytes + 4);
-  const effort = { comparisons, bytesWritten: spilledBytes, bytesRead: spilledBytes };
+  const effort = { ...compared, bytesWritten: spilledBytes, bytesRead: spilledBytes };
   return { name: 'sort on disk', effort };
 }
 
@@ -57,10 +58,12 @@ export function indexSteps(
       const pages = totalPages(tree);
       if (!fresh) {
         const bytesWritten = 3 * pages * BLCKSZ + tree.entries * btreeInsertBytes(tree.tupleBytes);
-        return [{ name: ADD_ENTRIES, effort: { bytesWritten, indexInserts: tree.entries } }];
+        const effort = { bytesWritten, indexInserts: tree.entries, bytesDirtied: pages * BLCKSZ };
+        return [{ name: ADD_ENTRIES, effort }];
       }
-      const write = { name: 'write index pages', effort: { bytesWritten: 2 * pages * BLCKSZ } };
-      return [sortStep(tree.entries, tree.tupleBytes, server), write];
+      const effort = { bytesWritten: 2 * pages * BLCKSZ, entriesLoaded: tree.entries };
+      const write = { name: 'write index pages', effort };
+      return [sortStep(tree.entries, tree.tupleBytes, server, index.columns[0]?.varlena), write];
     }
     case 'hash': {
       // Sorted by bucket first, and then added and logged one by one, with no tree to descend.

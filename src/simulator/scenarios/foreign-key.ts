@@ -5,7 +5,7 @@ import { builtIndex, deduplicates } from '../index-shape';
 import { memoise } from '../memoise';
 import { BLCKSZ, pagesHit } from '../page';
 import type { Server } from '../server';
-import { type Range, secondsFor } from '../throughput';
+import { secondsFor, type Range } from '../throughput';
 
 /** Deleting one parent row, which makes the server look for the rows that refer to it. */
 export interface ForeignKeyScenario {
@@ -42,8 +42,14 @@ export const simulateForeignKey = memoise((scenario: ForeignKeyScenario): Foreig
   const furtherLeaves = Math.floor((leafPages(tree) * rowsPerParent) / Math.max(1, table.rows));
   const lookupPages = tree.levels.length + furtherLeaves + pagesHit(heap.pages, rowsPerParent);
 
-  const secondsWithoutIndex = secondsFor({ bytesRead: heap.bytes, rowsScanned: heap.rows });
-  const lookupSeconds = secondsFor({ pageLookups: lookupPages, rowsScanned: rowsPerParent });
+  const secondsWithoutIndex = secondsFor(
+    { bytesRead: heap.bytes, rowsScanned: heap.rows },
+    server.rates,
+  );
+  const lookupSeconds = secondsFor(
+    { pageLookups: lookupPages, rowsScanned: rowsPerParent },
+    server.rates,
+  );
   return {
     heapPages: heap.pages,
     rowsPerParent,

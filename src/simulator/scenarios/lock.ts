@@ -5,7 +5,7 @@ import { isBtree, methodsOf } from '../index-shape';
 import { indexesIn, stepsOf, type LockWork } from '../lock-work';
 import { memoise } from '../memoise';
 import type { Server } from '../server';
-import { secondsFor, sumRanges, type Range, type WorkStep } from '../throughput';
+import { around, secondsFor, sumRanges, type Range, type WorkStep } from '../throughput';
 
 /** Weakest first. */
 export const LOCK_MODES = [
@@ -74,9 +74,13 @@ export const simulateLock = memoise((scenario: LockScenario): LockResult => {
     ...stepsOf(work, table, server, !modeBlocksWrites).map(({ name, effort }) => ({
       name,
       effort,
-      seconds: secondsFor(effort),
+      seconds: secondsFor(effort, server.rates),
     })),
-    { name: 'commit', effort: {}, seconds: CATALOG_SECONDS },
+    {
+      name: 'commit',
+      effort: {},
+      seconds: server.rates ? around(1 / server.rates.commits) : CATALOG_SECONDS,
+    },
   ];
   const seconds = sumRanges(steps.map((step) => step.seconds));
   const blockedSeconds = sumRanges([seconds, { low: waitSeconds, high: waitSeconds }]);
