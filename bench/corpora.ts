@@ -38,6 +38,13 @@ export async function down(knex) {
 }
 `;
 
+/** A table with this many columns, each with an index. */
+export const wideMigration = (count: number): string =>
+  Array.from(
+    { length: count },
+    (_, at) => `ALTER TABLE wide ADD c${at} int;\nCREATE INDEX wide_${at} ON wide (c${at});\n`,
+  ).join('');
+
 export const applicationFile = (n: number): string =>
   Array.from(
     { length: 20 },

@@ -1,108 +1,137 @@
-/** Times the built package on generated histories, beside its peers from npm. */
-import { execSync, spawnSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+/**
+ * Times the built package on generated histories, beside its peers from npm. Given a project's folder
+ * and the path of its Knex migrations in it, it times a copy of that history too.
+ */
+import { execSync } from 'node:child_process';
+import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { ESLint, type Linter } from 'eslint';
-import { applicationFile, knexMigration, sqlMigration, writeCorpus } from './corpora';
+import {
+  applicationFile,
+  knexMigration,
+  sqlMigration,
+  wideMigration,
+  writeCorpus,
+} from './corpora';
+import { median, race, run, type Runner } from './race';
 
-const ROUNDS = 7;
 const PLUGIN = path.resolve('dist/index.js');
 const CLI = path.resolve('dist/cli.js');
 const ESLINT = path.resolve('node_modules/eslint/bin/eslint.js');
 const root = mkdtempSync(path.join(tmpdir(), 'pg-migrations-bench-'));
-const at = (name: string) => path.join(root, name);
+const at = (...names: string[]) => path.join(root, ...names);
 
-const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
+const check = (...args: string[]) => ['node', CLI, 'check', ...args];
+const eslint = (config: string, folder: string) => ['node', ESLINT, '-c', config, folder];
+const clearCache = () => rmSync(at('node_modules/.cache'), { recursive: true, force: true });
+const cold = (command: string[]): Runner => ({ command, prepare: clearCache });
 
-function run([command = '', ...args]: string[]) {
-  const start = performance.now();
-  const { status, stderr } = spawnSync(command, args, {
-    cwd: root,
-    encoding: 'utf8',
-    maxBuffer: Infinity,
+let edits = 0;
+
+/** Each lap follows a new edit to the newest migration of a Knex history. */
+function raceEdits(name: string, folder: string): void {
+  const count = readdirSync(at(folder)).length;
+  const file = at(folder, '99990101000000_newest.js');
+  const edit = () => writeFileSync(file, knexMigration(100_000 + edits++, 1));
+  race(root, `${name}: one edited file atop ${count}`, {
+    'node -e 0': { command: ['node', '-e', '0'] },
+    check: { command: check(file), prepare: edit },
+    'check, unchanged': { command: check(file) },
+    'check --no-cache': { command: check(file, '--no-cache') },
   });
-  if (status !== 0 && status !== 1) throw new Error(`${command} failed: ${stderr}`);
-  return { seconds: (performance.now() - start) / 1000, stderr };
+  race(root, `${name}: ESLint on all of them`, {
+    'no rules': { command: eslint('none.cjs', folder) },
+    cold: cold(eslint('ours.cjs', folder)),
+    'after an edit': { command: eslint('ours.cjs', folder), prepare: edit },
+    'after another': { command: eslint('ours.cjs', folder), prepare: edit },
+  });
 }
 
-/** The commands take turns, so that a busy moment slows them alike. The first is the yardstick. */
-function race(title: string, commands: Record<string, string[]>, rounds = ROUNDS): void {
-  const laps = Array.from({ length: rounds }, () =>
-    Object.values(commands).map((each) => run(each).seconds),
-  );
-  const times = Object.keys(commands).map((name, place) => ({
-    name,
-    seconds: median(laps.map((lap) => lap[place] ?? NaN)),
-  }));
-  console.log(title);
-  for (const { name, seconds } of times) {
-    console.log(
-      `  ${name.padEnd(16)} ${seconds.toFixed(2)} s  ${(seconds / (times[0]?.seconds ?? NaN)).toFixed(2)}×`,
-    );
-  }
-}
-
-function raceEslint(title: string, folder: string): void {
-  writeFileSync(at('none.cjs'), 'module.exports = [{}];');
+function raceSizes(): void {
+  writeCorpus(at('large/migrations'), 10_000, 'sql', sqlMigration);
+  const sizes = { '1,000': cold(check('sql')), '10,000': cold(check('large')) };
+  race(root, 'Ten times the files, cold', sizes, 3);
   writeFileSync(
-    at('ours.cjs'),
-    `module.exports = require(${JSON.stringify(PLUGIN)}).configs.recommended;`,
+    at('peak.cjs'),
+    "process.on('exit', () => console.error(process.resourceUsage().maxRSS));",
   );
-  const withConfig = (config: string) => ['node', ESLINT, '-c', config, folder];
-  race(title, { 'no rules': withConfig('none.cjs'), recommended: withConfig('ours.cjs') });
+  const peak = () =>
+    Math.round(
+      Number(run(root, ['node', '-r', './peak.cjs', CLI, 'check', 'large']).stderr) / 1024,
+    );
+  clearCache();
+  console.log(`  peak memory at 10,000: ${peak()} MB cold, ${peak()} MB warm`);
+
+  const wide = (count: number) => {
+    const texts = ['CREATE TABLE wide (id bigint PRIMARY KEY);', wideMigration(count)];
+    writeCorpus(at(`wide${count}/migrations`), 2, 'sql', (n) => texts[n - 1] ?? '');
+    return cold(check(`wide${count}`));
+  };
+  race(root, 'Indexes on one table, cold', { '150': wide(150), '1,500': wide(1500) }, 3);
 }
 
 async function relint(title: string, file: string, edit: (round: number) => string): Promise<void> {
   const { configs } = createRequire(__filename)(PLUGIN) as {
     configs: { recommended: Linter.Config[] };
   };
-  const eslint = new ESLint({
+  const linter = new ESLint({
     cwd: root,
     overrideConfigFile: true,
-    overrideConfig: configs.recommended,
+    overrideConfig: [...configs.recommended, { settings: { 'pg-migrations': { cache: false } } }],
   });
   const text = readFileSync(file, 'utf8');
   const times: number[] = [];
   for (let round = 0; round < 60; round++) {
     const start = performance.now();
-    await eslint.lintText(text + edit(round), { filePath: file });
+    await linter.lintText(text + edit(round), { filePath: file });
     times.push(performance.now() - start);
   }
-  console.log(`  ${title.padEnd(32)} ${median(times.slice(20)).toFixed(1)} ms`);
+  console.log(`  ${title.padEnd(20)} ${median(times.slice(20)).toFixed(1)} ms`);
 }
 
-async function main(): Promise<void> {
+async function main([project, migrations]: string[]): Promise<void> {
   writeFileSync(at('package.json'), '{}');
-  execSync('npm install --silent squawk-cli @flvmnt/pgfence', { cwd: root });
-  const peer = (name: string) => at(`node_modules/.bin/${name}`);
-  const check = (folder: string) => ['node', CLI, 'check', folder];
-  const sql = writeCorpus(at('sql/migrations'), 1000, 'sql', sqlMigration);
-  writeCorpus(at('large/migrations'), 10_000, 'sql', sqlMigration);
-  writeCorpus(at('knex/migrations'), 450, 'js', knexMigration);
-  writeCorpus(at('src'), 1000, 'js', applicationFile);
-
-  race('1,000 SQL files', {
-    pgfence: [peer('pgfence'), 'analyze', ...sql],
-    squawk: [peer('squawk'), ...sql],
-    check: check('sql'),
-  });
-  raceEslint('ESLint on 450 Knex files', 'knex');
-  raceEslint('ESLint on 1,000 files with no SQL', 'src');
-  race('Ten times the files', { '1,000': check('sql'), '10,000': check('large') }, 3);
+  writeFileSync(at('none.cjs'), 'module.exports = [{}];');
   writeFileSync(
-    at('peak.cjs'),
-    "process.on('exit', () => console.error(process.resourceUsage().maxRSS));",
+    at('ours.cjs'),
+    `module.exports = require(${JSON.stringify(PLUGIN)}).configs.recommended;`,
   );
-  const peakKb = Number(run(['node', '-r', './peak.cjs', ...check('large').slice(1)]).stderr);
-  console.log(`  peak memory at 10,000: ${Math.round(peakKb / 1024)} MB`);
+  execSync('npm install --silent squawk-cli @flvmnt/pgfence', { cwd: root });
+  const sql = writeCorpus(at('sql/migrations'), 1000, 'sql', sqlMigration);
+  const peer = (name: string, ...args: string[]) => ({
+    command: [at('node_modules/.bin', name), ...args, ...sql],
+  });
 
-  console.log('One file again, in a warm process with a history of 1,000');
+  writeCorpus(at('knex/migrations'), 450, 'js', knexMigration);
+  raceEdits('Generated', 'knex/migrations');
+  if (project !== undefined && migrations !== undefined) {
+    // What the project's own ESLint config takes to load isn't this package's time.
+    const filter = (file: string) =>
+      !/^(node_modules|\.git|eslint\.config\..*)$/.test(path.basename(file));
+    cpSync(project, at('project'), { recursive: true, filter });
+    raceEdits(path.basename(project), path.join('project', migrations));
+  }
+
+  race(root, '1,000 SQL files', {
+    squawk: peer('squawk'),
+    pgfence: peer('pgfence', 'analyze'),
+    'check, cold': cold(check('sql')),
+    'check, warm': { command: check('sql') },
+  });
+  writeCorpus(at('src'), 1000, 'js', applicationFile);
+  race(root, 'ESLint on 1,000 files with no SQL', {
+    'no rules': { command: eslint('none.cjs', 'src') },
+    recommended: { command: eslint('ours.cjs', 'src') },
+  });
+  raceSizes();
+
+  console.log('One file again, in a running process with a history of 1,000');
   const typing = (round: number) => `-- ${round}`;
   await relint('unchanged', sql.at(-1) ?? '', () => '');
   await relint('the newest, edited', sql.at(-1) ?? '', typing);
   await relint('the oldest, edited', sql[0] ?? '', typing);
 }
 
-void main().finally(() => rmSync(root, { recursive: true }));
+void main(process.argv.slice(2)).finally(() => rmSync(root, { recursive: true }));

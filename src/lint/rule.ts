@@ -159,14 +159,17 @@ export function defineRule<MessageId extends string, Options = object>(
     const options = (given ? { ...defaults, ...given } : defaults) as Options;
     const { file, catalog, costs, settings } = analysis;
     const problems: Problem[] = [];
-    const reporter = (migration?: Migration) => (finding: Finding<MessageId>) => {
-      const { at } = finding;
-      if (at.origin.file !== file) return;
-      const refusal =
-        migration && 'step' in at && refusalsIn(migration, catalog, settings).get(at.step);
-      const isMoot = !docs.reportsRefusals && !!refusal;
-      const suggest = problems.length < MAX_SUGGESTED ? finding.suggest : [];
-      problems.push({ ...problemOf({ ...finding, suggest }, analysis, migration), isMoot });
+    const reporter = (migration?: Migration) => {
+      let refusals: Map<Step, unknown> | undefined;
+      const isRefused = (step: Step) =>
+        !!migration && (refusals ??= refusalsIn(migration, catalog, settings)).has(step);
+      return (finding: Finding<MessageId>) => {
+        const { at } = finding;
+        if (at.origin.file !== file) return;
+        const isMoot = !docs.reportsRefusals && 'step' in at && isRefused(at.step);
+        const suggest = problems.length < MAX_SUGGESTED ? finding.suggest : [];
+        problems.push({ ...problemOf({ ...finding, suggest }, analysis, migration), isMoot });
+      };
     };
     checkFile?.({ options, report: reporter(), ...analysis });
     for (const { migration, tables } of analysis.migrations) {

@@ -1,0 +1,49 @@
+/** Times whole processes side by side. */
+import { spawnSync } from 'node:child_process';
+
+export interface Runner {
+  command: string[];
+  /** Runs before each lap, off the clock. */
+  prepare?(): void;
+}
+
+export const median = (values: number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
+
+export function run(cwd: string, [command = '', ...args]: string[]) {
+  const start = performance.now();
+  const { status, stderr } = spawnSync(command, args, {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  if (status !== 0 && status !== 1) throw new Error(`${command} failed: ${stderr}`);
+  return { seconds: (performance.now() - start) / 1000, stderr };
+}
+
+/**
+ * The commands take turns, so that a busy moment slows them alike. The first is the yardstick. One
+ * round goes first and isn't counted: it fills the caches.
+ */
+export function race(
+  cwd: string,
+  title: string,
+  runners: Record<string, Runner>,
+  rounds = 9,
+): void {
+  const [, ...laps] = Array.from({ length: rounds + 1 }, () =>
+    Object.values(runners).map((runner) => {
+      runner.prepare?.();
+      return run(cwd, runner.command).seconds;
+    }),
+  );
+  const times = Object.keys(runners).map((name, place) => ({
+    name,
+    seconds: median(laps.map((lap) => lap[place] ?? NaN)),
+  }));
+  console.log(title);
+  for (const { name, seconds } of times) {
+    const ratio = seconds / (times[0]?.seconds ?? NaN);
+    console.log(`  ${name.padEnd(20)} ${seconds.toFixed(3)} s  ${ratio.toFixed(2)}×`);
+  }
+}
