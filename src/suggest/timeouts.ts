@@ -81,10 +81,12 @@ export function addBuild(
 }
 
 export function lockTimeout(place: Place, { before }: EditOf<'lockTimeout'>): Replacements {
-  const { changes, wrapped, file } = place.migration;
+  const { changes, wrapped, file, transactions } = place.migration;
   // Another setting, or the end of the transaction, may lie between the new statement and the lock.
   if (changes.some(({ kind }) => kind === 'setLockTimeout' || (kind === 'commit' && wrapped)))
     return undefined;
+  // The statement may go to another connection than the runner's, which the setting wouldn't reach.
+  if (wrapped && transactions.get(before)?.cause !== 'runner') return undefined;
   if (wrapped) return addStatement(place, setTo(LOCK_TIMEOUT_SECONDS, 'LOCAL '), 'first', before);
   // Outside a transaction, a script's statements may each go to another connection of the pool.
   if (!isSql(file)) return undefined;

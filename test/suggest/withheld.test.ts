@@ -167,3 +167,14 @@ test("in a dump only a rule's first 100 findings get one", async () => {
     tables.map((_, at) => Number(at < 100)),
   );
 });
+
+test("no lock_timeout is set for a statement that goes through the application's own client", () =>
+  expectNone('require-lock-timeout', {
+    'db.ts': "import { Kysely } from 'kysely'; export const client = new Kysely({});",
+    'migrations/1_base.ts': `import { sql } from 'kysely';
+      export const up = (db) => sql\`CREATE TABLE t (a int)\`.execute(db);`,
+    'migrations/2_change.ts': `import { sql } from 'kysely'; import { client } from '../db';
+      export async function up(db) {
+        await client.schema.alterTable('t').addColumn('b', 'text').execute();
+      }`,
+  }));
