@@ -17,6 +17,8 @@ export interface Circumstances {
 
 /** With fewer tables of its own, a history may well have been begun on an existing database. */
 const ESTABLISHED_TABLES = 5;
+/** Fewer will do if earlier migrations made them, and so got by without any older table. */
+const EARLIER_TABLES = 2;
 
 function isExplained({ madeAt, near, recurs }: Stranger): boolean {
   return madeAt !== undefined || (near !== undefined && !recurs);
@@ -32,16 +34,22 @@ function startsEmpty({ ledger }: Catalog, except?: Stranger): boolean {
 function isMistake(catalog: Catalog, stranger: Stranger, { isPending }: Circumstances): boolean {
   if (!startsEmpty(catalog, stranger)) return false;
   if (isExplained(stranger)) return true;
+  const { ledger } = catalog;
+  const { step, order } = stranger.site;
   // A migration that others follow has most likely run, and so found what it needs.
-  const isLast = catalog.ledger.latest.get('migration') === stranger.site.step.migration;
+  if (stranger.recurs || !(isPending || ledger.latest.get('migration') === step.migration))
+    return false;
   const own = catalog
     .tables()
-    .filter(
-      ({ site, kind, partitionOf }) =>
-        kind === 'table' && !partitionOf && site && site.order < stranger.site.order,
+    .flatMap(({ site, kind, partitionOf }) =>
+      kind === 'table' && !partitionOf && site && site.order < order ? site : [],
     );
-  const needed = stranger.kind === 'table' ? ESTABLISHED_TABLES : 1;
-  return (isPending || isLast) && !stranger.recurs && own.length >= needed;
+  if (stranger.kind !== 'table') return own.length > 0;
+  const isAlone = ledger.strangers
+    .values()
+    .every((each) => each === stranger || each.kind !== 'table' || each.madeAt);
+  const earlier = own.filter((site) => site.step.migration !== step.migration);
+  return isAlone && (earlier.length >= EARLIER_TABLES || own.length >= ESTABLISHED_TABLES);
 }
 
 function holds(

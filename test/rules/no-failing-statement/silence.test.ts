@@ -18,7 +18,10 @@ test.each([
   ],
   ['a near name that recurs', [SCHEMA, 'ALTER TABLE barn ADD a int', 'ALTER TABLE barn ADD b int']],
   ['a copy from an older namesake', [SCHEMA, 'INSERT INTO barns (id) SELECT id FROM "Barns"']],
-  ['a table from elsewhere in a young history', [SCHEMA, 'ALTER TABLE users ADD a int']],
+  [
+    'a table from elsewhere in a young history',
+    ['CREATE TABLE notes ()', 'ALTER TABLE users ADD a int'],
+  ],
   [
     'a baseline over an older schema',
     ['CREATE TABLE IF NOT EXISTS t (id int)', 'ALTER TABLE t DROP a; DROP TABLE u'],
@@ -138,10 +141,7 @@ test.each([
     'another column than the uncertain one',
     [knexUp(`if (process.env.A) ${ADD}`), 'ALTER TABLE farms DROP other'],
   ],
-  [
-    'a table from nowhere in an established history',
-    ['CREATE TABLE silos (); CREATE TABLE pens ()', 'ALTER TABLE users ADD a int'],
-  ],
+  ['a table from nowhere in an established history', ['ALTER TABLE users ADD a int']],
 ])('still speaks of %s', async (_, migrations) => {
   expect(await messagesOn([SCHEMA, ...migrations])).toHaveLength(1);
 });
