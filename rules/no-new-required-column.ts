@@ -14,12 +14,12 @@ export default defineRule({
       'has a row. Give it a default, or add it nullable, fill it, and then set NOT NULL.',
   },
   check({ migration, changes, report }) {
+    // Where a column replaces a dropped one, the loss of that one's values is the mistake.
+    const replacing = new Set(replacementsIn(migration).map(({ add }) => add));
     for (const change of changes('addColumn')) {
       const { site, table, column, required } = change;
       if (!required || table.kind !== 'table' || !mayHoldRows(table, migration)) continue;
-      // Where it replaces a dropped column, the loss of that one's values is the mistake.
-      const replaces = replacementsIn(migration).some(({ add }) => add === change);
-      if (replaces || isEmptied(migration, change)) continue;
+      if (replacing.has(change) || isEmptied(migration, change)) continue;
       report({ at: site, messageId: 'required', data: { subject: subject(table, [column.name]) } });
     }
   },

@@ -1,5 +1,6 @@
 /** Columns that a deploy drops and replaces without carrying their values over. */
 import { columnNamed, type Change, type ChangeOf, type Column, type Table } from '../catalog';
+import type { Id } from '../catalog/model';
 import type { Migration } from '../history/migration';
 
 export interface Replacement {
@@ -9,27 +10,50 @@ export interface Replacement {
   name: string;
 }
 
-/** The changes of the whole deploy, up to the end of this migration. */
-function changesOfDeploy(migration: Migration): Change[] {
+/** A deploy, up to the end of one of its migrations. */
+interface Deploy {
+  files: Set<string>;
+  changesOn: Map<Id, Change[]>;
+  hasUnreadable: boolean;
+  replacements?: Replacement[];
+}
+
+const deploys = new WeakMap<Migration, Deploy>();
+
+function tablesOf(change: Change): readonly Id[] {
+  if (change.kind === 'readColumns') return change.tables;
+  if (change.kind === 'truncateCascade') return change.reaches.map(({ id }) => id);
+  return 'table' in change && change.table ? [change.table.id] : [];
+}
+
+function deployOf(migration: Migration): Deploy {
+  const known = deploys.get(migration);
+  if (known) return known;
   const migrations = [migration];
   for (const { previous } of migrations) if (previous) migrations.push(previous);
-  return migrations.reverse().flatMap(({ changes }) => changes);
+  const changes = migrations.reverse().flatMap((each) => each.changes);
+  const changesOn = new Map<Id, Change[]>();
+  for (const change of changes) {
+    for (const id of tablesOf(change)) {
+      if (!changesOn.get(id)?.push(change)) changesOn.set(id, [change]);
+    }
+  }
+  const files = new Set(migrations.map(({ file }) => file));
+  const deploy = {
+    files,
+    changesOn,
+    hasUnreadable: changes.some(({ kind }) => kind === 'unreadable'),
+  };
+  deploys.set(migration, deploy);
+  return deploy;
 }
 
 /** Whether the deploy has removed all of the table's rows before this change. */
-export function isEmptied(
-  migration: Migration,
-  { table, site }: Change & { table: Table },
-): boolean {
-  return changesOfDeploy(migration).some((change) => {
-    const emptied =
-      change.kind === 'emptyTable'
-        ? [change.table]
-        : change.kind === 'truncateCascade'
-          ? change.reaches
-          : [];
-    return change.site.order < site.order && emptied.some(({ id }) => id === table.id);
-  });
+export function isEmptied(migration: Migration, change: Change & { table: Table }): boolean {
+  return (deployOf(migration).changesOn.get(change.table.id) ?? []).some(
+    ({ kind, site }) =>
+      (kind === 'emptyTable' || kind === 'truncateCascade') && site.order < change.site.order,
+  );
 }
 
 /** Words that say little about what a column holds. */
@@ -65,7 +89,6 @@ function looksRenamed(old: Column, drop: Change, add: ChangeOf<'addColumn'>, isO
 function isCarriedOver(changes: Change[], { drop, add, name }: Replacement): boolean {
   const { id } = drop.table;
   return changes.some((change) => {
-    if (change.kind === 'unreadable') return true;
     if (change.kind === 'updateColumns') {
       const fills = change.columns.some((column) => column === name || column === add.column.name);
       return change.table.id === id && fills && change.site.order > add.site.order;
@@ -78,14 +101,15 @@ function isCarriedOver(changes: Change[], { drop, add, name }: Replacement): boo
   });
 }
 
-/** The replacements that this migration completes. */
-export function replacementsIn(migration: Migration): Replacement[] {
-  if (!migration.changes.some(({ kind }) => kind === 'dropColumn' || kind === 'addColumn'))
-    return [];
-  const changes = changesOfDeploy(migration);
+function findReplacements(migration: Migration): Replacement[] {
+  const { files, changesOn, hasUnreadable } = deployOf(migration);
   const isOwn = ({ site }: Change) => site.step.migration === migration.file;
-  const files = new Set(changes.map(({ site }) => site.step.migration));
   const found: Replacement[] = [];
+  const taken = new Set<Change>();
+  // Code that can't be read may carry the values over.
+  const changes = hasUnreadable
+    ? []
+    : [...migration.tables.keys()].flatMap((id) => changesOn.get(id) ?? []);
   for (const drop of changes) {
     if (drop.kind !== 'dropColumn' || drop.table.kind !== 'table') continue;
     const old = columnNamed(drop.table, drop.column);
@@ -94,12 +118,12 @@ export function replacementsIn(migration: Migration): Replacement[] {
       continue;
     // IF EXISTS before an ADD of the same name is a way to make a migration repeatable.
     if (!after || (!old && drop.ifExists)) continue;
-    const onTable = changes.filter((each) => 'table' in each && each.table?.id === after.id);
+    const onTable = changesOn.get(after.id) ?? [];
     const candidates = onTable.flatMap((add) => {
       const now =
         add.kind === 'addColumn' &&
         after.columns.find(({ site }) => site && site === add.column.site);
-      const isFree = now && !now.generatedFrom && !found.some((each) => each.add === add);
+      const isFree = now && !now.generatedFrom && !taken.has(add);
       return isFree && (isOwn(drop) || isOwn(add)) ? { drop, add, name: now.name } : [];
     });
     const dropped = onTable.flatMap((each) =>
@@ -116,8 +140,16 @@ export function replacementsIn(migration: Migration): Replacement[] {
           !dropped.includes(name) &&
           looksRenamed(old, drop, add, isOnlyPair),
       );
-    if (replacement && !isCarriedOver(changes, replacement) && !isEmptied(migration, drop))
-      found.push(replacement);
+    if (!replacement || isCarriedOver(onTable, replacement) || isEmptied(migration, drop)) continue;
+    found.push(replacement);
+    taken.add(replacement.add);
   }
   return found;
+}
+
+/** The replacements that this migration completes. */
+export function replacementsIn(migration: Migration): Replacement[] {
+  if (!migration.changes.some(({ kind }) => kind === 'dropColumn' || kind === 'addColumn'))
+    return [];
+  return (deployOf(migration).replacements ??= findReplacements(migration));
 }

@@ -2,7 +2,7 @@
 import type { DemandOf, ObjectName } from '../../sql/demands/model';
 import { removeTable } from '../drop';
 import type { Table } from '../model';
-import { definitionsUsing, refuseDrop } from './dependants';
+import { refuseDrop } from './dependants';
 import { MODEST_EXTENSIONS } from './functions';
 import { named, type Hearing } from './hearing';
 import { keyOf } from './ledger';
@@ -65,7 +65,7 @@ export function vetCreate(hearing: Hearing, create: DemandOf<'create'>): void {
   if (object === 'type' && old) knows.doubtName(name.name);
   if (old && onClash === 'skip') return;
   const schema = session.schemaFor(name);
-  ledger.definitions.set(key, {
+  ledger.define(key, {
     object,
     name: name.name,
     schema,
@@ -118,7 +118,7 @@ export function vetAlter(hearing: Hearing, alter: DemandOf<'alter'>): void {
   if (object === 'type') knows.noteRenamed(name.name, renameTo);
   if (object === 'schema') knows.obscure({ aspects: ['functions'] });
   ledger.definitions.set(key, undefined);
-  ledger.definitions.set(newKey, old && { ...old, name: renameTo });
+  if (old) ledger.define(newKey, { ...old, name: renameTo });
   ledger.removals.set(key, { site: session.site(), renamedTo: renameTo });
   ledger.removals.set(newKey, undefined);
 }
@@ -126,7 +126,7 @@ export function vetAlter(hearing: Hearing, alter: DemandOf<'alter'>): void {
 /** CASCADE takes the views, triggers and policies that use a table or a column with it. */
 export function dropUsers(hearing: Hearing, table: Table, column?: string): void {
   const { ledger, catalog, session, knows } = hearing;
-  for (const [key, each] of definitionsUsing(hearing, table, column)) {
+  for (const [key, each] of hearing.ledger.usersOf(table.id, column)) {
     const view = each.object === 'view' ? catalog.table(each.owner) : undefined;
     if (!knows.definition(each)) knows.doubtName(each.name, ['views', 'attachments']);
     ledger.definitions.set(key, undefined);
@@ -136,13 +136,13 @@ export function dropUsers(hearing: Hearing, table: Table, column?: string): void
     removeTable(session, view);
   }
   // Those whose use of the column couldn't be traced may have gone too.
-  for (const [, each] of column === undefined ? [] : definitionsUsing(hearing, table)) {
+  for (const [, each] of column === undefined ? [] : hearing.ledger.usersOf(table.id)) {
     knows.doubtName(each.name, ['views', 'attachments']);
   }
 }
 
 export function renameUses(hearing: Hearing, table: Table, from: string, to: string): void {
-  for (const [key, each] of definitionsUsing(hearing, table, from)) {
+  for (const [key, each] of hearing.ledger.usersOf(table.id, from)) {
     const uses = each.uses.map((use) =>
       use.table === table.id && use.column === from ? { ...use, column: to } : use,
     );

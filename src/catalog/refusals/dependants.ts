@@ -16,19 +16,10 @@ export function describeDefinition(
   return `the ${table.kind === 'view' ? 'view' : 'materialized view'} ${named(table)}`;
 }
 
-/** The views, triggers and policies that use the table, or that column of it. */
-export function definitionsUsing({ ledger }: Hearing, { id }: Table, column?: string) {
-  return ledger.definitions
-    .entries()
-    .filter(([, { uses }]) =>
-      uses.some((use) => use.table === id && (column === undefined || use.column === column)),
-    );
-}
-
 export function definitionUsing(hearing: Hearing, table: Table, column?: string, doomed?: Set<Id>) {
-  const found = definitionsUsing(hearing, table, column).find(
-    ([, each]) => !doomed?.has(each.owner ?? 0) && hearing.knows.definition(each),
-  );
+  const found = hearing.ledger
+    .usersOf(table.id, column)
+    .find(([, each]) => !doomed?.has(each.owner ?? 0) && hearing.knows.definition(each));
   return found && describeDefinition(hearing, found[1]);
 }
 

@@ -9,11 +9,7 @@ import { findColumn } from './lookups';
 import { didYouMean, nearest } from './nearest';
 import { canAssign, canCast, canRead, isString, typeOf, type KnownType } from './types';
 
-export function vetLiteral(
-  hearing: Hearing,
-  value: Expression | undefined,
-  type?: KnownType,
-): void {
+function vetLiteral(hearing: Hearing, value: Expression | undefined, type?: KnownType): void {
   if (value?.kind !== 'constant' || typeof value.value !== 'string' || !type) return;
   if (canRead(value.value, type)) return;
   const text = value.value.slice(0, 60);

@@ -81,7 +81,13 @@ export class Ledger {
   /** The last migration that ran, and the last that set a search path for its connection. */
   readonly latest: Book<'migration' | 'searchPath', string>;
 
+  /** The names that have been used as types, and are neither built in nor enums or domains. */
+  readonly rowTypes: Book<string, true>;
+  /** The keys of the definitions that use a table, or once did. Never undone: readers check each. */
+  readonly #users = new Map<Id, Set<string>>();
+
   constructor(journal: Journal) {
+    this.rowTypes = new Book(journal);
     this.definitions = new Book(journal);
     this.functions = new Book(journal);
     this.bounds = new Book(journal);
@@ -94,5 +100,25 @@ export class Ledger {
     this.births = new Book(journal);
     this.senders = new Book(journal);
     this.latest = new Book(journal);
+  }
+
+  /** Adds a definition that may use tables. */
+  define(key: string, definition: Definition): void {
+    this.definitions.set(key, definition);
+    for (const { table } of definition.uses) {
+      this.#users.set(table, (this.#users.get(table) ?? new Set<string>()).add(key));
+    }
+  }
+
+  /** The views, triggers and policies that use the table, or that column of it, each after its key. */
+  usersOf(table: Id, column?: string): [string, Definition][] {
+    const isUse = (use: Use) =>
+      use.table === table && (column === undefined || use.column === column);
+    return [...(this.#users.get(table) ?? [])]
+      .flatMap((key): [string, Definition][] => {
+        const definition = this.definitions.get(key);
+        return definition?.uses.some(isUse) ? [[key, definition]] : [];
+      })
+      .sort(([, a], [, b]) => a.site.order - b.site.order);
   }
 }

@@ -156,6 +156,7 @@ export function requireType(hearing: Hearing, type: Name): void {
   const { session, catalog, ledger, knows } = hearing;
   const { name } = type;
   if (BUILT_IN_TYPES.has(name) || /^(_|pg_)/.test(name) || session.findType(type, true)) return;
+  ledger.rowTypes.set(name, true);
   noteRecurrence(hearing, 'type', name);
   const elsewhere = catalog
     .schemas()

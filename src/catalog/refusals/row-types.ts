@@ -2,7 +2,6 @@
 import type { DemandOf } from '../../sql/demands/model';
 import { TEMPORARY_SCHEMA } from '../catalog';
 import type { Site } from '../model';
-import { BUILT_IN_TYPES } from './built-in-types';
 import { named, type Hearing } from './hearing';
 import { keyOf } from './ledger';
 
@@ -11,7 +10,7 @@ export function columnOfType({ catalog, knows }: Hearing, name: string, made: Si
   // Such a type is known only by its bare name, which another schema may have too.
   if (
     !made ||
-    BUILT_IN_TYPES.has(name) ||
+    !catalog.ledger.rowTypes.get(name) ||
     !knows.keptName(name) ||
     catalog.schemas().filter((each) => each !== TEMPORARY_SCHEMA).length > 1
   )

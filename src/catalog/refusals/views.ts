@@ -53,5 +53,5 @@ export function noteView(
     calls: demand.calls,
     columns,
   };
-  ledger.definitions.set(keyOf('view', view.id), { object: 'view', ...definition });
+  ledger.define(keyOf('view', view.id), { object: 'view', ...definition });
 }
