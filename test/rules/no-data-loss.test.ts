@@ -12,7 +12,7 @@ reports('a column added again', `${DROP}; ${ADD}`, 'dropped and added again', {
   text: 'DROP code',
 });
 reports('one added again later in the deploy', [DROP, ADD], '`t(code)`', {
-  settings: { since: '001' },
+  settings: { since: '002' },
 });
 reports(
   'a swap with no copy',
@@ -35,6 +35,7 @@ reports(
 
 passes('a plain drop', DROP);
 passes('two deploys', [DROP, ADD]);
+passes('a table of the same deploy', [DROP, ADD], { settings: { since: '001' } });
 passes('an unrelated column', `${DROP}, ADD weight int`);
 passes('unrelated flags', 'ALTER TABLE t DROP open, ADD urgent boolean');
 passes('a copy', `ALTER TABLE t ADD new_code text; UPDATE t SET new_code = code; ${DROP}`);
