@@ -49,7 +49,7 @@ function setUp(count = 20) {
 }
 
 test("without node_modules it is in the user's cache folder, and on a hit no compiler or parser is loaded", () => {
-  const { root, folder, node, expected } = setUp();
+  const { root, folder, node } = setUp();
   expect(() => readdirSync(folder)).toThrow();
   write(root, {
     'spy.cjs': `const fs = require('fs'), { readFileSync } = fs, seen = [];
@@ -58,7 +58,7 @@ test("without node_modules it is in the user's cache folder, and on a hit no com
   });
   const loaded = (args = CHECK) => {
     const { stdout, stderr } = node('-r', './spy.cjs', ...args);
-    expect(stdout).toContain(expected.stdout.split('\n')[2].trim());
+    expect(stdout).toContain('Foreign key `t0(up)` has no index');
     const code = stderr
       .split('\n')
       .filter((file) => !file.endsWith('package.json'))

@@ -24,9 +24,9 @@ reports(
 );
 reports("psql's \\i", '\\i other.sql', "isn't in this file");
 reports(
-  'a builder that is not read',
-  "exports.up = (queryInterface) => queryInterface.addIndex('t', ['a']);",
-  'Sequelize',
+  'a builder method that is not read',
+  'exports.up = (queryInterface) => queryInterface.dropAllTables();',
+  'dropAllTables',
 );
 
 passes(

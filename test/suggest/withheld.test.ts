@@ -54,7 +54,7 @@ test.each([
   ['require-concurrent-index', knexUp(`await ${alter("t.index('a');")}.hasTable('u');`)],
   [
     'require-concurrent-index',
-    "exports.up = (queryInterface) => queryInterface.sequelize.query('CREATE INDEX ON t (a)');",
+    "exports.up = (queryInterface) => queryInterface.sequelize.transaction((transaction) => queryInterface.sequelize.query('CREATE INDEX ON t (a)', { transaction }));",
   ],
   [
     'require-concurrent-reindex',
