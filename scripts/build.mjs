@@ -1,7 +1,7 @@
 // Bundles the plugin, the command and the tools' compilers. src/source/built-code.ts loads them.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { buildSync } from 'esbuild';
@@ -72,6 +72,12 @@ const builds = [
   }),
 ];
 
+/** `npm pack` builds again while other tests run the build, so a file that is right is left alone. */
+function update(file, text) {
+  if (existsSync(file) && readFileSync(file, 'utf8') === text) return;
+  writeFileSync(file, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+}
+
 const outputs = builds.flatMap(({ outputFiles }) => outputFiles);
 const digest = outputs
   .reduce((hash, { text }) => hash.update(text), createHash('sha1'))
@@ -81,11 +87,7 @@ mkdirSync('dist/lib', { recursive: true });
 for (const name of readdirSync('dist/lib')) {
   if (name.endsWith('.v8') && !name.includes(digest)) rmSync(path.join('dist/lib', name));
 }
-for (const { path: file, text } of outputs) {
-  writeFileSync(file, text.replaceAll(UNKNOWN_DIGEST, digest), {
-    mode: text.startsWith('#!') ? 0o755 : 0o644,
-  });
-}
+for (const { path: file, text } of outputs) update(file, text.replaceAll(UNKNOWN_DIGEST, digest));
 
 const packages = builds
   .flatMap(({ metafile }) => Object.keys(metafile.inputs))
@@ -95,12 +97,12 @@ const licences = [...new Set(packages)].sort().map((folder) => {
   const file = readdirSync(folder).find((each) => /^licen[cs]e/i.test(each));
   return `${name} ${version} (${license})\n\n${file ? readFileSync(path.join(folder, file)) : ''}`;
 });
-writeFileSync(
+update(
   'dist/BUNDLED-LICENSE',
   ['The build includes code from these packages.', ...licences].join('\n\n---\n\n'),
 );
 
 const schema = execFileSync(process.execPath, ['dist/cli.js', 'config-schema']);
-writeFileSync('dist/config.schema.json', schema);
+update('dist/config.schema.json', String(schema));
 
 precompile(digest);
