@@ -8,7 +8,4 @@ setFlagsFromString('--no-wasm-tier-up');
 // Nor does a run last long enough to pay for inlining, which keeps a second core busy.
 setFlagsFromString('--no-turbo-inlining');
 
-// Most of what a run allocates stays alive, so a small young generation only copies it about.
-setFlagsFromString('--semi-space-growth-factor=16');
-
 loadBuilt('cli');

@@ -21,6 +21,7 @@ import { Store } from './cache/store';
 import { Disk } from './disk';
 import { Freshness } from './freshness';
 import type { Commit } from './git';
+import type { Search } from './later-uses';
 import { entryFor, isWithin, type Candidate } from './listing';
 import type { Migration } from './migration';
 import type { Planned, ReadingContext } from './reading';
@@ -203,8 +204,8 @@ export class History {
     ];
   }
 
-  pathsReadSince(migration: Migration, last: number): string[] | undefined {
-    return this.#replay.pathsReadSince(migration, last);
+  mayBeNamedFrom({ file }: Migration, except: string, search: Search): boolean {
+    return this.#replay.mayBeNamedFrom(file, except, search);
   }
 
   isSentByScript(file: string): boolean {

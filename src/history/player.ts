@@ -35,7 +35,7 @@ export class Player {
 
   /** From a catalog that was saved, or else from an empty one. */
   startAt(kept: KeptCatalog | undefined): void {
-    this.catalog.restore(kept && (deserialize(kept.packed) as SavedCatalog));
+    this.catalog.restore(kept && (deserialize(kept.packed.bytes()) as SavedCatalog));
     this.base = kept?.position ?? 0;
     this.#played = [];
   }

@@ -1,9 +1,11 @@
 import type { Catalog } from '../catalog/catalog';
 import type { Read } from '../catalog/journal';
 import { digest } from '../source/digest';
+import { StoredBlob } from './cache/blobs';
 import type { KeptCatalog, KeptReading, Look, Store } from './cache/store';
 import { deploy, type Alone } from './deploy';
 import type { Disk } from './disk';
+import { LaterUses, MAX_MIGRATIONS, type Search } from './later-uses';
 import type { Migration } from './migration';
 import { Player } from './player';
 import { play, read, type Planned, type ReadingContext } from './reading';
@@ -35,8 +37,9 @@ const isSamePlan = (a: Planned, b: Planned | undefined): boolean =>
  * as much as a question needs, from the nearest catalog that was saved.
  */
 export class Replay {
-  /** Told when a reader asks what follows a migration, and whether that is among the `last` few. */
-  onLookAhead: ((last: number, isWithin: boolean) => void) | undefined;
+  /** Told of each search in the later migrations, and of its result. */
+  onSearch: ((search: Search, found: boolean) => void) | undefined;
+  readonly #laterUses: LaterUses;
   readonly #player = new Player();
   readonly #slots: Slot[] = [];
   /** For each slot, the digest of all that the catalog rests on after it. */
@@ -54,7 +57,9 @@ export class Replay {
     readonly disk: Disk,
     readonly context: ReadingContext,
     readonly store: Store,
-  ) {}
+  ) {
+    this.#laterUses = new LaterUses(disk);
+  }
 
   get length(): number {
     return this.#slots.length;
@@ -116,16 +121,19 @@ export class Replay {
     pending.forEach((alone, at) => deployed[at] && this.#deployed.set(alone, deployed[at]));
   }
 
-  /** What was read for this migration and the later ones. Undefined unless it is among the `last` few. */
-  pathsReadSince({ file }: Migration, last: number): string[] | undefined {
-    const at = this.#senders.get(file)?.at(-1) ?? -1;
-    const isWithin = at >= Math.max(0, this.length - last);
-    this.onLookAhead?.(last, isWithin);
-    if (!isWithin) return undefined;
-    const paths = new Set<string>();
-    for (const { reading } of this.#slots.slice(at))
-      for (const [path] of reading?.looks ?? []) paths.add(path);
-    return [...paths];
+  /** Whether a migration or a later one may name something, in any file but `except`. */
+  mayBeNamedFrom(migration: string, except: string, search: Search): boolean {
+    const at = this.#senders.get(migration)?.at(-1) ?? -1;
+    let found = at < Math.max(0, this.length - MAX_MIGRATIONS);
+    if (!found) {
+      const paths = new Set<string>();
+      for (const { reading } of this.#slots.slice(at))
+        for (const [path] of reading?.looks ?? []) paths.add(path);
+      // The cache repeats the search, rather than drop findings whenever a later file changes.
+      found = this.disk.watching(new Set(), () => this.#laterUses.find([...paths], except, search));
+    }
+    this.onSearch?.(search, found);
+    return found;
   }
 
   update(plan: readonly Planned[], changed: ReadonlySet<string>): void {
@@ -234,7 +242,7 @@ export class Replay {
     const packed = position - (nearest?.position ?? 0) >= SAVE_EVERY && this.#player.save();
     if (!packed) return;
     store.catalogs = [
-      { position, chain: this.#chains[position - 1] ?? '', packed },
+      { position, chain: this.#chains[position - 1] ?? '', packed: new StoredBlob(() => packed) },
       ...store.catalogs,
     ].slice(0, MAX_SAVED);
     store.touch();

@@ -70,7 +70,7 @@ export function analyse({ file, text, history, departures }: Placed): Analysis {
     })),
     runner: history.entryOf(file)?.runner ?? history.runner,
     departures,
-    pathsReadSince: (migration, last) => history.pathsReadSince(migration, last),
+    mayBeNamedFrom: (migration, search) => history.mayBeNamedFrom(migration, file, search),
     locate: ({ start, end }) => ({ start: positionOf(start), end: positionOf(end) }),
   };
 }

@@ -1,10 +1,13 @@
 /** The installed package: its name, its version and its manual. */
 import { createRequire } from 'node:module';
 import path from 'node:path';
+import { buildDigest } from '../source/built-code';
 
 const load = createRequire(__filename);
-/** By the package's own name, which finds it from the source and from the build alike. */
-const manifest = load.resolve('eslint-plugin-pg-migrations/package.json');
+/** The package's own name finds it from anywhere in the source, but takes longer to resolve. */
+const manifest = load.resolve(
+  buildDigest ? '../package.json' : 'eslint-plugin-pg-migrations/package.json',
+);
 
 export const PACKAGE_FOLDER = path.dirname(manifest);
 export const { name: PACKAGE_NAME, version: VERSION } = load(manifest) as {

@@ -4,7 +4,12 @@ import type { Expression, Name, TypeReference } from './operations';
 
 /** The nodes of one type in a list, unwrapped. */
 export function nodesOf<Type extends NodeType>(list: Node[] | undefined, type: Type) {
-  return (list ?? []).flatMap((node) => unwrap(node, type) ?? []) as NodeBody<Type>[];
+  const found: NodeBody<Type>[] = [];
+  for (const node of list ?? []) {
+    const body = unwrap(node, type);
+    if (body) found.push(body);
+  }
+  return found;
 }
 
 type NodeType = Node extends infer Each ? (Each extends unknown ? keyof Each : never) : never;

@@ -1,4 +1,5 @@
 import type { Catalog } from '../catalog/catalog';
+import type { Search } from '../history/later-uses';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
 import type { Files } from '../source/files';
@@ -11,6 +12,6 @@ export interface EditedFile {
   settings: Settings;
   /** As it stands after the whole history. */
   catalog: Catalog;
-  /** The files that a migration and those after it rest on, if it is one of the `last` few. */
-  pathsReadSince(migration: Migration, last: number): string[] | undefined;
+  /** Whether another file may name something, of those that a migration and the later ones rest on. */
+  mayBeNamedFrom(migration: Migration, search: Search): boolean;
 }

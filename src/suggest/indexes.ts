@@ -7,7 +7,7 @@ import { tokensOf } from '../sql/lexer';
 import { quoteIdentifier } from '../sql/quote';
 import { editIndexCall } from './builder-calls';
 import type { EditOf } from './edit';
-import { mayBeNamedLater } from './later-uses';
+import { mayBeNamedLater } from './named-later';
 import { type Place } from './place';
 import { addStatement } from './statements';
 import { addBuild } from './timeouts';

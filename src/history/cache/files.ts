@@ -10,6 +10,7 @@ import { MAX_FILE_BYTES } from '../../source/decode';
 import { digest } from '../../source/digest';
 import { readBytes } from '../../source/read-file';
 import { statOf } from '../disk';
+import { Chunk, StoredBlob, type Extent } from './blobs';
 
 const NAME = 'pg-migrations';
 const OWN_FILE = /^[\w-]{27}\.history(?:\.\w+\.tmp)?$/;
@@ -39,33 +40,30 @@ export function defaultFolder(source: string): string {
 export const fileFor = (folder: string, key: string): string =>
   path.join(folder, `${digest(key)}.history`);
 
-/** Lays blobs end to end, and gives each a pair of offsets by which the index can name it. */
-export class Packer {
-  readonly blobs: Buffer[] = [];
-  #length = 0;
-
-  add(blob: Buffer): Extent {
-    this.blobs.push(blob);
-    return [this.#length, (this.#length += blob.length)];
-  }
+/** The first line of a file. Its chunks follow. */
+interface Header {
+  index: unknown;
+  sizes: [stored: number, contents: number][];
 }
-
-export type Extent = [start: number, end: number];
 
 /** Undefined unless the file is whole, and was written for this `owner`. */
 export function unpack(
   file: string,
   owner: string,
-): { index: unknown; blobAt(extent: Extent): Buffer } | undefined {
+): { index: unknown; blobAt(extent: Extent): StoredBlob } | undefined {
   const bytes = readBytes(file);
   if ('problem' in bytes) return undefined;
   const body = bytes.subarray(2 * DIGEST_LENGTH);
   if (bytes.toString('latin1', 0, 2 * DIGEST_LENGTH) !== digest(owner) + digest(body))
     return undefined;
   const end = body.indexOf('\n');
+  const { index, sizes } = JSON.parse(body.toString('utf8', 0, end)) as Header;
+  let at = end + 1;
+  const chunks = sizes.map(([stored, size]) => new Chunk(body.subarray(at, (at += stored)), size));
   return {
-    index: JSON.parse(body.toString('utf8', 0, end)),
-    blobAt: ([from, to]) => body.subarray(end + 1 + from, end + 1 + to),
+    index,
+    blobAt: ([number, start, end]) =>
+      new StoredBlob({ chunk: chunks[number] as Chunk, start, end }),
   };
 }
 
@@ -85,8 +83,15 @@ function prune(folder: string): void {
 }
 
 /** The file appears whole or not at all, so processes may read and write it at the same time. */
-export function pack(file: string, owner: string, index: unknown, { blobs }: Packer): void {
-  const body = Buffer.concat([Buffer.from(`${JSON.stringify(index)}\n`), ...blobs]);
+export function pack(file: string, owner: string, index: unknown, chunks: Chunk[]): void {
+  const header: Header = {
+    index,
+    sizes: chunks.map(({ compressed, size }) => [compressed.length, size]),
+  };
+  const body = Buffer.concat([
+    Buffer.from(`${JSON.stringify(header)}\n`),
+    ...chunks.map(({ compressed }) => compressed),
+  ]);
   if (body.length + 2 * DIGEST_LENGTH > MAX_FILE_BYTES) return;
   const temporary = `${file}.${Math.random().toString(36).slice(2)}.tmp`;
   mkdirSync(path.dirname(file), { recursive: true });

@@ -1,17 +1,18 @@
 /**
- * What the rules found in a file is kept with all that they looked at: keys of the final catalog, and
- * other files. It holds for as long as the migrations up to the last that wrote one of those keys stay
+ * What the rules found in a file is kept with all that they looked at: keys of the final catalog,
+ * other files, and searches for names. It holds for as long as the migrations up to the last that wrote one of those keys stay
  * the same, and no later one writes any. So a new migration leaves most old files' findings alone.
  */
 import type { Read } from '../../catalog/journal';
+import type { Search } from '../later-uses';
 import type { Replay } from '../replay';
+import { StoredBlob } from './blobs';
 import type { KeptFindings, Look } from './store';
 
 interface Details {
   reads: Read[];
   looks: Look[];
-  /** They count on the history having at least this many migrations. */
-  leastLength: number;
+  searches: [Search, found: boolean][];
   /** By the question's number. */
   answers: unknown[];
 }
@@ -28,31 +29,38 @@ export class Findings {
   /** `context` is all else that the findings depend on. `position` is the file's place in the history. */
   constructor(
     private readonly replay: Replay,
-    file: string,
+    private readonly file: string,
     private readonly position: number,
     context: string,
   ) {
     const { store, chain, length } = replay;
     const old = store.findings.get(file);
     const details = old?.context === context && this.#stillHolding(old);
-    this.#details = details || { reads: [], looks: [], leastLength: 0, answers: [] };
+    this.#details = details || { reads: [], looks: [], searches: [], answers: [] };
     this.#kept = details
       ? old
-      : { context, chain, agreed: length, horizon: position, packed: this.#packed };
+      : { context, chain, agreed: length, horizon: position, packed: this.#packed() };
     if (details && old.chain !== chain) store.touch();
     store.findings.set(file, Object.assign(this.#kept, { chain, agreed: length }));
   }
 
-  readonly #packed = (): Buffer => Buffer.from(JSON.stringify(this.#details));
+  #packed(): StoredBlob {
+    return new StoredBlob(() => Buffer.from(JSON.stringify(this.#details)));
+  }
 
   #stillHolding({ chain, agreed, horizon, packed }: KeptFindings): Details | false {
-    const { replay } = this;
+    const { replay, file } = this;
     const isSameHistory = chain === replay.chain;
     if (!isSameHistory && horizon >= agreed) return false;
-    const details = JSON.parse(String(typeof packed === 'function' ? packed() : packed)) as Details;
+    const details = JSON.parse(String(packed.bytes())) as Details;
     if (details.looks.some(([path, found]) => replay.disk.digestOf(path) !== found)) return false;
+    if (
+      details.searches.some(
+        ([search, found]) => replay.mayBeNamedFrom(file, file, search) !== found,
+      )
+    )
+      return false;
     if (isSameHistory) return details;
-    if (replay.length < details.leastLength) return false;
     const { journal } = replay.playedFrom(agreed);
     return details.reads.every((read) => journal.writtenAt(read) < agreed) && details;
   }
@@ -84,20 +92,17 @@ export class Findings {
     const { journal } = replay.playedFrom(position);
     const looks = new Set<string>();
     journal.onRead = (read) => this.#note(read);
-    replay.onLookAhead = (last, isWithin) => {
-      if (isWithin) this.#kept.horizon = Number.MAX_SAFE_INTEGER;
-      else details.leastLength = Math.max(details.leastLength, position + last + 1);
-    };
+    replay.onSearch = (search, found) => details.searches.push([search, found]);
     try {
       details.answers[number] = disk.watching(looks, compute);
     } finally {
-      journal.onRead = replay.onLookAhead = undefined;
+      journal.onRead = replay.onSearch = undefined;
     }
     for (const path of looks) {
       if (!details.looks.some(([known]) => known === path))
         details.looks.push([path, disk.digestOf(path)]);
     }
-    this.#kept.packed = this.#packed;
+    this.#kept.packed = this.#packed();
     store.touch();
     return details.answers[number] as Answer;
   }

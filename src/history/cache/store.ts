@@ -2,7 +2,8 @@
 import { deserialize, serialize } from 'node:v8';
 import { runnerNamed } from '../../runners/choose';
 import type { Reading } from '../reading';
-import { Packer, fileFor, pack, unpack, type Extent } from './files';
+import { StoredBlob, intoChunks, type Extent } from './blobs';
+import { fileFor, pack, unpack } from './files';
 import { productVersion } from './product';
 
 /** A path, and the digest of what was found there. */
@@ -18,14 +19,14 @@ export interface KeptReading extends Omit<Reading, 'tape'> {
   /** It asks about the schema, so it holds only as long as it gets the same answers. */
   asks: boolean;
   tape(): Reading['tape'];
-  packed?: Buffer;
+  packed?: StoredBlob;
 }
 
 /** The catalog after the first `position` migrations, which had this digest together. */
 export interface KeptCatalog {
   position: number;
   chain: string;
-  packed: Buffer;
+  packed: StoredBlob;
 }
 
 /** What the rules found in one file. `findings.ts` says when that still holds. */
@@ -38,7 +39,7 @@ export interface KeptFindings {
   /** The place of the last migration that they depend on. */
   horizon: number;
   /** The rest, as JSON. */
-  packed: Buffer | (() => Buffer);
+  packed: StoredBlob;
 }
 
 type Packed<Kept> = Omit<Kept, 'packed'> & { at: Extent };
@@ -55,8 +56,8 @@ interface Index {
   findings: [string, Packed<KeptFindings>][];
 }
 
-/** An editor never ends, so it saves once it has been idle for a while. */
-const SAVE_AFTER_MS = 5000;
+/** An editor never ends, so it saves a while after a change. */
+const SAVE_AFTER_MS = 10_000;
 
 const unsaved = new Set<Store>();
 let timer: NodeJS.Timeout | undefined;
@@ -100,13 +101,14 @@ export class Store {
     const { blobAt } = found;
     const index = found.index as Index;
     for (const [name, { at, looks, runner, ...reading }] of index.readings) {
+      const packed = blobAt(at);
       let tape: Reading['tape'] | undefined;
       this.readings.set(name, {
         ...reading,
         runner: runnerNamed(runner),
         looks: looks.map((look) => index.looks[look] as Look),
-        packed: blobAt(at),
-        tape: () => (tape ??= deserialize(blobAt(at)) as Reading['tape']),
+        packed,
+        tape: () => (tape ??= deserialize(packed.bytes()) as Reading['tape']),
       });
     }
     this.chains = index.chains;
@@ -118,13 +120,28 @@ export class Store {
 
   /** Notes that there is something new to save. */
   touch(): void {
-    if (!this.lasts) return;
+    if (!this.lasts || unsaved.has(this)) return;
     unsaved.add(this);
     if (!timer) process.once('exit', saveAll);
     timer = timer?.refresh() ?? setTimeout(saveAll, SAVE_AFTER_MS).unref();
   }
 
-  #index(packer: Packer): Index {
+  #write(file: string): void {
+    const readings = [...this.readings].map(([name, reading]) => {
+      const packed = (reading.packed ??= new StoredBlob(() => serialize(reading.tape())));
+      return { name, reading, packed };
+    });
+    const findings = [...this.findings].filter(([name]) => this.readings.has(name));
+    const { chunks, extents } = intoChunks(
+      [...readings, ...this.catalogs, ...findings.map(([, kept]) => kept)].map(
+        ({ packed }) => packed,
+      ),
+    );
+    const placed = <Kept extends { packed?: StoredBlob }>({ packed, ...kept }: Kept) => ({
+      ...kept,
+      at: extents.get(packed as StoredBlob) as Extent,
+    });
+
     const looks: Look[] = [];
     const numbers = new Map<string, number>();
     const numberOf = (look: Look) => {
@@ -134,37 +151,24 @@ export class Store {
       numbers.set(path, looks.length);
       return looks.push(look) - 1;
     };
-    return {
+    const index: Index = {
       looks,
-      readings: [...this.readings].map(([name, reading]) => {
-        const { tape, packed = serialize(tape()), ...rest } = reading;
-        reading.packed = packed;
-        return [
-          name,
-          {
-            ...rest,
-            runner: rest.runner.name,
-            looks: rest.looks.map(numberOf),
-            at: packer.add(packed),
-          },
-        ];
-      }),
+      // JSON leaves out `tape`, as it is a function.
+      readings: readings.map(({ name, reading }) => [
+        name,
+        { ...placed(reading), runner: reading.runner.name, looks: reading.looks.map(numberOf) },
+      ]),
       chains: this.chains,
-      catalogs: this.catalogs.map(({ packed, ...kept }) => ({ ...kept, at: packer.add(packed) })),
+      catalogs: this.catalogs.map(placed),
       questions: this.questions,
-      findings: [...this.findings]
-        .filter(([name]) => this.readings.has(name))
-        .map(([name, { packed, ...kept }]) => [
-          name,
-          { ...kept, at: packer.add(typeof packed === 'function' ? packed() : packed) },
-        ]),
+      findings: findings.map(([name, kept]) => [name, placed(kept)]),
     };
+    pack(file, this.#owner, index, chunks);
   }
 
   save(): void {
     try {
-      const packer = new Packer();
-      if (this.#file !== undefined) pack(this.#file, this.#owner, this.#index(packer), packer);
+      if (this.#file !== undefined) this.#write(this.#file);
     } catch {
       // The folder may be read-only, or the disk full.
     }
