@@ -38,6 +38,16 @@ export async function down(knex) {
 }
 `;
 
+export const knexAlteration = (
+  table: string,
+  n: number,
+): string => `export async function up(knex) {
+  await knex.schema.alterTable(${JSON.stringify(table)}, (table) => {
+    table.text('added${n}');
+  });
+}
+`;
+
 /** A table with this many columns, each with an index. */
 export const wideMigration = (count: number): string =>
   Array.from(

@@ -12,13 +12,13 @@ export const median = (values: number[]): number =>
 
 export function run(cwd: string, [command = '', ...args]: string[]) {
   const start = performance.now();
-  const { status, stderr } = spawnSync(command, args, {
+  const { status, stdout, stderr } = spawnSync(command, args, {
     cwd,
     encoding: 'utf8',
     maxBuffer: Infinity,
   });
   if (status !== 0 && status !== 1) throw new Error(`${command} failed: ${stderr}`);
-  return { seconds: (performance.now() - start) / 1000, stderr };
+  return { seconds: (performance.now() - start) / 1000, stdout, stderr };
 }
 
 /**
@@ -29,7 +29,7 @@ export function race(
   cwd: string,
   title: string,
   runners: Record<string, Runner>,
-  rounds = 9,
+  rounds = 7,
 ): void {
   const [, ...laps] = Array.from({ length: rounds + 1 }, () =>
     Object.values(runners).map((runner) => {

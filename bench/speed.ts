@@ -10,6 +10,7 @@ import path from 'node:path';
 import { ESLint, type Linter } from 'eslint';
 import {
   applicationFile,
+  knexAlteration,
   knexMigration,
   sqlMigration,
   wideMigration,
@@ -28,25 +29,47 @@ const eslint = (config: string, folder: string) => ['node', ESLINT, '-c', config
 const clearCache = () => rmSync(at('node_modules/.cache'), { recursive: true, force: true });
 const cold = (command: string[]): Runner => ({ command, prepare: clearCache });
 
+/** The preset with rules that do nothing: what ESLint takes to load the plugin and to set them up. */
+const IDLE_CONFIG = `const plugin = require(${JSON.stringify(PLUGIN)});
+for (const rule of Object.values(plugin.rules)) rule.create = () => ({});
+module.exports = plugin.configs.recommended;`;
+
 let edits = 0;
 
 /** Each lap follows a new edit to the newest migration of a Knex history. */
 function raceEdits(name: string, folder: string): void {
   const count = readdirSync(at(folder)).length;
+  const { tables } = JSON.parse(run(root, ['node', CLI, 'schema', folder, '--json']).stdout) as {
+    tables: { name: string; foreignKeys: { referencedTable: string }[] }[];
+  };
+  const referred = tables.flatMap((table) => table.foreignKeys.map((key) => key.referencedTable));
+  const uses = (table: string) => referred.filter((each) => each === table).length;
+  const [hub = ''] = [...new Set(referred)].sort((a, b) => uses(b) - uses(a));
+
   const file = at(folder, '99990101000000_newest.js');
-  const edit = () => writeFileSync(file, knexMigration(100_000 + edits++, 1));
+  const create = () => writeFileSync(file, knexMigration(100_000 + ++edits, 100_000 + edits));
+  const alter = () => writeFileSync(file, knexAlteration(hub, ++edits));
   race(root, `${name}: one edited file atop ${count}`, {
     'node -e 0': { command: ['node', '-e', '0'] },
-    check: { command: check(file), prepare: edit },
+    'check --help': { command: check('--help') },
+    check: { command: check(file), prepare: create },
     'check, unchanged': { command: check(file) },
     'check --no-cache': { command: check(file, '--no-cache') },
   });
-  race(root, `${name}: ESLint on all of them`, {
-    'no rules': { command: eslint('none.cjs', folder) },
-    cold: cold(eslint('ours.cjs', folder)),
-    'after an edit': { command: eslint('ours.cjs', folder), prepare: edit },
-    'after another': { command: eslint('ours.cjs', folder), prepare: edit },
-  });
+  const ours = eslint('ours.cjs', folder);
+  race(
+    root,
+    `${name}: ESLint on all of them`,
+    {
+      'no rules': { command: eslint('none.cjs', folder) },
+      'idle rules': { command: eslint('idle.cjs', folder) },
+      cold: { command: ours, prepare: () => [create, clearCache].forEach((step) => step()) },
+      unchanged: { command: ours },
+      'a new table': { command: ours, prepare: create },
+      'an old one altered': { command: ours, prepare: alter },
+    },
+    5,
+  );
 }
 
 function raceSizes(): void {
@@ -98,6 +121,7 @@ async function main([project, migrations]: string[]): Promise<void> {
     at('ours.cjs'),
     `module.exports = require(${JSON.stringify(PLUGIN)}).configs.recommended;`,
   );
+  writeFileSync(at('idle.cjs'), IDLE_CONFIG);
   execSync('npm install --silent squawk-cli @flvmnt/pgfence', { cwd: root });
   const sql = writeCorpus(at('sql/migrations'), 1000, 'sql', sqlMigration);
   const peer = (name: string, ...args: string[]) => ({
