@@ -7,5 +7,7 @@ setFlagsFromString('--no-wasm-dynamic-tiering');
 setFlagsFromString('--no-wasm-tier-up');
 // Nor does a run last long enough to pay for inlining, which keeps a second core busy.
 setFlagsFromString('--no-turbo-inlining');
+// Most of the heap stays alive, so V8 would let it grow several times over between collections.
+setFlagsFromString('--heap-growing-percent=30');
 
 loadBuilt('cli');

@@ -1,7 +1,7 @@
 import type { Catalog } from '../catalog/catalog';
 import type { Read } from '../catalog/journal';
 import { digest } from '../source/digest';
-import { StoredBlob } from './cache/blobs';
+import { compressed } from './cache/blobs';
 import type { KeptCatalog, KeptReading, Look, Store } from './cache/store';
 import { deploy, type Alone } from './deploy';
 import type { Disk } from './disk';
@@ -46,7 +46,7 @@ export class Replay {
   readonly #chains: string[] = [];
   /** The places of the migrations whose SQL is written in each file. */
   readonly #senders = new Map<string, number[]>();
-  /** Each migration in its deploy. */
+  /** Each pending migration in its deploy. */
   readonly #deployed = new WeakMap<Alone, Migration>();
   #isDeployStale = true;
   /** No catalog is saved or restored beyond this place, as pending migrations depend on each other. */
@@ -103,10 +103,9 @@ export class Replay {
     return places.flatMap((at) => {
       const alone = this.#player.migrationAt(at);
       if (!alone) return [];
-      if (this.#slots[at]?.planned.pending) this.#deployPending();
-      const migration = this.#deployed.get(alone) ?? deploy([alone])[0];
-      if (migration) this.#deployed.set(alone, migration);
-      return migration ?? [];
+      if (!this.#slots[at]?.planned.pending) return deploy([alone]);
+      this.#deployPending();
+      return this.#deployed.get(alone) ?? [];
     });
   }
 
@@ -215,8 +214,7 @@ export class Replay {
         digest: digest(plan + looks.join()),
         tape: () => tape,
       };
-      store.readings.set(planned.file, reading);
-      store.touch();
+      store.keepReading(planned.file, reading);
       return reading;
     });
   }
@@ -242,7 +240,7 @@ export class Replay {
     const packed = position - (nearest?.position ?? 0) >= SAVE_EVERY && this.#player.save();
     if (!packed) return;
     store.catalogs = [
-      { position, chain: this.#chains[position - 1] ?? '', packed: new StoredBlob(() => packed) },
+      { position, chain: this.#chains[position - 1] ?? '', packed: compressed(packed) },
       ...store.catalogs,
     ].slice(0, MAX_SAVED);
     store.touch();

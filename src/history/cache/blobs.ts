@@ -39,6 +39,21 @@ export class StoredBlob {
     if (typeof source === 'function') return source();
     return source.chunk.bytes.subarray(source.start, source.end);
   }
+
+  /** Makes the bytes now, and lets go of what they are made from. */
+  settle(): void {
+    if (typeof this.source !== 'function') return;
+    const bytes = this.source();
+    this.source = () => bytes;
+  }
+}
+
+const chunkOf = (contents: Buffer) =>
+  new Chunk(brotliCompressSync(contents, QUICKLY), contents.length);
+
+/** For bytes that are too many to keep as they are until the file is written. */
+export function compressed(bytes: Buffer): StoredBlob {
+  return new StoredBlob({ chunk: chunkOf(bytes), start: 0, end: bytes.length });
 }
 
 /** How a file's index names a blob. */
@@ -57,28 +72,27 @@ function worthKeeping(blobs: readonly StoredBlob[]): Set<Chunk> {
 }
 
 /** Gives every blob a place in a chunk. */
-export function intoChunks(blobs: readonly StoredBlob[]): {
+export function intoChunks(given: readonly StoredBlob[]): {
   chunks: Chunk[];
   extents: Map<StoredBlob, Extent>;
 } {
+  const blobs = [...new Set(given)];
   const kept = worthKeeping(blobs);
-  let waiting: [StoredBlob, Buffer][] = [];
+  const scratch = Buffer.allocUnsafe(CHUNK_BYTES);
+  let waiting: [StoredBlob, start: number, end: number][] = [];
   let size = 0;
   const close = () => {
     if (waiting.length === 0) return;
-    const contents = Buffer.concat(waiting.map(([, bytes]) => bytes));
-    const chunk = new Chunk(brotliCompressSync(contents, QUICKLY), size);
-    let end = 0;
-    for (const [blob, { length }] of waiting)
-      blob.source = { chunk, start: end, end: (end += length) };
+    const chunk = chunkOf(scratch.subarray(0, size));
+    for (const [blob, start, end] of waiting) blob.source = { chunk, start, end };
     [waiting, size] = [[], 0];
   };
   for (const blob of blobs) {
     if (typeof blob.source !== 'function' && kept.has(blob.source.chunk)) continue;
     const bytes = blob.bytes();
     if (size + bytes.length > CHUNK_BYTES) close();
-    waiting.push([blob, bytes]);
-    size += bytes.length;
+    if (bytes.length > CHUNK_BYTES) blob.source = compressed(bytes).source;
+    else waiting.push([blob, size, (size += bytes.copy(scratch, size))]);
   }
   close();
 

@@ -60,11 +60,15 @@ export function unpack(
   const { index, sizes } = JSON.parse(body.toString('utf8', 0, end)) as Header;
   let at = end + 1;
   const chunks = sizes.map(([stored, size]) => new Chunk(body.subarray(at, (at += stored)), size));
-  return {
-    index,
-    blobAt: ([number, start, end]) =>
-      new StoredBlob({ chunk: chunks[number] as Chunk, start, end }),
+  // Several entries of the index may share a blob.
+  const blobs = new Map<string, StoredBlob>();
+  const blobAt = ([number, start, end]: Extent) => {
+    const key = `${number} ${start}`;
+    const blob = blobs.get(key) ?? new StoredBlob({ chunk: chunks[number] as Chunk, start, end });
+    blobs.set(key, blob);
+    return blob;
   };
+  return { index, blobAt };
 }
 
 /** Removes the files that were written longest ago, and none that isn't the cache's own. */

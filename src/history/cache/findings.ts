@@ -20,6 +20,8 @@ interface Details {
 /** Options could be varied without end in an editor. */
 const MAX_QUESTIONS = 500;
 
+const blobOf = (details: Details) => new StoredBlob(() => Buffer.from(JSON.stringify(details)));
+
 export class Findings {
   readonly #kept: KeptFindings;
   readonly #details: Details;
@@ -39,13 +41,9 @@ export class Findings {
     this.#details = details || { reads: [], looks: [], searches: [], answers: [] };
     this.#kept = details
       ? old
-      : { context, chain, agreed: length, horizon: position, packed: this.#packed() };
+      : { context, chain, agreed: length, horizon: position, packed: blobOf(this.#details) };
     if (details && old.chain !== chain) store.touch();
-    store.findings.set(file, Object.assign(this.#kept, { chain, agreed: length }));
-  }
-
-  #packed(): StoredBlob {
-    return new StoredBlob(() => Buffer.from(JSON.stringify(this.#details)));
+    store.keepFindings(file, Object.assign(this.#kept, { chain, agreed: length }));
   }
 
   #stillHolding({ chain, agreed, horizon, packed }: KeptFindings): Details | false {
@@ -102,7 +100,7 @@ export class Findings {
       if (!details.looks.some(([known]) => known === path))
         details.looks.push([path, disk.digestOf(path)]);
     }
-    this.#kept.packed = this.#packed();
+    this.#kept.packed = blobOf(this.#details);
     store.touch();
     return details.answers[number] as Answer;
   }

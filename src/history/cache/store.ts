@@ -1,10 +1,10 @@
 /** What is remembered of one history, and its way to and from a file. */
-import { deserialize, serialize } from 'node:v8';
 import { runnerNamed } from '../../runners/choose';
 import type { Reading } from '../reading';
-import { StoredBlob, intoChunks, type Extent } from './blobs';
+import { intoChunks, type Extent, type StoredBlob } from './blobs';
 import { fileFor, pack, unpack } from './files';
 import { productVersion } from './product';
+import { tapeIn, TapeWriter, type StoredTape } from './tapes';
 
 /** A path, and the digest of what was found there. */
 export type Look = [path: string, digest: string];
@@ -19,7 +19,7 @@ export interface KeptReading extends Omit<Reading, 'tape'> {
   /** It asks about the schema, so it holds only as long as it gets the same answers. */
   asks: boolean;
   tape(): Reading['tape'];
-  packed?: StoredBlob;
+  stored?: StoredTape;
 }
 
 /** The catalog after the first `position` migrations, which had this digest together. */
@@ -48,7 +48,8 @@ interface Index {
   looks: Look[];
   readings: [
     string,
-    Omit<Packed<KeptReading>, 'tape' | 'looks' | 'runner'> & { looks: number[]; runner: string },
+    Omit<KeptReading, 'tape' | 'looks' | 'runner' | 'stored'> &
+      Packed<StoredTape> & { looks: number[]; runner: string },
   ][];
   chains: string[];
   catalogs: Packed<KeptCatalog>[];
@@ -75,6 +76,8 @@ export class Store {
   /** What has been asked of the rules. Findings name a question by its place here. */
   questions: string[] = [];
   readonly findings = new Map<string, KeptFindings>();
+  readonly #tapes = new TapeWriter();
+  #lastFound: KeptFindings | undefined;
   readonly #owner: string = '';
   readonly #file: string | undefined;
 
@@ -100,15 +103,14 @@ export class Store {
     if (!found) return;
     const { blobAt } = found;
     const index = found.index as Index;
-    for (const [name, { at, looks, runner, ...reading }] of index.readings) {
-      const packed = blobAt(at);
-      let tape: Reading['tape'] | undefined;
+    for (const [name, { at, item, looks, runner, ...reading }] of index.readings) {
+      const stored = { packed: blobAt(at), item };
       this.readings.set(name, {
         ...reading,
         runner: runnerNamed(runner),
         looks: looks.map((look) => index.looks[look] as Look),
-        packed,
-        tape: () => (tape ??= deserialize(packed.bytes()) as Reading['tape']),
+        stored,
+        tape: () => tapeIn(stored),
       });
     }
     this.chains = index.chains;
@@ -116,6 +118,18 @@ export class Store {
     this.questions = index.questions;
     for (const [name, { at, ...kept }] of index.findings)
       this.findings.set(name, { ...kept, packed: blobAt(at) });
+  }
+
+  keepReading(file: string, reading: KeptReading): void {
+    this.readings.set(file, reading);
+    if (this.lasts) this.#tapes.add(reading);
+    this.touch();
+  }
+
+  keepFindings(file: string, kept: KeptFindings): void {
+    // The rules are done with the file before, whose findings take less memory as bytes.
+    this.#lastFound?.packed.settle();
+    this.findings.set(file, (this.#lastFound = kept));
   }
 
   /** Notes that there is something new to save. */
@@ -127,19 +141,19 @@ export class Store {
   }
 
   #write(file: string): void {
-    const readings = [...this.readings].map(([name, reading]) => {
-      const packed = (reading.packed ??= new StoredBlob(() => serialize(reading.tape())));
-      return { name, reading, packed };
-    });
+    this.#tapes.flush();
+    const readings = [...this.readings].flatMap(([name, { stored, ...reading }]) =>
+      stored ? { name, reading, ...stored } : [],
+    );
     const findings = [...this.findings].filter(([name]) => this.readings.has(name));
     const { chunks, extents } = intoChunks(
       [...readings, ...this.catalogs, ...findings.map(([, kept]) => kept)].map(
         ({ packed }) => packed,
       ),
     );
-    const placed = <Kept extends { packed?: StoredBlob }>({ packed, ...kept }: Kept) => ({
+    const placed = <Kept extends { packed: StoredBlob }>({ packed, ...kept }: Kept) => ({
       ...kept,
-      at: extents.get(packed as StoredBlob) as Extent,
+      at: extents.get(packed) as Extent,
     });
 
     const looks: Look[] = [];
@@ -154,9 +168,14 @@ export class Store {
     const index: Index = {
       looks,
       // JSON leaves out `tape`, as it is a function.
-      readings: readings.map(({ name, reading }) => [
+      readings: readings.map(({ name, reading, ...stored }) => [
         name,
-        { ...placed(reading), runner: reading.runner.name, looks: reading.looks.map(numberOf) },
+        {
+          ...reading,
+          ...placed(stored),
+          runner: reading.runner.name,
+          looks: reading.looks.map(numberOf),
+        },
       ]),
       chains: this.chains,
       catalogs: this.catalogs.map(placed),
