@@ -23,13 +23,20 @@ export function expandPatterns(patterns: readonly string[], cwd: string): string
 }
 
 function* walk(files: Files, folder: string, prefix: string, depth: number): Generator<Entry> {
-  for (const name of files.list(folder) ?? []) {
+  const names = files.list(folder) ?? [];
+  const isPlainFolder = (name: string) =>
+    isVersionFolder(name) && !isSql(name) && !/\.[a-z]{2,5}$/.test(name);
+  // Where migrations are folders, one may be named like a file.
+  const hasFolders = names.some(isPlainFolder);
+  for (const name of names) {
     const file = path.join(folder, name);
     if (name.startsWith('.')) continue;
-    if (isSql(name) || isScript(name)) {
+    const isFolder =
+      isPlainFolder(name) || (hasFolders && isVersionFolder(name) && files.list(file));
+    if (isFolder) {
+      if (depth < MAX_DEPTH) yield* walk(files, file, `${prefix}${name}/`, depth + 1);
+    } else if (isSql(name) || isScript(name)) {
       yield { file, name: prefix + name };
-    } else if (depth < MAX_DEPTH && isVersionFolder(name) && !/\.[a-z]{2,5}$/.test(name)) {
-      yield* walk(files, file, `${prefix}${name}/`, depth + 1);
     } else if (depth === 0 && !name.includes('.') && name !== 'node_modules') {
       for (const inner of files.list(file)?.filter(isNamedByFolder) ?? []) {
         if (isSql(inner) || isScript(inner))

@@ -197,3 +197,19 @@ test("the command and the plugin share it, in the project's node_modules", async
   expect(statSync('node_modules/.cache/pg-migrations').isDirectory()).toBe(true);
   expect((await work(() => lintFolder(root))).read).toBe(0);
 });
+
+test('a kept suggestion goes when a later file or a down file comes to name its index', async () => {
+  const root = inProject({
+    'migrations/1.up.sql': 'CREATE TABLE u (a int UNIQUE); CREATE INDEX again ON u (a);',
+    'migrations/2.up.sql': 'SELECT 1',
+  });
+  const isOffered = async (files: Files) => {
+    write(root, files);
+    return (await check('migrations', '--cache', 'kept')).stdout.includes('"suggestions"');
+  };
+  const naming = "COMMENT ON INDEX again IS 'x'";
+  expect(await isOffered({})).toBe(true);
+  expect(await isOffered({ 'migrations/2.up.sql': naming })).toBe(false);
+  expect(await isOffered({ 'migrations/2.up.sql': 'SELECT 2' })).toBe(true);
+  expect(await isOffered({ 'migrations/2.down.sql': naming })).toBe(false);
+});

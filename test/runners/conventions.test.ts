@@ -123,6 +123,11 @@ test.each<[string, Files, string]>([
   expect(await columns(files)).toBe(expected);
 });
 
+test("a migration's folder may be named like a file", async () => {
+  const files = { '1_t/migration.sql': TABLE, '2_a.sql/migration.sql': add('a') };
+  expect(await columns(files)).toBe('id,a');
+});
+
 test('the runner setting overrides what the files suggest', async () => {
   expect(await columns(dated('.sql'))).toBe('id,b,a');
   expect(await columns(dated('.sql'), '--runner', 'goose')).toBe('id,a,b');
