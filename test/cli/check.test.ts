@@ -89,8 +89,8 @@ test('a directive in a script is honoured', async () => {
 });
 
 test('links are followed, and a file that cannot be read is named', async () => {
-  inProject({ 'shared/base.sql': TABLE, 'migrations/3.sql': '' });
-  symlinkSync('../shared/base.sql', 'migrations/1.sql');
+  inProject({ 'common/base.sql': TABLE, 'migrations/3.sql': '' });
+  symlinkSync('../common/base.sql', 'migrations/1.sql');
   symlinkSync('gone.sql', 'migrations/2.sql');
   symlinkSync('.', 'migrations/loop');
   truncateSync('migrations/3.sql', 65 * 2 ** 20);
