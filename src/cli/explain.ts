@@ -3,7 +3,7 @@ import { ruleNamed, unknownRule } from '../config/levels';
 import { explainAsHtml, explainAsText, type Finding } from '../explain';
 import { CONFIG_HELP, LINT_FLAGS } from './configuration';
 import { findingsOf } from './findings';
-import { parseFlags, UsageError } from './flags';
+import { parseFlags, UsageError, type FlagValues } from './flags';
 import { lintPaths } from './lint';
 import { asLines, type Outcome } from './outcome';
 import { rulePage } from './rule-page';
@@ -23,6 +23,18 @@ const FLAGS = { html: { type: 'string' }, ...LINT_FLAGS, help: { type: 'boolean'
 
 const RULE_LIKE = /^(pg-migrations\/[\w-]+|(no|require|prefer|max)-[a-z-]+)$/;
 
+/** `audit` points into shipped files, which a config's `since` would leave with nothing to explain. */
+async function lintEvenIfShipped(paths: string[], flags: FlagValues<typeof FLAGS>) {
+  const first = await lintPaths(paths, flags);
+  const isQuiet = first.linted.every(
+    ({ role, result }) => role !== 'pending' && result.messages.length === 0,
+  );
+  if (!isQuiet || 'since' in flags || !first.linted.some(({ role }) => role === 'shipped'))
+    return first;
+  const { linted, notes } = await lintPaths(paths, flags, { withShipped: true });
+  return { linted, notes: [...notes, "All of this has shipped, so `check` doesn't report it."] };
+}
+
 export async function runExplain(args: string[]): Promise<Outcome> {
   const { values, positionals } = parseFlags(args, FLAGS);
   if (values.help) return { stdout: USAGE };
@@ -35,7 +47,7 @@ export async function runExplain(args: string[]): Promise<Outcome> {
   const [, file, wanted] =
     (others.length === 0 && !existsSync(first) && /^(.+?):(\d+)(?::\d+)?$/.exec(first)) || [];
 
-  const { linted, notes } = await lintPaths(file ? [file] : positionals, values);
+  const { linted, notes } = await lintEvenIfShipped(file ? [file] : positionals, values);
   const findings = linted.flatMap(findingsOf).map(({ finding }) => finding);
   const isWanted = ({ line, endLine }: Finding) =>
     !wanted || (line <= Number(wanted) && Number(wanted) <= endLine);

@@ -22,7 +22,7 @@ import { isUncommitted } from './locks';
 import { refusalsIn } from './refusals';
 
 export interface Finding<MessageId> {
-  at: Site | { origin: Span };
+  at: Site | Step | { origin: Span };
   messageId: MessageId;
   data?: Record<string, string | number>;
   cost?: Cost;
@@ -166,7 +166,8 @@ export function defineRule<MessageId extends string, Options = object>(
       return (finding: Finding<MessageId>) => {
         const { at } = finding;
         if (at.origin.file !== file) return;
-        const isMoot = !docs.reportsRefusals && 'step' in at && isRefused(at.step);
+        const step = 'step' in at ? at.step : 'batch' in at && at;
+        const isMoot = !docs.reportsRefusals && step && isRefused(step);
         const suggest = problems.length < MAX_SUGGESTED ? finding.suggest : [];
         problems.push({ ...problemOf({ ...finding, suggest }, analysis, migration), isMoot });
       };

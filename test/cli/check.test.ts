@@ -184,6 +184,18 @@ describe('schema', () => {
 });
 
 describe('explain', () => {
+  test("explains what has shipped by the config's since, though not by the flag's", async () => {
+    inProject({
+      ...history('CREATE TABLE t (id int PRIMARY KEY, up int REFERENCES t)'),
+      'pg-migrations.json': '{ "settings": { "since": "002" } }',
+    });
+    expect(await run('explain migrations/001.sql:1')).toMatchObject({
+      stdout: expect.stringContaining('`t(up)` has no index'),
+      stderr: expect.stringContaining('has shipped'),
+    });
+    expect((await run('explain migrations --since 002')).stdout).toMatch(/^No findings/);
+  });
+
   test('shows the working for one line', async () => {
     inProject(history(`${TABLE}\nCREATE TABLE u (id uuid PRIMARY KEY DEFAULT gen_random_uuid())`));
     const { stdout } = await run('explain migrations/001.sql:2');
@@ -201,4 +213,12 @@ describe('explain', () => {
       stderr: expect.stringContaining("Can't write folder"),
     });
   });
+});
+
+test('a refused statement gets no other report, unless the rule that says so is off', async () => {
+  inProject(history('CREATE TABLE t (id int)', 'CREATE INDEX ON t (missing)'));
+  expect((await run('check migrations')).stdout).toContain('1 problem ');
+  const { stdout } = await run('check migrations --rule no-failing-statement=off');
+  expect(stdout).toContain('require-concurrent-index');
+  expect(stdout).toContain('require-lock-timeout');
 });
