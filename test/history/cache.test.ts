@@ -213,3 +213,16 @@ test('a kept suggestion goes when a later file or a down file comes to name its 
   expect(await isOffered({ 'migrations/2.up.sql': 'SELECT 2' })).toBe(true);
   expect(await isOffered({ 'migrations/2.down.sql': naming })).toBe(false);
 });
+
+test('a schema that comes from the cache still knows what its views use', async () => {
+  const root = inProject({
+    ...Object.fromEntries(
+      Array.from({ length: FILES }, (_, at) => [`migrations/${100 + at}.sql`, 'SELECT 1']),
+    ),
+    'migrations/100.sql': 'CREATE TABLE t (a int, b int); CREATE VIEW v AS SELECT b FROM t;',
+  });
+  await check('migrations', '--cache', 'kept');
+  write(root, { 'migrations/200.sql': 'ALTER TABLE t DROP COLUMN b' });
+  const { stdout } = await check('migrations/200.sql', '--cache', 'kept');
+  expect(stdout).toContain('the view `v` depends on `t(b)`');
+});

@@ -83,8 +83,8 @@ export class Ledger {
 
   /** The names that have been used as types, and are neither built in nor enums or domains. */
   readonly rowTypes: Book<string, true>;
-  /** The keys of the definitions that use a table, or once did. Never undone: readers check each. */
-  readonly #users = new Map<Id, Set<string>>();
+  /** The keys of the definitions that use a table, or once did, so readers check each. */
+  readonly #users: Book<Id, readonly string[]>;
 
   constructor(journal: Journal) {
     this.rowTypes = new Book(journal);
@@ -100,13 +100,15 @@ export class Ledger {
     this.births = new Book(journal);
     this.senders = new Book(journal);
     this.latest = new Book(journal);
+    this.#users = new Book(journal);
   }
 
   /** Adds a definition that may use tables. */
   define(key: string, definition: Definition): void {
     this.definitions.set(key, definition);
     for (const { table } of definition.uses) {
-      this.#users.set(table, (this.#users.get(table) ?? new Set<string>()).add(key));
+      const users = this.#users.get(table) ?? [];
+      if (!users.includes(key)) this.#users.set(table, [...users, key]);
     }
   }
 
@@ -114,7 +116,7 @@ export class Ledger {
   usersOf(table: Id, column?: string): [string, Definition][] {
     const isUse = (use: Use) =>
       use.table === table && (column === undefined || use.column === column);
-    return [...(this.#users.get(table) ?? [])]
+    return (this.#users.get(table) ?? [])
       .flatMap((key): [string, Definition][] => {
         const definition = this.definitions.get(key);
         return definition?.uses.some(isUse) ? [[key, definition]] : [];
