@@ -81,7 +81,9 @@ function placeAll(survey: Survey, runners: FolderRunners): Listed[] {
   const followers = new Set(unseen.map((each) => keys.find((key) => key > each)));
   return survey.entries.map((entry) => {
     const placement = place(entry);
-    const followsUnseen = placement.followsGap === true || followers.has(versionKey(entry.name));
+    const followsUnseen =
+      placement.followsGap === true ||
+      (followers.size > 0 && followers.has(versionKey(entry.name)));
     const isHelper =
       !isSql(entry.name) && !hasVersion(entry) && !exportsUp(survey.files.read(entry.file) ?? '');
     return {
