@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { heldOn, lockHeldOn } from '../src/lint/locks';
+import { lockHeldOn } from '../src/lint/locks';
 import { alreadyHeld, blocking, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -23,7 +23,8 @@ export default defineRule({
       const { site, table, index, concurrently, builds } = change;
       // SHARE blocks only writes, and nobody writes to a materialized view.
       if (concurrently || !builds || table.kind !== 'table' || !isBusy(table, site.step)) continue;
-      const cost = costs.lock(table, heldOn(migration, table, site.step) ?? 'SHARE', (shape) => ({
+      const held = lockHeldOn(migration, table, site.step);
+      const cost = costs.lock(table, held?.mode ?? 'SHARE', (shape) => ({
         kind: 'index-build',
         index: shape.index(index),
       }));
@@ -35,7 +36,7 @@ export default defineRule({
         data: {
           index: index.name,
           table: tableName(table),
-          held: alreadyHeld(migration, 'SHARE', lockHeldOn(migration, table, site.step)),
+          held: alreadyHeld(migration, 'SHARE', held),
           blocking: blocking(cost),
           unique: index.unique ? 'UNIQUE ' : '',
           where: whereConcurrent(migration, site.step),

@@ -4,7 +4,7 @@ import type { Catalog } from './catalog';
 import type { Table } from './model';
 
 /** NAMEDATALEN, less the terminator. */
-const MAX_NAME_BYTES = 63;
+export const MAX_NAME_BYTES = 63;
 
 const KEY_LABELS = { primary: 'pkey', unique: 'key', exclusion: 'excl' };
 

@@ -1,23 +1,24 @@
 /** What the `since` setting stands for: a place in the history, or a git commit. */
 import { isScript, isSql, stemOf } from '../runners/file-names';
-import { versionKey } from '../runners/ordering';
+import { VERSION_PREFIX, versionKey } from '../runners/ordering';
 import { SettingsError } from '../settings/values';
 import type { Listed } from './arrangement';
 import { branchPoint, type Commit } from './git';
 
 const DATE =
   /^((?:19|20)\d\d)(?:[-_]?(0[1-9]|1[0-2])(?:[-_]?([0-3]\d)(?:[-_T]?([0-2]\d)(?:[-_:]?([0-5]\d)(?:[-_:]?([0-5]\d))?)?)?)?)?/;
-const PREFIX = /^[a-z]{0,9}[-_]?(?=\d)/i;
 
 const versionOf = (name: string) => versionKey(name).split(' ')[0] ?? '';
-const digitsOf = (name: string) => /^\d+(?:\.\d+)*/.exec(name.replace(PREFIX, ''))?.[0] ?? '';
-const prefixOf = (name: string) => PREFIX.exec(name)?.[0] ?? '';
+const digitsOf = (name: string) =>
+  /^\d+(?:\.\d+)*/.exec(name.replace(VERSION_PREFIX, ''))?.[0] ?? '';
+const prefixOf = (name: string) => VERSION_PREFIX.exec(name)?.[0] ?? '';
 
 /** The time that starts a name, as a date or as seconds or milliseconds since 1970. */
 function timeOf(name: string): number | undefined {
   const digits = digitsOf(name);
   if (/^1[0-8]\d{8}(\d{3})?$/.test(digits)) return Number(digits.padEnd(13, '0'));
-  const [written, year, month = 1, day = 1, ...clock] = DATE.exec(name.replace(PREFIX, '')) ?? [];
+  const [written, year, month = 1, day = 1, ...clock] =
+    DATE.exec(name.replace(VERSION_PREFIX, '')) ?? [];
   if (!written || written.length < Math.min(digits.length, 8)) return undefined;
   return Date.UTC(
     Number(year),
@@ -34,7 +35,7 @@ function positionOfName(names: string[], wanted: string): number {
       (alias) => wanted === alias || wanted.endsWith(`/${alias}`),
     );
   const hasVersion = (name: string) =>
-    /^[\d.]+$/.test(wanted.replace(PREFIX, '')) &&
+    /^[\d.]+$/.test(wanted.replace(VERSION_PREFIX, '')) &&
     ['', prefixOf(name)].includes(prefixOf(wanted)) &&
     versionOf(name) === versionOf(wanted);
   const named = names.findIndex(isCalled);

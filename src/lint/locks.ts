@@ -119,9 +119,6 @@ export function lockHeldOn(migration: Migration, table: Table, step: Step): Take
   return strongest(heldDuring(migration, step).filter((lock) => lock.table.id === table.id));
 }
 
-export const heldOn = (migration: Migration, table: Table, step: Step): LockMode | undefined =>
-  lockHeldOn(migration, table, step)?.mode;
-
 /**
  * A lock that keeps writers out of a table in use while a statement runs: the one on `preferred` if
  * there is one. A small table counts, as its writers wait as long as any.

@@ -1,6 +1,7 @@
 import { refusalsAmong, type Catalog, type ChangeOf, type Step } from '../catalog';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
+import { inOneTransaction } from './locks';
 
 /** The rule that reports refused statements. While it is on, other rules leave those alone. */
 export const REFUSALS_RULE = 'no-failing-statement';
@@ -16,8 +17,6 @@ export function refusalsIn(
     version: settings.knownVersion,
     isPending: settings.since !== undefined,
     isInOrder: !isGuest,
-    inOneTransaction: (first, second) =>
-      migration.transactionOf(first) !== undefined &&
-      migration.transactionOf(first) === migration.transactionOf(second),
+    inOneTransaction: (first, second) => inOneTransaction(migration, first, second),
   });
 }

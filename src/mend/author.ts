@@ -2,6 +2,7 @@
 import path from 'node:path';
 import type { Listed } from '../history/arrangement';
 import type { History } from '../history/history';
+import { entryFor } from '../history/listing';
 import { Survey, type Runner } from '../runners';
 import { isNamedByFolder, isSql } from '../runners/file-names';
 import { versionKey } from '../runners/ordering';
@@ -96,11 +97,7 @@ export class Author {
 
   /** Asks the runner itself, as some sort `10_` before `9_`. */
   #comesLast(file: string): boolean {
-    const entry = (each: string) => ({
-      file: each,
-      name: path.relative(this.#folder, each).replaceAll('\\', '/'),
-    });
-    const pair = [this.#last, file].map(entry);
+    const pair = [this.#last, file].map((each) => entryFor(each, this.#folder));
     const [before, after] = pair.map(
       this.runner.arrange(new Survey(this.#folder, pair, this.files)),
     );

@@ -4,6 +4,9 @@ import type { Runner } from './runner';
 /** Digits in a timestamp down to the millisecond. */
 const DATE_DIGITS = 17;
 
+/** What may stand before a version's digits, as the `V` does in `V2__users.sql`. */
+export const VERSION_PREFIX = /^[a-z]{0,9}[-_]?(?=\d)/i;
+
 export const compareText = (a: string, b: string): number => Number(a > b) - Number(a < b);
 
 export function padNumbers(text: string): string {
@@ -13,7 +16,7 @@ export function padNumbers(text: string): string {
 /** Sorts numbers by value, and dates by time however many digits they have. */
 export function versionKey(name: string): string {
   const dated = name
-    .replace(/^[a-z]{0,9}[-_]?(?=\d)/i, '')
+    .replace(VERSION_PREFIX, '')
     .replace(/^(?:19|20)\d\d-?[01]\d-?[0-3]\d(?:[-T]?\d\d){0,3}\d{0,3}(?!\d)/, (date) =>
       date.replace(/\D/g, '').padEnd(DATE_DIGITS, '0'),
     );

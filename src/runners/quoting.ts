@@ -1,10 +1,9 @@
 /** Whether, and how, new SQL can be written into the file. */
-import { UNKNOWN } from '../source/sql-text';
-import { isPlaceholder } from '../sql/placeholders';
+import { isHidden } from '../sql/placeholders';
 
 /** It must hold no stand-in of ours, and no `?`, which Knex and others take for a binding. */
 export function isWritable(sql: string): boolean {
-  return !sql.includes('?') && !sql.includes(UNKNOWN) && !isPlaceholder(sql);
+  return !sql.includes('?') && !isHidden(sql);
 }
 
 export function jsString(sql: string): string | undefined {

@@ -19,6 +19,9 @@ export function isPlaceholder(name: string): boolean {
   return name.includes(MARK);
 }
 
+/** Whether part of the text is only known when the migration runs. */
+export const isHidden = (text: string): boolean => text.includes(UNKNOWN) || isPlaceholder(text);
+
 export type PlaceholderValues = Readonly<Record<string, string>>;
 
 export interface Filled {

@@ -11,7 +11,7 @@ import {
   vetNewFunction,
   vetTriggerFunction,
 } from './functions';
-import { named, type Hearing } from './hearing';
+import { named, nounOf, type Hearing } from './hearing';
 import { findConstraint } from './keys';
 import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable, requireType } from './lookups';
@@ -20,7 +20,6 @@ import { vetQuery, vetWrite } from './queries';
 import { vetAttribute } from './row-types';
 import { vetSequenceName } from './sequences';
 
-const nounOf = (kind: string) => kind.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
 const withArticle = (kind: string) => `${kind === 'index' ? 'an' : 'a'} ${nounOf(kind)}`;
 
 function vetRelation(

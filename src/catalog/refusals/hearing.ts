@@ -85,3 +85,7 @@ export function migrationName(file: string): string {
 export function named(table: Table, ...columns: readonly string[]): string {
   return `\`${tableName(table)}${columns.length > 0 ? `(${columns.join(', ')})` : ''}\``;
 }
+
+/** A kind of relation in words, such as "materialized view". */
+export const nounOf = (kind: string) =>
+  kind.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);

@@ -84,7 +84,7 @@ export function hear(
   statement: Statement,
   given: Guard | undefined,
   apply: (operation: Operation) => void,
-): Hearing {
+): void {
   const { operations, demands = [] } = statement;
   const [first] = operations;
   const guard = mayNotApply(session, statement) ? 'uncertain' : given;
@@ -103,7 +103,6 @@ export function hear(
   for (const demand of demands) if (demand.kind === 'obscure') hearing.knows.obscure(demand);
   if (isUnsure || hearing.failed) doubtStatement(hearing, statement);
   session.catalog.ledger.latest.set('migration', session.migration);
-  return hearing;
 }
 
 /** For statements that may have run though the catalog has passed them over, or the other way round. */

@@ -2,9 +2,8 @@
  * What the history can vouch for. A refusal is recorded only where every object that it rests on
  * is vouched for, so whatever is unread, uncertain or already reported puts objects in doubt.
  */
-import { UNKNOWN } from '../../source/sql-text';
 import type { Aspect, Obscurity } from '../../sql/demands/model';
-import { isPlaceholder } from '../../sql/placeholders';
+import { isHidden } from '../../sql/placeholders';
 import type { Column, Site, Table, UserType } from '../model';
 import type { Session } from '../session';
 import { columnNamed } from '../table-facts';
@@ -35,7 +34,7 @@ export class Knowledge {
   }
 
   name(name: string): boolean {
-    return !name.includes(UNKNOWN) && !isPlaceholder(name) && !this.#doubted('name', name);
+    return !isHidden(name) && !this.#doubted('name', name);
   }
 
   /** Whether a name that the history never made can be taken not to exist. */
@@ -76,7 +75,6 @@ export class Knowledge {
   lacksColumn(table: Table, name: string): boolean {
     if (table.kind !== 'table' || table.moreColumns || table.doubtful) return false;
     if (columnNamed(table, name) || this.#doubted(table.id, 'column', name)) return false;
-    const isHidden = (each: string) => each.includes(UNKNOWN) || isPlaceholder(each);
     // The names that a query gives its result columns are only worked out roughly.
     if (table.columns.some((column) => column.name === '?column?')) return false;
     if (isHidden(name) || table.columns.some((column) => isHidden(column.name))) return false;

@@ -2,12 +2,10 @@
 import type { Name } from '../../sql/operations';
 import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA } from '../catalog';
 import type { Id, Site, Table } from '../model';
-import { named, type Hearing } from './hearing';
+import { MAX_NAME_BYTES } from '../names';
+import { named, nounOf, type Hearing } from './hearing';
 import { keyOf } from './ledger';
 import { requireSchema } from './lookups';
-
-/** NAMEDATALEN, less the terminator. */
-const MAX_NAME_BYTES = 63;
 
 export function refuseDuplicate(hearing: Hearing, what: string, name: string, site?: Site): void {
   const made = site && `It was created ${hearing.where(site.step.migration)}.`;
@@ -33,9 +31,8 @@ export function relationCalled(hearing: Hearing, schema: string, name: string) {
   const table = catalog.owner(schema, name);
   if (!table || !knows.name(name)) return undefined;
   if (table.name === name) {
-    const noun = table.kind.replace(/[A-Z]/, (letter) => ` ${letter.toLowerCase()}`);
     return knows.table(table)
-      ? { table, what: `the ${noun} ${named(table)}`, site: table.site }
+      ? { table, what: `the ${nounOf(table.kind)} ${named(table)}`, site: table.site }
       : undefined;
   }
   const index = table.indexes.find((each) => each.name === name);

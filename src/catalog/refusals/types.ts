@@ -1,7 +1,6 @@
 /** The types of columns and simple expressions, and which of them fit together. */
-import { UNKNOWN } from '../../source/sql-text';
 import type { Expression, TypeReference } from '../../sql/operations';
-import { isPlaceholder } from '../../sql/placeholders';
+import { isHidden } from '../../sql/placeholders';
 import type { ColumnType, Table, UserType } from '../model';
 import { domainsOf, resolveType, typeText } from '../type-facts';
 import {
@@ -139,7 +138,6 @@ function isJson(text: string): boolean {
 
 /** Whether a string literal may be a value of the type. */
 export function canRead(text: string, { name, array, labels }: KnownType): boolean {
-  const isHidden = (each: string) => each.includes(UNKNOWN) || isPlaceholder(each);
   if (isHidden(text)) return true;
   if (array) return /^\s*(\{|\[[-+\d\s:]+\].*=)/s.test(text);
   if (labels) return labels.values.includes(text) || labels.values.some(isHidden);

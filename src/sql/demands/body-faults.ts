@@ -1,6 +1,5 @@
 /** Syntax errors in PL/pgSQL, which the server compiles when a function is created or a block is run. */
-import { UNKNOWN } from '../../source/sql-text';
-import { isPlaceholder } from '../placeholders';
+import { isHidden } from '../placeholders';
 import { parsePlpgsql } from '../postgres-parser';
 import { fault, type Demand } from './model';
 
@@ -12,7 +11,7 @@ const UNSURE =
   /%\w|[@{]\w|\s:['"\w]|\bjson_(table|value|query|exists|array|object|scalar)\b|\bsystem_user\b/i;
 
 export function bodyFaults(statement: string): Demand[] {
-  if (statement.includes(UNKNOWN) || isPlaceholder(statement)) return [];
+  if (isHidden(statement)) return [];
   const parsed = parsePlpgsql(statement);
   if (!('error' in parsed) || !SYNTAX_ERROR.test(parsed.error) || UNSURE.test(statement)) return [];
   return [fault(`its PL/pgSQL has a mistake: ${parsed.error.slice(0, 120)}`)];

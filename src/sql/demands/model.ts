@@ -99,7 +99,6 @@ export type Demand =
       table: Name;
       /** Missing where an INSERT lists none. `value` is missing unless it is a lone literal. */
       columns?: { name: string; given: boolean; value?: Expression }[];
-      overriding?: boolean;
       /** The columns after ON CONFLICT. */
       arbiter?: string[];
     }

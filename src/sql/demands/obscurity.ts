@@ -1,6 +1,6 @@
 /** What SQL may do to the schema, told from its words alone, for where it can't be followed. */
 import { UNKNOWN } from '../../source/sql-text';
-import { isPlaceholder } from '../placeholders';
+import { isHidden } from '../placeholders';
 import type { Aspect, Obscurity } from './model';
 
 const MODIFIERS = String.raw`(?:(?:or\s+replace|unique|constraint|materialized|recursive|temp|temporary|unlogged)\s+)*`;
@@ -49,7 +49,6 @@ const ABOUT_ROWS =
 /** For one statement that doesn't parse, or has parts that are only known when it runs. */
 export function obscurityOfStatement(sql: string): Obscurity {
   if (ABOUT_ROWS.test(sql)) return { aspects: [] };
-  const isHidden = (text: string) => text.includes(UNKNOWN) || isPlaceholder(text);
   const aspects: Aspect[] = /^(create|alter|drop)\s/i.test(sql) ? aspectsOf(sql) : ['everything'];
   const isNamed = !isHidden(NAMES_ITS_TABLE.exec(sql)?.[1] ?? sql);
   return { aspects, names: isNamed ? wordsIn(sql) : undefined };

@@ -45,7 +45,6 @@ function* readInsert(insert: InsertStmt): Generator<Demand> {
     verb: 'INSERT',
     table: readRelation(insert.relation),
     columns: insert.cols && targets.flatMap((target, at) => written(target, valuesAt(at))),
-    overriding: insert.override !== 'OVERRIDING_NOT_SET',
     arbiter: arbiter.length > 0 && arbiter.length === elements.length ? arbiter : undefined,
   };
 }

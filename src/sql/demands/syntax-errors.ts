@@ -1,7 +1,6 @@
 /** Tells a syntax error that the server is sure to meet from one that may be ours alone. */
-import { UNKNOWN } from '../../source/sql-text';
 import { tokensOf, tokenValue } from '../lexer';
-import { isPlaceholder } from '../placeholders';
+import { isHidden } from '../placeholders';
 
 /** What templates and drivers mark a gap with, and what may be filled before the server sees it. */
 const GAP = /^[%@{}$#<&?[\\:]/;
@@ -13,7 +12,7 @@ const SEPARATOR =
 
 /** `at` is the offset of the token at which the parser stopped. */
 export function isSureSyntaxError(text: string, at: number): boolean {
-  if (text.includes(UNKNOWN) || isPlaceholder(text) || SEPARATOR.test(text)) return false;
+  if (isHidden(text) || SEPARATOR.test(text)) return false;
   const tokens = [...tokensOf(text)];
   const found = tokens.findIndex(({ end }) => end > at);
   const stop = found < 0 ? tokens.length : found;

@@ -9,7 +9,15 @@ import type {
   PartitionBoundSpec,
   RangeVar,
 } from 'libpg-query';
-import { findNodes, nodesOf, readOption, readStrings, readType, unwrap } from '../read-nodes';
+import {
+  findNodes,
+  isOptionOn,
+  nodesOf,
+  readOption,
+  readStrings,
+  readType,
+  unwrap,
+} from '../read-nodes';
 import type { StatementText } from '../statement-text';
 import { expressionFaults } from './expression-faults';
 import { fault, type Demand } from './model';
@@ -93,7 +101,7 @@ function* optionFaults(options: Node[] | undefined): Generator<Demand> {
       : isSwitch && !/^([tfyno][a-z]*|[01])$/i.test(value);
     if (isWrong && !defnamespace) yield fault(`\`${value}\` is no value for ${defname}`);
   }
-  if (/^(true|on|1)$/i.test(readOption(options, 'oids') ?? '')) {
+  if (isOptionOn(options, 'oids')) {
     yield fault('tables WITH OIDS went in version 12');
   }
 }
