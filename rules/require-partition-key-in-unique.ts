@@ -1,4 +1,4 @@
-import { blame, keyColumn, tableName } from '../src/catalog';
+import { blame, partitionColumnsLackedBy, tableName } from '../src/catalog';
 import { listed, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -17,20 +17,9 @@ export default defineRule({
   check({ migration, report }) {
     // The server refuses on the spot, so what later migrations do can't help.
     for (const table of migration.tables.values()) {
-      const { partitionBy = [], dimensions = [] } = table;
-      const needed = [
-        ...partitionBy.map((expression) => ({
-          column: keyColumn({ expression }),
-          site: undefined,
-        })),
-        ...dimensions,
-      ];
-      for (const index of needed.length > 0 ? table.indexes : []) {
-        const keys = index.keys.map(keyColumn);
-        const missing = needed.filter(
-          ({ column }) => column === undefined || !keys.includes(column),
-        );
-        if (!index.unique || missing.length === 0) continue;
+      for (const index of table.indexes) {
+        const missing = partitionColumnsLackedBy(table, index);
+        if (missing.length === 0) continue;
         const names = missing.flatMap(({ column }) => column ?? []);
         report({
           at: blame(index.site, ...missing.map(({ site }) => site)),

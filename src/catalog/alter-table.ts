@@ -2,13 +2,9 @@ import type { LockMode } from '../simulator';
 import type { Alteration, OperationOf } from '../sql/operations';
 import { removeColumn } from './column-dependants';
 import { addColumn, changeColumn, setDefault, setExpression, setType } from './columns';
-import {
-  addConstraint,
-  dropConstraint,
-  enforceConstraint,
-  validateConstraint,
-} from './constraints';
+import { addConstraint, alterConstraint, dropConstraint, validateConstraint } from './constraints';
 import { distinctKeys } from './create-table';
+import { bequeath, emancipate, losersOf, setParent } from './inheritance';
 import type { Table } from './model';
 import { dropNotNull, setNotNull } from './not-null';
 import { attachPartition, detachPartition } from './partitions';
@@ -26,6 +22,7 @@ function lockFor(alteration: Alteration): LockMode {
     case 'disableTriggers':
       return 'SHARE ROW EXCLUSIVE';
     case 'validateConstraint':
+    case 'clusterOn':
     case 'attachPartition':
       return 'SHARE UPDATE EXCLUSIVE';
     case 'detachPartition':
@@ -94,14 +91,16 @@ function alter(
       const known = columnNamed(table, column) !== undefined;
       if (!known && !table.moreColumns && !table.doubtful) break;
       session.record({ kind: 'dropColumn', site, table, column, ifExists });
-      for (const member of family()) removeColumn(session, member, column, site);
+      for (const member of losersOf(session, table, 'columns', column, only))
+        removeColumn(session, member, column, site);
+      if (only) bequeath(session, table, 'columns', column);
       break;
     }
     case 'setDefault':
       setDefault(session, family(), alteration);
       break;
     case 'setNotNull':
-      if (alteration.notNull) setNotNull(session, table, alteration.column, site);
+      if (alteration.notNull) setNotNull(session, table, alteration.column, site, { only });
       else dropNotNull(session, family(), alteration.column);
       break;
     case 'setType':
@@ -115,8 +114,8 @@ function alter(
     case 'setExpression':
       setExpression(session, table, alteration);
       break;
-    case 'enforceConstraint':
-      enforceConstraint(session, table, alteration);
+    case 'alterConstraint':
+      alterConstraint(session, table, alteration);
       break;
     case 'addConstraint': {
       const { constraint, withEmptyColumn } = alteration;
@@ -124,7 +123,7 @@ function alter(
       break;
     }
     case 'dropConstraint':
-      dropConstraint(session, table, alteration.name, site);
+      dropConstraint(session, table, alteration.name, site, only);
       break;
     case 'validateConstraint':
       validateConstraint(session, table, alteration.name, site);
@@ -136,15 +135,22 @@ function alter(
       detachPartition(session, table, alteration);
       break;
     case 'inherit':
-    case 'noInherit': {
-      const { id } = session.table(alteration.parent);
-      const others = (table.inherits ?? []).filter((parent) => parent !== id);
+    case 'noInherit':
+      setParent(session, table, alteration);
+      break;
+    case 'setRowType':
       session.save({
         ...table,
-        inherits: alteration.kind === 'inherit' ? [...others, id] : others,
+        ofType: alteration.type && session.findComposite(alteration.type, true)?.id,
+      });
+      emancipate(session, table);
+      break;
+    case 'clusterOn':
+      session.save({
+        ...table,
+        clusteredOn: table.indexes.find(({ name }) => name === alteration.index)?.id,
       });
       break;
-    }
     case 'replicaIdentity': {
       const { identity } = alteration;
       const named = (name: string) => table.indexes.find((index) => index.name === name)?.id ?? 0;

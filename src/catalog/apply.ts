@@ -7,6 +7,7 @@ import { attach, detach } from './attachments';
 import { TEMPORARY_SCHEMA } from './catalog';
 import { decide } from './conditions';
 import { createFromQuery, createTable } from './create-table';
+import { addEnumValue, createType } from './create-type';
 import { analyze, insert, modify, rewriteTables, truncate } from './data';
 import { constrainDomain } from './domain-checks';
 import { dropFunction, dropRelation, dropSchema, dropType, removeTable } from './drop';
@@ -24,7 +25,6 @@ import {
   renameSchema,
 } from './rename';
 import type { Session } from './session';
-import { resolveType } from './type-facts';
 
 function markUnreadable(session: Session, reason: string, tables: readonly Name[]): void {
   session.record({ kind: 'unreadable', site: session.site(), reason });
@@ -42,32 +42,6 @@ function callFunction(session: Session, { name, strings }: OperationOf<'callFunc
   const passed = strings.map((text) => toName(splitQualifiedName(text)));
   const tables = [...named, ...passed].filter((table) => session.findTable(table, true));
   markUnreadable(session, `${name}() changes tables or indexes, and functions aren't run`, tables);
-}
-
-function addEnumValue(session: Session, operation: OperationOf<'addEnumValue'>): void {
-  const { type: name, value, replaces } = operation;
-  const type = session.findType(name, true);
-  if (type?.kind === 'enum') {
-    if (type.values.includes(value)) return;
-    const values = [...type.values.filter((old) => old !== replaces), value];
-    session.catalog.putType({ ...type, values });
-  }
-  if (replaces !== undefined) return;
-  session.newEnumValues.push({ type: name, id: type?.id, value, site: session.site() });
-}
-
-function createType(session: Session, operation: OperationOf<'createEnum' | 'createDomain'>): void {
-  const { catalog } = session;
-  const place = { schema: session.schemaFor(operation.type), name: operation.type.name };
-  if (catalog.typeNamed(place.schema, place.name)) return;
-  const id = catalog.next();
-  if (operation.kind === 'createEnum') {
-    catalog.putType({ id, ...place, kind: 'enum', values: operation.values, site: session.site() });
-  } else {
-    const { constrained, default: value } = operation;
-    const base = resolveType(session, operation.base);
-    catalog.putType({ id, ...place, kind: 'domain', base, constrained, default: value });
-  }
 }
 
 function setSearchPath(session: Session, { schemas, lasts }: OperationOf<'setSearchPath'>): void {
@@ -117,15 +91,10 @@ function apply(session: Session, operation: Operation): void {
     case 'moveRelation':
     case 'moveType':
       return moveRelation(session, operation);
-    case 'createSchema': {
-      const outer = session.localSearchPath;
-      session.localSearchPath = [operation.name, ...(outer ?? session.searchPath)];
-      for (const element of operation.elements) apply(session, element);
-      session.localSearchPath = outer;
-      return;
-    }
     case 'createEnum':
     case 'createDomain':
+    case 'createRange':
+    case 'createBaseType':
       return createType(session, operation);
     case 'addEnumValue':
       return addEnumValue(session, operation);
@@ -204,6 +173,19 @@ function apply(session: Session, operation: Operation): void {
   }
 }
 
+/** The parts of a CREATE SCHEMA are all one step. */
+function fillSchema(
+  session: Session,
+  { name, elements }: OperationOf<'createSchema'>,
+  guard?: Guard,
+): void {
+  const outer = session.localSearchPath;
+  session.localSearchPath = [name, ...(outer ?? session.searchPath)];
+  for (const element of elements)
+    hear(session, element, guard, (operation) => apply(session, operation));
+  session.localSearchPath = outer;
+}
+
 /** Where some statements stand: in what piece of SQL, in what DO block, and behind what guard. */
 interface Frame {
   batch: Batch;
@@ -267,6 +249,7 @@ function run(session: Session, statements: Statement[], frame: Frame): boolean |
       goesOn &&= outcome;
     } else {
       hear(session, statement, guard, (operation) => apply(session, operation));
+      if (first?.kind === 'createSchema') fillSchema(session, first, guard);
     }
   }
   return goesOn;

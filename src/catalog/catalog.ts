@@ -149,11 +149,11 @@ export class Catalog {
     return this.#dependantsOf(id, ({ partitionOf }) => partitionOf === id);
   }
 
-  /** Partitions and tables that inherit. */
+  /** Partitions, tables that inherit, and the tables of a composite type. */
   childrenOf({ id }: Table): Table[] {
     return this.#dependantsOf(
       id,
-      (table) => table.partitionOf === id || table.inherits?.includes(id),
+      (table) => table.partitionOf === id || table.ofType === id || table.inherits?.includes(id),
     );
   }
 
@@ -172,9 +172,11 @@ export class Catalog {
     this.#register(before, table);
     this.#tables.set(table.id, table);
     this.addSchema(table.schema);
-    const { foreignKeys, partitionOf = [], inherits = [], reads = [] } = table;
+    const { foreignKeys, partitionOf = [], ofType = [], inherits = [], reads = [] } = table;
     const added = foreignKeys === before?.foreignKeys ? [] : foreignKeys;
-    for (const id of added.map((key) => key.references).concat(partitionOf, inherits, reads)) {
+    for (const id of added
+      .map((key) => key.references)
+      .concat(partitionOf, ofType, inherits, reads)) {
       if (this.#references.has(`${id} ${table.id}`)) continue;
       this.#references.set(`${id} ${table.id}`, id);
       this.#references.set(id, table.id);

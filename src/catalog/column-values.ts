@@ -8,8 +8,14 @@ export function noteColumnValues(
   session: Session,
   { operations, demands = [], redefinition }: Statement,
 ): void {
+  const isView = operations.some(
+    (each) => each.kind === 'createFromQuery' && each.relation === 'view',
+  );
   for (const demand of demands) {
-    if (demand.kind === 'query' && demand.query.columns.length > 0) {
+    if (
+      (demand.kind === 'query' || (demand.kind === 'result' && !isView)) &&
+      demand.query.columns.length > 0
+    ) {
       const tables = demand.query.tables.flatMap((name) => session.findTable(name, true)?.id ?? []);
       const columns = demand.query.columns.map(({ column = '*' }) => column);
       const isDelete = demands.some((each) => each.kind === 'write' && each.verb === 'DELETE');

@@ -21,6 +21,7 @@ export function defineColumn(session: Session, definition: ColumnDefinition): Co
     collation,
     notNull,
     notNullName: definition.notNullName,
+    notNullAlone: definition.notNullAlone,
     default: storedDefault(definition),
     generation,
     generatedFrom,
@@ -62,7 +63,9 @@ export function addColumn(session: Session, table: Table, alteration: Alteration
   checkVirtualColumn(session, table, column, site);
   for (const member of session.family(table)) {
     if (!columnNamed(member, column.name)) {
-      session.save({ ...member, columns: [...member.columns, column] });
+      const notNull = column.notNull && !column.notNullAlone;
+      const own = member.id === table.id ? column : { ...column, notNull, inherited: true };
+      session.save({ ...member, columns: [...member.columns, own] });
     }
   }
   checkEnumUse(session, session.current(table), column.default, site, column.name);

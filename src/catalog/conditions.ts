@@ -71,7 +71,13 @@ function exists(session: Session, condition: Condition & { kind: 'exists' }): bo
       if (value === undefined || values.includes(value)) return true;
       return field === 'schema' && [value, ...values].some(isPlaceholder);
     });
-  const tables = catalog.tables().filter(({ schema, name }) => allows({ schema, table: name }));
+  const tables = catalog
+    .tables()
+    .filter(
+      ({ schema, name, kind }) =>
+        allows({ schema, table: name }) &&
+        (kind !== 'compositeType' || /^pg_(class|attribute)$/.test(condition.view)),
+    );
   const rows = tables.flatMap(rowsOf).filter(allows);
   const [row] = rows;
   if (row) {

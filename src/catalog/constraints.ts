@@ -5,6 +5,7 @@ import { isStillEmpty } from './data';
 import { checkEnumUse } from './enum-values';
 import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
 import { addIndex, isPrebuilt, removeIndexes, updateIndex } from './indexes';
+import { bequeath, losersOf } from './inheritance';
 import type { Check, ForeignKey, Site, Table } from './model';
 import { chooseConstraintName } from './names';
 import {
@@ -60,7 +61,10 @@ function addKey(session: Session, table: Table, key: Definition<KeyKind>, arriva
   }
   if (constraint !== 'primary') return;
   for (const column of keyNames(index)) {
-    setNotNull(session, table, column, site, usingIndex === undefined ? 'newKey' : 'primaryKey');
+    setNotNull(session, table, column, site, {
+      cause: usingIndex === undefined ? 'newKey' : 'primaryKey',
+      only: arrival.only,
+    });
   }
 }
 
@@ -152,7 +156,7 @@ function addCheck(
   definition: Definition<'check'>,
   arrival: Arrival,
 ) {
-  const { expression, notValid } = definition;
+  const { expression, notValid, noInherit } = definition;
   const site = session.site(definition.origin);
   const columns = columnsIn(expression);
   const name =
@@ -163,11 +167,12 @@ function addCheck(
     site,
     expression,
     validated: arrival.withTable === true || !notValid,
+    noInherit,
   };
   checkEnumUse(session, table, expression, site);
-  for (const member of session.family(table)) {
-    if (!hasConstraint(member, name))
-      session.save({ ...member, checks: [...member.checks, check] });
+  for (const member of noInherit ? [table] : session.family(table)) {
+    const own = member.id === table.id ? check : { ...check, inherited: true };
+    if (!hasConstraint(member, name)) session.save({ ...member, checks: [...member.checks, own] });
   }
   if (!arrival.withTable) session.record({ kind: 'addCheck', site, table, check });
 }
@@ -215,8 +220,20 @@ export function removeForeignKeys(session: Session, table: Table, doomed: Foreig
 }
 
 /** Changes the check of that name in the table and in those that inherit it; undefined drops it. */
-function changeCheck(session: Session, table: Table, name: string, change?: Partial<Check>): void {
-  for (const member of session.family(table)) {
+function changeCheck(
+  session: Session,
+  table: Table,
+  name: string,
+  change?: Partial<Check>,
+  only = false,
+): void {
+  const isAlone = table.checks.some((check) => check.name === name && check.noInherit);
+  const members = isAlone
+    ? [table]
+    : change
+      ? session.family(table)
+      : losersOf(session, table, 'checks', name, only);
+  for (const member of members.map((each) => session.current(each))) {
     if (!member.checks.some((check) => check.name === name)) continue;
     const checks = member.checks.flatMap((check) =>
       check.name !== name ? check : change ? { ...check, ...change } : [],
@@ -236,7 +253,13 @@ function changeForeignKey(
   }));
 }
 
-export function dropConstraint(session: Session, target: Table, name: string, site: Site): void {
+export function dropConstraint(
+  session: Session,
+  target: Table,
+  name: string,
+  site: Site,
+  only = false,
+): void {
   const table = session.current(target);
   const keys = table.indexes.filter((index) => index.constraint && index.name === name);
   removeIndexes(session, table, keys, site);
@@ -249,21 +272,25 @@ export function dropConstraint(session: Session, target: Table, name: string, si
     table,
     table.foreignKeys.filter((key) => key.name === name),
   );
-  if (table.checks.some((check) => check.name === name)) changeCheck(session, table, name);
+  if (table.checks.some((check) => check.name === name))
+    changeCheck(session, table, name, undefined, only);
   else if (keys.length === 0) {
     const required = notNullConstraintNamed(table, name);
-    if (required) dropNotNull(session, session.family(table), required.name);
+    if (required) dropNotNull(session, only ? [table] : session.family(table), required.name);
   }
+  if (only) bequeath(session, table, 'checks', name);
 }
 
-/** Only a foreign key can be switched. Enforcing it checks every row. */
-export function enforceConstraint(
+/** Only a foreign key can be deferred or switched off. Enforcing it checks every row. */
+export function alterConstraint(
   session: Session,
   table: Table,
-  { name, enforced, origin }: AlterationOf<'enforceConstraint'>,
+  { name, enforced, deferred, origin }: AlterationOf<'alterConstraint'>,
 ): void {
   const key = table.foreignKeys.find((candidate) => candidate.name === name);
-  if (!key || !key.notEnforced === enforced) return;
+  for (const member of key && deferred !== undefined ? session.family(table) : [])
+    changeForeignKey(session, member, name, { deferred });
+  if (!key || enforced === undefined || !key.notEnforced === enforced) return;
   const referenced = session.catalog.table(key.references);
   const site = session.site(origin);
   session.lock(referenced, enforced ? 'SHARE ROW EXCLUSIVE' : 'ACCESS EXCLUSIVE', false);

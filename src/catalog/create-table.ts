@@ -6,7 +6,7 @@ import { removeTable } from './drop';
 import { checkEnumUse } from './enum-values';
 import { keyNames, predicateText } from './index-facts';
 import { addIndex } from './indexes';
-import type { Column, Site, Table } from './model';
+import type { Check, Column, Site, Table } from './model';
 import { createHypertable, joinPartition } from './partitions';
 import { defineView, runQuery } from './queries';
 import type { Session } from './session';
@@ -27,8 +27,13 @@ function nameFor(name: Name, temporary: boolean): Name {
   return temporary ? { ...name, schema: TEMPORARY_SCHEMA } : name;
 }
 
-function copyColumn(column: Column, site: Site, like: Partial<LikeClause>): Column {
-  const { name, type, collation, notNull, generation } = column;
+/** Without `like`, it is for a child of the column's table. */
+function copyColumn(column: Column, site: Site, copied?: LikeClause): Column {
+  const like: Partial<LikeClause> = copied ?? { defaults: true, generated: true };
+  const { name, type, collation, generation } = column;
+  const notNull = copied
+    ? column.notNull
+    : (column.notNull || !!column.notNullAddedAt) && !column.notNullAlone;
   const kept =
     generation === 'serial'
       ? like.defaults
@@ -41,6 +46,7 @@ function copyColumn(column: Column, site: Site, like: Partial<LikeClause>): Colu
     collation,
     notNull,
     site,
+    inherited: !copied,
     default: like.defaults ? column.default : undefined,
   };
   return kept ? { ...copy, generation, generatedFrom: column.generatedFrom } : copy;
@@ -55,6 +61,9 @@ function merge(columns: Map<string, Column>, column: Column): void {
       ? {
           ...column,
           type: column.type ?? old.type,
+          collation: column.collation ?? old.collation,
+          // With no type, it only adds options.
+          inherited: column.inherited ?? !column.type,
           default: column.default ?? old.default,
           generation: column.generation ?? old.generation,
           generatedFrom: column.generatedFrom ?? old.generatedFrom,
@@ -97,11 +106,12 @@ export function createTable(session: Session, operation: OperationOf<'createTabl
   const site = session.site();
   const parents = operation.inherits.concat(partitionOf ?? []).map((each) => session.table(each));
   const columns = new Map<string, Column>();
+  const rowType = operation.ofType && session.findComposite(operation.ofType, true);
   for (const parent of parents) {
     session.lock(parent, partitionOf ? 'ACCESS EXCLUSIVE' : 'SHARE UPDATE EXCLUSIVE', false);
-    for (const column of parent.columns) {
-      merge(columns, copyColumn(column, site, { defaults: true, generated: true }));
-    }
+  }
+  for (const parent of rowType ? [rowType] : parents) {
+    for (const column of parent.columns) merge(columns, copyColumn(column, site));
   }
   const likes: (LikeClause & { source: Table })[] = [];
   for (const element of elements) {
@@ -114,12 +124,21 @@ export function createTable(session: Session, operation: OperationOf<'createTabl
     }
   }
   const sources = [...parents, ...likes.map(({ source }) => source)];
-  const checked = [...parents, ...likes.flatMap((like) => (like.constraints ? like.source : []))];
+  const checks = new Map<string, Check>();
+  for (const check of parents.flatMap((parent) => parent.checks)) {
+    if (!check.noInherit) checks.set(check.name, { ...check, validated: true, inherited: true });
+  }
+  for (const check of likes.flatMap((like) => (like.constraints ? like.source.checks : []))) {
+    checks.set(check.name, { ...check, validated: true, inherited: false });
+  }
   const table = session.save({
-    ...session.blankTable(name, 'table', site),
+    ...session.blankTable(name, operation.relation, site),
     columns: [...columns.values()],
-    checks: checked.flatMap(({ checks }) => checks.map((check) => ({ ...check, validated: true }))),
-    moreColumns: operation.typed || sources.some(({ moreColumns }) => moreColumns),
+    checks: [...checks.values()],
+    ofType: rowType?.id,
+    moreColumns:
+      (operation.ofType !== undefined && !rowType) ||
+      sources.some(({ moreColumns }) => moreColumns),
     doubtful: likes.some(
       ({ indexes, source }) => indexes && (source.doubtful === true || !source.site),
     ),

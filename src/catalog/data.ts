@@ -51,12 +51,17 @@ export function truncate(session: Session, { tables, cascade }: OperationOf<'tru
   }
 }
 
-export function rewriteTables(session: Session, { command, tables }: OperationOf<'rewrite'>): void {
+export function rewriteTables(
+  session: Session,
+  { command, tables, index }: OperationOf<'rewrite'>,
+): void {
   const cause = { kind: 'command' as const, command };
   // Without a name it goes through the whole database.
   for (const table of tables.length > 0 ? tables.map((name) => session.table(name)) : [undefined]) {
     session.lock(table, 'ACCESS EXCLUSIVE');
     session.record({ kind: 'rewrite', site: session.site(), table, cause });
+    const clusteredOn = table?.indexes.find(({ name }) => name === index)?.id;
+    if (table && clusteredOn && !table.partitionBy) session.save({ ...table, clusteredOn });
   }
 }
 

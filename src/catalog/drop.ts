@@ -1,12 +1,12 @@
 /** A history that works has CASCADE wherever something depends on what it drops, so drops cascade. */
-import { functionsIn } from '../sql/expression';
+import { columnsIn, functionsIn } from '../sql/expression';
 import type { Expression, Name, OperationOf } from '../sql/operations';
 import { removeColumn } from './column-dependants';
 import { changeColumn } from './columns';
 import { removeForeignKeys } from './constraints';
 import { expressionsOf } from './index-facts';
 import { removeIndexes } from './indexes';
-import type { Table, UserType } from './model';
+import type { Id, Table, UserType } from './model';
 import type { Session } from './session';
 
 export function removeTable(session: Session, table: Table): void {
@@ -23,6 +23,7 @@ export function removeTable(session: Session, table: Table): void {
     );
   }
   for (const dependant of dependants) removeTable(session, dependant);
+  if (catalog.ledger.rowTypes.get(table.id)) removeUsesOfType(session, table.id);
 }
 
 function dropTable(session: Session, table: Table, ifExists: boolean): void {
@@ -47,22 +48,31 @@ export function dropRelation(session: Session, operation: OperationOf<'dropRelat
   for (const table of tables) if (table?.kind === relation) dropTable(session, table, ifExists);
 }
 
-function removeType(session: Session, { id }: UserType, cascade: boolean): void {
+/** Removes the types and the columns that can't do without a type, or a relation's row type. */
+function removeUsesOfType(session: Session, id: Id): void {
+  const { catalog } = session;
+  for (const type of catalog.types()) {
+    if ('base' in type && type.base.id === id) removeType(session, type, true);
+  }
+  for (const table of catalog.tables()) {
+    const doomed = table.columns.filter(({ type }) => type?.id === id).map(({ name }) => name);
+    const isKey = table.partitionBy?.flatMap(columnsIn).some((name) => doomed.includes(name));
+    if (isKey) removeTable(session, table);
+    else for (const name of doomed) removeColumn(session, table, name, session.site());
+  }
+}
+
+function removeType(session: Session, { id, kind }: UserType, cascade: boolean): void {
   session.catalog.removeType(id);
-  if (!cascade) return;
-  for (const type of session.catalog.types()) {
-    if (type.kind === 'domain' && type.base.id === id) removeType(session, type, true);
-  }
-  for (const table of session.catalog.tables()) {
-    for (const { name, type } of table.columns) {
-      if (type?.id === id) removeColumn(session, table, name, session.site());
-    }
-  }
+  // A multirange goes with its range.
+  if (cascade || kind === 'range') removeUsesOfType(session, id);
 }
 
 export function dropType(session: Session, name: Name, cascade: boolean): void {
   const type = session.findType(name);
+  const composite = type ? undefined : session.findComposite(name);
   if (type) removeType(session, type, cascade);
+  if (composite) removeTable(session, composite);
 }
 
 export function dropFunction(session: Session, { name }: Name, cascade: boolean): void {

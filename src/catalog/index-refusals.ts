@@ -1,9 +1,9 @@
-/** What PostgreSQL's built-in index methods can't do. */
+/** What PostgreSQL's built-in index methods, and the indexes of partitioned tables, can't do. */
 import { functionsIn } from '../sql/expression';
 import { isVolatileBuiltIn } from '../sql/volatility';
 import type { Catalog } from './catalog';
 import { expressionsOf, keyColumn } from './index-facts';
-import type { Index, Table } from './model';
+import type { Index, Site, Table } from './model';
 import { columnNamed } from './table-facts';
 import { isBuiltIn } from './type-facts';
 
@@ -58,4 +58,17 @@ export function refusalOf(
     }
   }
   return undefined;
+}
+
+/** What a unique index must hold and doesn't. `column` is missing where the table is partitioned by an expression. */
+export function partitionColumnsLackedBy(
+  { partitionBy = [], dimensions = [] }: Table,
+  { unique, keys }: Index,
+): { column?: string; site?: Site }[] {
+  const needed = unique
+    ? [...partitionBy.map((expression) => ({ column: keyColumn({ expression }) })), ...dimensions]
+    : [];
+  return needed.filter(
+    ({ column }) => column === undefined || !keys.some((key) => keyColumn(key) === column),
+  );
 }

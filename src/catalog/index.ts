@@ -4,7 +4,7 @@ export type { Catalog } from './catalog';
 export type { Change, ChangeOf, RewriteCause } from './changes';
 export { coveringIndex } from './index-cover';
 export * from './index-facts';
-export { refusalOf, type Refusal } from './index-refusals';
+export { partitionColumnsLackedBy, refusalOf, type Refusal } from './index-refusals';
 export type * from './model';
 export { randomUuidSource } from './random-keys';
 export { migrationName } from './refusals/hearing';

@@ -104,6 +104,7 @@ function unseenPartitions({ catalog }: Session, parent: Table): Table[] {
 }
 
 export function extendIndex(session: Session, index: Index, partition: Table, site: Site): void {
+  if (partition.kind === 'foreignTable') return;
   const own = matchingIndex(index, session.current(partition));
   const part = { ...index, name: undefined, parent: index.id, invalid: false };
   if (own) updateIndex(session, partition, own, { parent: index.id });

@@ -59,7 +59,7 @@ export interface ColumnType {
   readonly name: string;
   readonly modifiers: readonly number[];
   readonly array: boolean;
-  /** The enum or domain, where the history defines it. */
+  /** The type, or the relation whose row type it is, where the history defines it. */
   readonly id?: Id;
 }
 
@@ -71,11 +71,15 @@ export interface Column {
   readonly notNull: boolean;
   /** The name of its NOT NULL constraint, where one was written. */
   readonly notNullName?: string;
+  /** Its NOT NULL is NO INHERIT. */
+  readonly notNullAlone?: boolean;
   /** Where a NOT NULL constraint was added NOT VALID, until it is validated. */
   readonly notNullAddedAt?: Site;
   readonly default?: Expression;
   readonly generation?: ColumnDefinition['generation'];
   readonly generatedFrom?: Expression;
+  /** Only its parents define it, so it goes when they lose it. */
+  readonly inherited?: boolean;
   /** Missing on a column that was there before the history. */
   readonly site?: Site;
   /** Where the type or the default was last changed, if it was. */
@@ -135,6 +139,9 @@ export interface Check {
   readonly site: Site;
   readonly expression: Expression;
   readonly validated: boolean;
+  readonly noInherit?: boolean;
+  /** Only its table's parents define it. */
+  readonly inherited?: boolean;
 }
 
 export interface Table {
@@ -164,6 +171,10 @@ export interface Table {
   readonly partitionOf?: Id;
   readonly defaultPartition?: boolean;
   readonly inherits?: readonly Id[];
+  /** The composite type that its columns come from. */
+  readonly ofType?: Id;
+  /** The index that a bare CLUSTER uses. */
+  readonly clusteredOn?: Id;
   /** The tables that a view reads. */
   readonly reads?: readonly Id[];
   /** A view's query, and the table that each name in it stands for. */
@@ -189,4 +200,7 @@ export type UserType = { readonly id: Id; readonly schema: string; readonly name
       readonly constrained: boolean;
       readonly default?: Expression;
     }
+  /** A multirange's `base` is its range. */
+  | { readonly kind: 'range' | 'multirange'; readonly base: ColumnType }
+  | { readonly kind: 'base' | 'shell' }
 );

@@ -20,13 +20,18 @@ export function dropNotNull(session: Session, tables: Table[], column: string): 
   for (const table of tables) {
     if (columnNamed(table, column)?.notNull) session.madeNullable.add(`${table.id} ${column}`);
   }
-  const dropped = { notNull: false, notNullName: undefined, notNullAddedAt: undefined };
+  const dropped = {
+    notNull: false,
+    notNullAlone: undefined,
+    notNullName: undefined,
+    notNullAddedAt: undefined,
+  };
   changeColumn(session, tables, column, dropped);
 }
 
-function markValid(session: Session, table: Table, column: string): void {
+function markValid(session: Session, table: Table, column: string, only = false): void {
   const valid = { notNull: true, notNullAddedAt: undefined };
-  changeColumn(session, session.family(table), column, valid);
+  changeColumn(session, only ? [table] : session.family(table), column, valid);
 }
 
 export function validateNotNull(session: Session, table: Table, name: string, site: Site): void {
@@ -42,7 +47,7 @@ export function setNotNull(
   target: Table,
   column: string,
   site: Site,
-  cause?: 'newKey' | 'primaryKey',
+  { cause, only }: { cause?: 'newKey' | 'primaryKey'; only?: boolean } = {},
 ): void {
   const table = session.current(target);
   const known = columnNamed(table, column);
@@ -53,21 +58,26 @@ export function setNotNull(
     const restated = site.step.batch.generated && session.madeNullable.has(`${table.id} ${column}`);
     session.record({ kind: 'setNotNull', site, table, column, byPrimaryKey: !!cause, restated });
   }
-  markValid(session, table, column);
+  markValid(session, table, column, only);
 }
 
 export function addNotNull(
   session: Session,
   table: Table,
-  { name, column, notValid, origin }: ConstraintDefinition & { kind: 'notNull' },
+  { name, column, notValid, noInherit, origin }: ConstraintDefinition & { kind: 'notNull' },
   withTable = false,
 ): void {
   const site = session.site(origin);
   if (columnNamed(table, column)?.notNull) return;
   if (withTable) markValid(session, table, column);
-  else if (!notValid) setNotNull(session, table, column, site);
+  else if (!notValid) setNotNull(session, table, column, site, { only: noInherit });
   const notNullAddedAt = notValid && !withTable ? site : undefined;
-  changeColumn(session, session.family(table), column, { notNullName: name, notNullAddedAt });
+  const tables = noInherit ? [table] : session.family(table);
+  changeColumn(session, tables, column, {
+    notNullName: name,
+    notNullAddedAt,
+    notNullAlone: noInherit,
+  });
 }
 
 /** A virtual column stores nothing, so the server computes it for every row to look for nulls. */

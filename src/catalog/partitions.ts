@@ -11,6 +11,7 @@ import { changeColumn } from './columns';
 import { extendForeignKey, matchingKey } from './constraints';
 import { keyNames } from './index-facts';
 import { addIndex, extendIndex, matchingIndex } from './indexes';
+import { emancipate } from './inheritance';
 import type { Site, Table } from './model';
 import type { Session } from './session';
 import { columnNamed, mayHoldRows, provenConditions } from './table-facts';
@@ -137,6 +138,7 @@ export function detachPartition(
     indexes: indexes.map((index) => ({ ...index, parent: undefined })),
     foreignKeys: foreignKeys.map((key) => ({ ...key, parent: undefined })),
   }));
+  emancipate(session, partition);
 }
 
 export function addDimension(session: Session, table: Table, column: string, site: Site): void {

@@ -40,7 +40,9 @@ export function moveRelation(
   const { name, schema, ifExists, kind } = operation;
   if (kind === 'moveType') {
     const type = session.findType(name, true);
+    const composite = type ? undefined : session.findComposite(name, true);
     if (type) session.catalog.putType({ ...type, schema });
+    if (composite) session.save({ ...composite, schema });
     return;
   }
   const table = session.findTable(name, !ifExists);
@@ -75,5 +77,8 @@ export function renameDefinition(
     return;
   }
   const type = session.findType(name, true);
+  // ALTER TYPE also takes a composite one, which is a relation.
+  const composite = type ? undefined : session.findComposite(name, true);
   if (type) catalog.putType({ ...type, name: to });
+  if (composite) session.save({ ...composite, name: to });
 }

@@ -1,34 +1,34 @@
 /** The types of sequences, which limit a column's values whatever the column's own type. */
-import type { Demand } from '../sql/demands/model';
+import { limitsOf } from '../sql/demands/read-sequences';
 import { bareConstant } from '../sql/expression';
 import { splitQualifiedName } from '../sql/lexer';
 import type { Operation } from '../sql/operations';
 import type { Catalog } from './catalog';
 import type { Column, Table } from './model';
 import { defaultSequenceName } from './names';
+import { keyOf } from './refusals/ledger';
 import type { Session } from './session';
 
 /** Call it once the operation has been applied. */
 export function noteSequences(session: Session, operation: Operation): void {
-  const { sequences } = session.catalog.ledger;
+  const { sequences, removals } = session.catalog.ledger;
   if (operation.kind === 'renameRelation') {
     const old = sequences.get(operation.name.name);
     sequences.set(operation.name.name, undefined);
     if (old) sequences.set(operation.to, old);
+    removals.set(keyOf('sequence', operation.to), undefined);
   }
   if (operation.kind !== 'createTable' && operation.kind !== 'alterTable') return;
   const table = session.findTable(operation.table);
   for (const { name, generation, site, type } of table?.columns ?? []) {
     if (!table || !type || generation !== 'serial' || site?.step !== session.step) continue;
-    sequences.set(defaultSequenceName(table, name), { type: type.name, column: site });
+    const limits = limitsOf({ type: type.name });
+    sequences.set(defaultSequenceName(table, name), {
+      type: type.name,
+      column: site,
+      limits: typeof limits === 'string' ? undefined : limits,
+    });
   }
-}
-
-export function noteSequenceType({ catalog }: Session, demand: Demand): void {
-  if (demand.kind !== 'sequenceType') return;
-  const { sequences } = catalog.ledger;
-  const { name } = demand.sequence;
-  sequences.set(name, { ...sequences.get(name), type: demand.type.name });
 }
 
 /** The sequence that fills a column, where the history tells its type. */

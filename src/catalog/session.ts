@@ -79,6 +79,16 @@ export class Session {
     return current ? this.save({ ...current, ...change(current) }) : table;
   }
 
+  /** Whether the migration has chosen its search path, so that the runner's doesn't come into it. */
+  get hasOwnPath(): boolean {
+    const path = this.localSearchPath ?? this.searchPath;
+    return (
+      path !== this.catalog.facts.searchPath &&
+      this.#path.length > 0 &&
+      !this.#path.some(isPlaceholder)
+    );
+  }
+
   get #path(): string[] {
     const path = this.localSearchPath ?? this.searchPath;
     return path.filter((schema) => !['', '$user', 'pg_catalog'].includes(schema));
@@ -94,7 +104,7 @@ export class Session {
    * nothing ran under a path that the runner set, so the only match in another schema is taken.
    * A placeholder may likewise stand for any schema.
    */
-  #find<Found>(name: Name, certain: boolean, inSchema: (schema: string) => Found | undefined) {
+  find<Found>(name: Name, certain: boolean, inSchema: (schema: string) => Found | undefined) {
     for (const schema of name.schema ? [name.schema] : [TEMPORARY_SCHEMA, ...this.#path]) {
       const found = inSchema(schema);
       if (found) return found;
@@ -107,7 +117,7 @@ export class Session {
   }
 
   findTable(name: Name, certain = false): Table | undefined {
-    return this.#find(name, certain, (schema) => {
+    return this.find(name, certain, (schema) => {
       const table = this.catalog.owner(schema, name.name);
       const elsewhere = schema !== this.schemaFor(name) && !this.#path.includes(schema);
       return table?.name === name.name && (table.site || !elsewhere) ? table : undefined;
@@ -115,7 +125,7 @@ export class Session {
   }
 
   findIndex(name: Name, certain = false): { table: Table; index: Index } | undefined {
-    return this.#find(name, certain, (schema) => {
+    return this.find(name, certain, (schema) => {
       const table = this.catalog.owner(schema, name.name);
       const index = table?.indexes.find((candidate) => candidate.name === name.name);
       return table && index && { table, index };
@@ -123,7 +133,12 @@ export class Session {
   }
 
   findType(name: Name, certain = false): UserType | undefined {
-    return this.#find(name, certain, (schema) => this.catalog.typeNamed(schema, name.name));
+    return this.find(name, certain, (schema) => this.catalog.typeNamed(schema, name.name));
+  }
+
+  findComposite(name: Name, certain = false): Table | undefined {
+    const table = this.findTable(name, certain);
+    return table?.kind === 'compositeType' ? table : undefined;
   }
 
   wasRemoved(name: Name): boolean {
@@ -151,6 +166,8 @@ export class Session {
       partitionOf: undefined,
       defaultPartition: false,
       inherits: undefined,
+      ofType: undefined,
+      clusteredOn: undefined,
       reads: undefined,
       definition: undefined,
       attachments: undefined,

@@ -1,6 +1,8 @@
-import type { TypeReference } from '../sql/operations';
+import type { Name, TypeReference } from '../sql/operations';
+import { builtInType } from './built-ins';
+import { EXTENSION_TYPES } from './built-ins/other-types';
 import type { Catalog } from './catalog';
-import type { Column, ColumnType, UserType } from './model';
+import type { Column, ColumnType, Id, UserType } from './model';
 import type { Session } from './session';
 
 /** The names that people write, for pg_type's. */
@@ -14,9 +16,21 @@ const SQL_NAMES = new Map([
   ['bpchar', 'char'],
 ]);
 
+function rowTypeOf(session: Session, name: Name): Id | undefined {
+  const table = EXTENSION_TYPES.has(name.name) ? undefined : session.findTable(name);
+  if (!table?.site || table.kind === 'sequence') return undefined;
+  session.catalog.ledger.rowTypes.set(table.id, true);
+  return table.id;
+}
+
 export function resolveType(session: Session, reference: TypeReference): ColumnType {
   const { name, modifiers, array } = reference;
-  return { name, modifiers, array, id: session.findType(reference, true)?.id };
+  // pg_catalog comes first on the search path.
+  const isBuiltIn = reference.schema === undefined && builtInType(name) !== undefined;
+  const id = isBuiltIn
+    ? undefined
+    : (session.findType(reference, true)?.id ?? rowTypeOf(session, reference));
+  return { name, modifiers, array, id };
 }
 
 /** The domain that a type is, then the one which that is over, and so on. */
@@ -46,7 +60,12 @@ export function isBuiltIn(type: ColumnType | undefined, ...names: string[]): boo
   return type !== undefined && !type.array && type.id === undefined && names.includes(type.name);
 }
 
-export function typeText(catalog: Catalog, { id, name, modifiers, array }: ColumnType): string {
+export function typeText(catalog: Catalog, type: ColumnType): string {
+  return spellType(type, (catalog.type(type.id) ?? catalog.table(type.id))?.name);
+}
+
+/** `ownName` is what one of the history's types is called by now. */
+export function spellType({ name, modifiers, array }: ColumnType, ownName?: string): string {
   const size = modifiers.length > 0 ? `(${modifiers.join(',')})` : '';
-  return `${catalog.type(id)?.name ?? SQL_NAMES.get(name) ?? name}${size}${array ? '[]' : ''}`;
+  return `${ownName ?? SQL_NAMES.get(name) ?? name}${size}${array ? '[]' : ''}`;
 }

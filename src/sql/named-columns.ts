@@ -1,7 +1,7 @@
 /** Every column that a query names, and where in its text. */
 import type { Node, RangeVar } from 'libpg-query';
 import { UNKNOWN } from '../source/sql-text';
-import type { Source } from './demands/model';
+import type { Source } from './demands/query-model';
 import { readReferences } from './demands/read-references';
 import { tokensOf, tokenValue } from './lexer';
 import { parseStatement } from './postgres-parser';

@@ -17,13 +17,21 @@ export interface TypeReference extends Name {
 
 /**
  * `operator` also stands for AND, OR, NOT, IS [NOT] NULL, IN and BETWEEN, named in lower case.
- * `other` is any further syntax; its name is enough to tell two expressions apart.
+ * `other` is any further syntax; its name is enough to tell two expressions apart. A constant has a
+ * `type` where its value is held as text but is no string. An `irregular` call or operator takes
+ * other types than its `args` show, as with VARIADIC, WITHIN GROUP or a cast of a whole list.
  */
 export type Expression =
   | { kind: 'column'; name: string; table?: string }
-  | { kind: 'constant'; value: string | number | boolean | null }
+  | { kind: 'constant'; value: string | number | boolean | null; type?: 'numeric' | 'bit' }
   | { kind: 'cast'; type: TypeReference; args: [Expression] }
-  | { kind: 'call' | 'operator' | 'other'; name: string; args: Expression[] };
+  | {
+      kind: 'call' | 'operator' | 'other';
+      name: string;
+      args: Expression[];
+      schema?: string;
+      irregular?: boolean;
+    };
 
 export interface IndexElement {
   expression: Expression;
@@ -58,8 +66,8 @@ export type ConstraintDefinition = { name?: string; origin: Origin } & (
       /** It has an ON DELETE or ON UPDATE action. */
       acts: boolean;
     }
-  | { kind: 'check'; expression: Expression; notValid: boolean }
-  | { kind: 'notNull'; column: string; notValid: boolean }
+  | { kind: 'check'; expression: Expression; notValid: boolean; noInherit: boolean }
+  | { kind: 'notNull'; column: string; notValid: boolean; noInherit: boolean }
 );
 
 export interface ColumnDefinition {
@@ -69,6 +77,8 @@ export interface ColumnDefinition {
   collation?: string;
   notNull: boolean;
   notNullName?: string;
+  /** Its NOT NULL is NO INHERIT. */
+  notNullAlone?: boolean;
   default?: Expression;
   generation?: 'serial' | 'identity' | 'stored' | 'virtual';
   generatedFrom?: Expression;
@@ -104,13 +114,15 @@ export type Alteration = { origin: Origin } & (
   | { kind: 'setType'; column: string; type: TypeReference; collation?: string; using?: Expression }
   | { kind: 'setGeneration'; column: string; generation?: 'identity' }
   | { kind: 'setExpression'; column: string; expression: Expression }
-  | { kind: 'enforceConstraint'; name: string; enforced: boolean }
+  | { kind: 'alterConstraint'; name: string; enforced?: boolean; deferred?: boolean }
   | { kind: 'addConstraint'; constraint: ConstraintDefinition }
   | { kind: 'dropConstraint'; name: string; ifExists: boolean; cascade: boolean }
   | { kind: 'validateConstraint'; name: string }
   | { kind: 'attachPartition'; partition: Name; bound: PartitionBound }
   | { kind: 'detachPartition'; partition: Name; concurrently: boolean }
   | { kind: 'inherit' | 'noInherit'; parent: Name }
+  | { kind: 'setRowType'; type?: Name }
+  | { kind: 'clusterOn'; index?: string }
   | { kind: 'replicaIdentity'; identity: 'default' | 'full' | 'nothing' | { index: string } }
   | { kind: 'setLogged'; logged: boolean }
   | { kind: 'rewrite'; clause: string }
@@ -125,7 +137,8 @@ export type Condition =
   | { kind: 'known'; value: boolean }
   | { kind: 'unknown' };
 
-export type RelationKind = 'table' | 'view' | 'materializedView' | 'sequence' | 'foreignTable';
+export type RelationKind =
+  'table' | 'view' | 'materializedView' | 'sequence' | 'foreignTable' | 'compositeType';
 export type ReindexScope = 'index' | 'table' | 'schema' | 'database' | 'system';
 
 export interface LockTimeout {
@@ -139,6 +152,7 @@ export interface LockTimeout {
 export type Operation =
   | {
       kind: 'createTable';
+      relation: 'table' | 'foreignTable' | 'compositeType';
       table: Name;
       ifNotExists: boolean;
       persistence: 'permanent' | 'unlogged' | 'temporary';
@@ -150,9 +164,11 @@ export type Operation =
       /** `range`, `list` or `hash`. */
       strategy?: string;
       partitionBy?: Expression[];
+      /** The operator class of each of its keys, where one is named. */
+      partitionClasses?: (string | undefined)[];
       hypertableColumn?: string;
-      /** Its columns come from a composite type. */
-      typed: boolean;
+      /** The composite type that its columns come from. */
+      ofType?: Name;
     }
   | {
       kind: 'createFromQuery';
@@ -198,7 +214,7 @@ export type Operation =
     }
   | { kind: 'renameSchema'; name: string; to: string }
   | { kind: 'moveRelation' | 'moveType'; name: Name; schema: string; ifExists: boolean }
-  | { kind: 'createSchema'; name: string; elements: Operation[] }
+  | { kind: 'createSchema'; name: string; elements: Statement[] }
   | { kind: 'createEnum'; type: Name; values: string[] }
   | { kind: 'addEnumValue'; type: Name; value: string; replaces?: string }
   | {
@@ -208,6 +224,9 @@ export type Operation =
       constrained: boolean;
       default?: Expression;
     }
+  | { kind: 'createRange'; type: Name; base: TypeReference; multirange: Name }
+  /** A shell has only a name, until a second statement gives it its functions. */
+  | { kind: 'createBaseType'; type: Name; shell: boolean }
   | { kind: 'constrainDomain'; type: Name; scans: boolean }
   | { kind: 'setDomainDefault'; type: Name; default?: Expression }
   | { kind: 'createExtension'; name: string }
@@ -218,7 +237,7 @@ export type Operation =
   | { kind: 'addDimension'; table: Name; column: string }
   | { kind: 'publish'; tables: Name[] | 'all' }
   | { kind: 'reindex'; scope: ReindexScope; name?: Name; concurrently: boolean }
-  | { kind: 'rewrite'; command: 'VACUUM FULL' | 'CLUSTER'; tables: Name[] }
+  | { kind: 'rewrite'; command: 'VACUUM FULL' | 'CLUSTER'; tables: Name[]; index?: string }
   | { kind: 'analyze'; tables: Name[] }
   | { kind: 'truncate'; tables: Name[]; cascade: boolean }
   | { kind: 'lock'; tables: Name[]; mode: LockMode }

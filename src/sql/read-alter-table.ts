@@ -4,7 +4,15 @@ import type { Origin } from '../source/sql-text';
 import { endOfListItem, tokensOf } from './lexer';
 import type { Alteration, Operation } from './operations';
 import { readColumn, readConstraint, readPartitionBound } from './read-definitions';
-import { nodesOf, readExpression, readRelation, readStrings, readType, unwrap } from './read-nodes';
+import {
+  nodesOf,
+  readExpression,
+  readObjectName,
+  readRelation,
+  readStrings,
+  readType,
+  unwrap,
+} from './read-nodes';
 import type { StatementText } from './statement-text';
 
 /** The lock for a subcommand that changes nothing we track, as in AlterTableGetLockLevel. */
@@ -15,8 +23,7 @@ function lockFor({ subtype = 'AT_AddColumn', def }: AlterTableCmd): LockMode {
     const strong = options.some(({ defname }) => defname === 'user_catalog_table');
     return strong ? 'ACCESS EXCLUSIVE' : 'SHARE UPDATE EXCLUSIVE';
   }
-  const weak =
-    /^AT_(SetStatistics|SetOptions|ResetOptions|ClusterOn|DropCluster|DetachPartitionFinalize)$/;
+  const weak = /^AT_(SetStatistics|SetOptions|ResetOptions|DetachPartitionFinalize)$/;
   return weak.test(subtype) ? 'SHARE UPDATE EXCLUSIVE' : 'ACCESS EXCLUSIVE';
 }
 
@@ -100,10 +107,16 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
       return { kind: 'setExpression', origin, column: name, expression: readExpression(def) };
     case 'AT_AlterConstraint': {
       const { conname = '', ...change } = unwrap(def, 'ATAlterConstraint') ?? {};
-      if (!change.alterEnforceability) break;
-      const enforced = change.is_enforced ?? false;
-      return { kind: 'enforceConstraint', origin, name: conname, enforced };
+      const enforced = change.alterEnforceability && (change.is_enforced ?? false);
+      const deferred = change.alterDeferrability && (change.initdeferred ?? false);
+      return { kind: 'alterConstraint', origin, name: conname, enforced, deferred };
     }
+    case 'AT_AddOf':
+    case 'AT_DropOf':
+      return { kind: 'setRowType', origin, type: def && readObjectName(def) };
+    case 'AT_ClusterOn':
+    case 'AT_DropCluster':
+      return { kind: 'clusterOn', origin, index: command.name };
     case 'AT_DisableTrigAll':
       return { kind: 'disableTriggers', origin };
   }
@@ -139,13 +152,16 @@ export function readAlterTable(alter: AlterTableStmt, source: StatementText): Op
     const child = unwrap(commands[0]?.def, 'PartitionCmd')?.name;
     return child ? [{ kind: 'attachIndex', parent: table, child: readRelation(child) }] : [];
   }
-  if (alter.objtype !== 'OBJECT_TABLE' && alter.objtype !== 'OBJECT_MATVIEW') return [];
+  const isOutlying = alter.objtype === 'OBJECT_TYPE' || alter.objtype === 'OBJECT_FOREIGN_TABLE';
+  if (alter.objtype !== 'OBJECT_TABLE' && alter.objtype !== 'OBJECT_MATVIEW' && !isOutlying)
+    return [];
   const origins = subcommandOrigins(alter, source);
   return [
     {
       kind: 'alterTable',
       table,
-      ifExists: alter.missing_ok ?? false,
+      // One that the history doesn't have must not be taken for a table.
+      ifExists: alter.missing_ok ?? isOutlying,
       only: !alter.relation?.inh,
       alterations: commands.map((command, at) =>
         readAlteration(command, origins[at] ?? source.origin),

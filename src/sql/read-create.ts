@@ -4,6 +4,7 @@ import type {
   ConstraintDefinition,
   LikeClause,
   Operation,
+  OperationOf,
   QueryColumn,
   RelationKind,
 } from './operations';
@@ -23,6 +24,7 @@ import {
   readRelation,
   readStrings,
   readType,
+  toName,
   unwrap,
 } from './read-nodes';
 import { readQuery } from './read-query';
@@ -42,7 +44,11 @@ function readLike({ relation, options = 0 }: TableLikeClause): LikeClause {
   };
 }
 
-export function readCreateTable(create: CreateStmt, source: StatementText): Operation {
+export function readCreateTable(
+  create: CreateStmt,
+  source: StatementText,
+  relation: OperationOf<'createTable'>['relation'] = 'table',
+): Operation {
   const elements: (ColumnDefinition | LikeClause)[] = [];
   const constraints: ConstraintDefinition[] = [];
   for (const node of create.tableElts ?? []) {
@@ -61,6 +67,7 @@ export function readCreateTable(create: CreateStmt, source: StatementText): Oper
   const persistence = create.relation?.relpersistence;
   return {
     kind: 'createTable',
+    relation,
     table: readRelation(create.relation),
     ifNotExists: create.if_not_exists ?? false,
     persistence: persistence === 't' ? 'temporary' : persistence === 'u' ? 'unlogged' : 'permanent',
@@ -73,8 +80,13 @@ export function readCreateTable(create: CreateStmt, source: StatementText): Oper
     partitionBy:
       create.partspec &&
       nodesOf(create.partspec.partParams, 'PartitionElem').map(readKeyExpression),
+    partitionClasses:
+      create.partspec &&
+      nodesOf(create.partspec.partParams, 'PartitionElem').map(({ opclass }) =>
+        readStrings(opclass).at(-1),
+      ),
     hypertableColumn: readOption(create.options, 'partition_column'),
-    typed: create.ofTypename !== undefined,
+    ofType: create.ofTypename && toName(readStrings(create.ofTypename.names)),
   };
 }
 

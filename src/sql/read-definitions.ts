@@ -45,6 +45,7 @@ export function readConstraint(
   const columns = (list: Node[] | undefined) =>
     column === undefined ? readStrings(list) : [column];
   const notValid = constraint.skip_validation ?? false;
+  const noInherit = constraint.is_no_inherit ?? false;
   switch (contype) {
     case 'CONSTR_PRIMARY':
     case 'CONSTR_UNIQUE':
@@ -91,10 +92,18 @@ export function readConstraint(
           origin,
           expression: readExpression(constraint.raw_expr),
           notValid,
+          noInherit,
         }
       );
     case 'CONSTR_NOTNULL':
-      return { kind: 'notNull', name, origin, column: columns(constraint.keys)[0] ?? '', notValid };
+      return {
+        kind: 'notNull',
+        name,
+        origin,
+        column: columns(constraint.keys)[0] ?? '',
+        notValid,
+        noInherit,
+      };
     default:
       return undefined;
   }
@@ -121,6 +130,7 @@ export function readColumn(definition: ColumnDef, origin: Origin): ColumnDefinit
     if (constraint.contype === 'CONSTR_NOTNULL') {
       column.notNull = true;
       column.notNullName = constraint.conname;
+      column.notNullAlone = constraint.is_no_inherit;
     } else if (constraint.contype === 'CONSTR_ATTR_NOT_ENFORCED') {
       if (previous && 'notValid' in previous) previous.notValid = true;
       if (previous && 'notEnforced' in previous) previous.notEnforced = true;

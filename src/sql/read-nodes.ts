@@ -56,6 +56,14 @@ export function readRelation(relation: RangeVar | undefined): Name {
   return { schema: relation?.schemaname, name: relation?.relname ?? '' };
 }
 
+/** The relation that a part of CREATE SCHEMA creates, or hangs something on. */
+export function targetOfSchemaElement(element: Node): RangeVar | undefined {
+  const { relation, view, sequence } = Object.values(element)[0] as Partial<
+    Record<string, RangeVar>
+  >;
+  return relation ?? view ?? sequence;
+}
+
 export function readType(type: TypeName | undefined): TypeReference {
   const { schema, name } = toName(readStrings(type?.names));
   return {
@@ -76,6 +84,7 @@ export function readOption(options: Node[] | undefined, name: string): string | 
   if (!option?.arg) return option && 'true';
   const { arg } = option;
   if ('Integer' in arg) return String(arg.Integer.ival ?? 0);
+  if ('Float' in arg) return arg.Float.fval;
   if ('Boolean' in arg) return String(arg.Boolean.boolval ?? false);
   return readObjectName(arg).name;
 }
@@ -103,7 +112,12 @@ function readOperator({ kind, name, lexpr, rexpr }: A_Expr): Expression {
   if (kind === 'AEXPR_OP_ANY' && symbol === '=' && args[0] && args[1]) {
     const array = withoutCasts(args[1]);
     if (array.kind === 'call' && array.name === 'array') {
-      return { kind: 'operator', name: 'in', args: [args[0], ...array.args] };
+      return {
+        kind: 'operator',
+        name: 'in',
+        args: [args[0], ...array.args],
+        ...(array !== args[1] && { irregular: true }),
+      };
     }
   }
   const plain = /^AEXPR_(OP|LIKE|ILIKE|BETWEEN|NOT_BETWEEN)$/.test(kind ?? '');
@@ -133,7 +147,11 @@ export function readExpression(node: Node): Expression {
   const all = (list: (Node | undefined)[] | undefined) =>
     (list ?? []).flatMap((item) => (item ? [readExpression(item)] : []));
   const keyword = (value: string | undefined) => (value ?? '').toLowerCase().replaceAll('_', ' ');
-  if ('A_Const' in node) return { kind: 'constant', value: readConstant(node.A_Const) };
+  if ('A_Const' in node) {
+    const value = readConstant(node.A_Const);
+    if (typeof value !== 'string' || node.A_Const.sval) return { kind: 'constant', value };
+    return { kind: 'constant', value, type: node.A_Const.fval ? 'numeric' : 'bit' };
+  }
   if ('ColumnRef' in node) {
     const parts = node.ColumnRef.fields?.map((field) => unwrap(field, 'String')?.sval ?? '*');
     const [name = '*', table] = parts?.reverse() ?? [];
@@ -144,8 +162,12 @@ export function readExpression(node: Node): Expression {
     return { kind: 'cast', type: readType(typeName), args: [readExpression(arg)] };
   }
   if ('FuncCall' in node) {
-    const { funcname, args } = node.FuncCall;
-    return { kind: 'call', name: readStrings(funcname).at(-1) ?? '', args: all(args) };
+    const { funcname, args, func_variadic: spreads, agg_within_group: isOrdered } = node.FuncCall;
+    const { schema = 'pg_catalog', name } = toName(readStrings(funcname));
+    const call: Expression = { kind: 'call', name, args: all(args) };
+    if (schema !== 'pg_catalog') call.schema = schema;
+    if (spreads ?? isOrdered ?? args?.some((arg) => 'NamedArgExpr' in arg)) call.irregular = true;
+    return call;
   }
   if ('A_Expr' in node) return readOperator(node.A_Expr);
   if ('BoolExpr' in node) {

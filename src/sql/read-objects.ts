@@ -2,6 +2,7 @@ import type {
   AlterObjectSchemaStmt,
   CreateDomainStmt,
   CreateFunctionStmt,
+  CreateRangeStmt,
   DropStmt,
   ObjectType,
   RenameStmt,
@@ -17,6 +18,7 @@ import {
   readStrings,
   readType,
   toName,
+  unwrap,
 } from './read-nodes';
 import { tablesNamedIn } from './unreadable';
 import { isVolatileBuiltIn } from './volatility';
@@ -76,6 +78,8 @@ export function readRename(rename: RenameStmt): Operation[] {
       return rename.relationType === 'OBJECT_VIEW'
         ? []
         : [{ kind: 'renameColumn', table, name, to, ifExists }];
+    case 'OBJECT_ATTRIBUTE':
+      return [{ kind: 'renameColumn', table, name, to, ifExists: true }];
     case 'OBJECT_TABCONSTRAINT':
       return [{ kind: 'renameConstraint', table, name, to, ifExists }];
     case 'OBJECT_SCHEMA':
@@ -108,6 +112,23 @@ export function readCreateDomain(domain: CreateDomainStmt): Operation {
       ({ contype }) => contype === 'CONSTR_CHECK' || contype === 'CONSTR_NOTNULL',
     ),
     default: value && readExpression(value),
+  };
+}
+
+export function readCreateRange({ typeName, params }: CreateRangeStmt): Operation {
+  const type = toName(readStrings(typeName));
+  const option = (name: string) =>
+    nodesOf(params, 'DefElem').find(({ defname }) => defname === name)?.arg;
+  const named = option('multirange_type_name');
+  // makeMultirangeTypeName
+  const name = type.name.includes('range')
+    ? type.name.replace('range', 'multirange')
+    : `${type.name}_multirange`;
+  return {
+    kind: 'createRange',
+    type,
+    base: readType(unwrap(option('subtype'), 'TypeName')),
+    multirange: named ? readObjectName(named) : { ...type, name },
   };
 }
 

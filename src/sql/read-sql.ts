@@ -1,6 +1,6 @@
 import { locate, UNKNOWN, type SqlText } from '../source/sql-text';
 import { readDemands } from './demands';
-import { bodyFaults } from './demands/body-faults';
+import { plpgsqlFaults } from './demands/body-faults';
 import { fault, guarded, type Demand } from './demands/model';
 import { obscurityOfCode, obscurityOfStatement } from './demands/obscurity';
 import { isSureSyntaxError } from './demands/syntax-errors';
@@ -77,7 +77,6 @@ class Reader {
 
   /** A syntax error has been met, and a later one may be no more than the rest of it. */
   #isLost = false;
-  #checksBodies = true;
 
   constructor(
     placeholders: PlaceholderValues,
@@ -162,7 +161,7 @@ class Reader {
     if (node && 'DoStmt' in node) {
       const operations = this.#doBlock(source);
       if (operations[0]?.kind !== 'unreadable') return { operations, origin };
-      const faults = this.#isAsSent ? bodyFaults(text) : [];
+      const faults = this.#isAsSent ? plpgsqlFaults(text) : [];
       const reach = obscurityOfCode(text);
       return {
         operations,
@@ -178,9 +177,9 @@ class Reader {
     }
     const operations = node ? readOperations(node, source) : [];
     const demands = node ? readDemands(node, source) : [];
-    this.#checksBodies &&= !text.includes('check_function_bodies');
+    if (text.includes('check_function_bodies')) demands.unshift({ kind: 'trustBodies' });
     const isCompiled = node && 'CreateFunctionStmt' in node && /\bplpgsql\b/i.test(text);
-    if (isCompiled && this.#checksBodies && this.#isAsSent) demands.unshift(...bodyFaults(text));
+    if (isCompiled && this.#isAsSent) demands.unshift(...plpgsqlFaults(text, true));
     if (!text.includes(UNKNOWN)) return { operations, demands, origin };
     if (hasUnknownName(operations)) return partlyUnknown(source);
     const isNameless = demands.some((each) => 'name' in each && hasUnknownName(each.name));

@@ -1,5 +1,13 @@
-import type { Node, RangeVar, ReindexStmt, VacuumStmt, VariableSetStmt } from 'libpg-query';
+import type {
+  CreateSchemaStmt,
+  Node,
+  RangeVar,
+  ReindexStmt,
+  VacuumStmt,
+  VariableSetStmt,
+} from 'libpg-query';
 import { LOCK_MODES, type LockMode } from '../simulator';
+import { readDemands } from './demands';
 import { bareConstant } from './expression';
 import type { Name, Operation, ReindexScope } from './operations';
 import { readAlterTable } from './read-alter-table';
@@ -12,12 +20,14 @@ import {
   readExpression,
   readRelation,
   readStrings,
+  targetOfSchemaElement,
   toName,
   unwrap,
 } from './read-nodes';
 import {
   readCreateDomain,
   readCreateFunction,
+  readCreateRange,
   readDrop,
   readRename,
   readSetSchema,
@@ -78,6 +88,25 @@ function attach(mode: LockMode, relation: RangeVar | undefined, object: string):
   return [...lock(mode, table), { kind: 'attach', table, object }];
 }
 
+/** CREATE SCHEMA runs its parts in this order, whatever their written one. */
+const SCHEMA_PARTS = [
+  'CreateSeqStmt',
+  'CreateStmt',
+  'ViewStmt',
+  'IndexStmt',
+  'CreateTrigStmt',
+  'GrantStmt',
+];
+
+/** Each with the schema's name written into what it creates. */
+function schemaElements({ schemaElts = [] }: CreateSchemaStmt, schema: string): Node[] {
+  for (const element of schemaElts) {
+    const target = targetOfSchemaElement(element);
+    if (target && schema) target.schemaname ??= schema;
+  }
+  return SCHEMA_PARTS.flatMap((type) => schemaElts.filter((element) => type in element));
+}
+
 /** The operations of any statement but DO. One that changes nothing that we track has none. */
 export function readOperations(node: Node, source: StatementText): Operation[] {
   if ('CreateStmt' in node) return [readCreateTable(node.CreateStmt, source)];
@@ -122,13 +151,26 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return [readCreateFromQuery('sequence', { rel }, undefined, ifNotExists)];
   }
   if ('CreateForeignTableStmt' in node) {
-    const rel = node.CreateForeignTableStmt.base?.relation;
-    return [readCreateFromQuery('foreignTable', { rel }, undefined, true)];
+    return [readCreateTable(node.CreateForeignTableStmt.base ?? {}, source, 'foreignTable')];
+  }
+  if ('CompositeTypeStmt' in node) {
+    const { typevar: relation, coldeflist: tableElts } = node.CompositeTypeStmt;
+    return [readCreateTable({ relation, tableElts }, source, 'compositeType')];
+  }
+  if ('CreateRangeStmt' in node) return [readCreateRange(node.CreateRangeStmt)];
+  if ('DefineStmt' in node && node.DefineStmt.kind === 'OBJECT_TYPE') {
+    const { defnames, definition } = node.DefineStmt;
+    return [{ kind: 'createBaseType', type: toName(readStrings(defnames)), shell: !definition }];
   }
   if ('CreateSchemaStmt' in node) {
-    const { schemaname, authrole, schemaElts = [] } = node.CreateSchemaStmt;
-    const elements = schemaElts.flatMap((element) => readOperations(element, source));
-    return [{ kind: 'createSchema', name: schemaname ?? authrole?.rolename ?? '', elements }];
+    const { schemaname, authrole } = node.CreateSchemaStmt;
+    const name = schemaname ?? authrole?.rolename ?? '';
+    const elements = schemaElements(node.CreateSchemaStmt, name).map((element) => ({
+      operations: readOperations(element, source),
+      demands: readDemands(element, source),
+      origin: source.origin,
+    }));
+    return [{ kind: 'createSchema', name, elements }];
   }
   if ('CreateEnumStmt' in node) {
     const { typeName, vals } = node.CreateEnumStmt;
@@ -168,9 +210,14 @@ export function readOperations(node: Node, source: StatementText): Operation[] {
     return [{ kind: 'publish', tables }];
   }
   if ('ClusterStmt' in node) {
-    const { relation } = node.ClusterStmt;
+    const { relation, indexname: index } = node.ClusterStmt;
     return [
-      { kind: 'rewrite', command: 'CLUSTER', tables: relation ? [readRelation(relation)] : [] },
+      {
+        kind: 'rewrite',
+        command: 'CLUSTER',
+        tables: relation ? [readRelation(relation)] : [],
+        index,
+      },
     ];
   }
   if ('TruncateStmt' in node) {

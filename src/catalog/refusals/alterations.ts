@@ -1,33 +1,41 @@
 /** The subcommands of ALTER TABLE, each against the table as those before it have left it. */
+import type { Versions } from '../../sql/demands/model';
 import type { Alteration, AlterationOf } from '../../sql/operations';
 import { keyColumn } from '../index-facts';
+import { losersOf } from '../inheritance';
 import type { Table } from '../model';
 import {
-  parentsOf,
   vetAddColumn,
   vetDropColumn,
   vetDropNotNull,
+  vetGenerationExpression,
   vetSetDefault,
   vetSetGeneration,
-  vetSetType,
 } from './columns';
-import { dropUsers } from './definitions';
 import { keysReferencing, vetKeyDrop } from './dependants';
 import { named, type Hearing } from './hearing';
+import { parentsOf, vetAdoption } from './inheritance';
 import { findConstraint } from './keys';
 import { findColumn, findRelation, findTable } from './lookups';
-import { vetAdoption, vetBound } from './partitions';
+import { dropStatistics, dropUsers } from './objects/cascade';
+import { vetRowType } from './own-types';
+import { vetBound } from './partitions';
+import { vetClustering } from './relations';
+import { vetSetType } from './type-changes';
+import { knownType } from './typing/types';
 
 /** `verb` is what can be done to a check only in the table that it comes from. */
 export function vetOwnCheck(hearing: Hearing, table: Table, name: string, verb: string): void {
   const has = (parent: Table) =>
-    parent.checks.some((check) => check.name === name && hearing.knows.key(parent, check));
+    parent.checks.some(
+      (check) => check.name === name && !check.noInherit && hearing.knows.key(parent, check),
+    );
   const parent = parentsOf(hearing, table).find(has);
   if (parent) hearing.refuse(`\`${name}\` is inherited`, `${verb} it in ${named(parent)}.`);
 }
 
 export function vetUntyped(hearing: Hearing, table: Table): void {
-  if (!hearing.ledger.births.get(table.id)?.typed || !hearing.knows.table(table)) return;
+  if (table.ofType === undefined || !hearing.knows.table(table)) return;
   hearing.refuse(`${named(table)} takes its columns from a type`, 'Alter the type, with CASCADE.');
 }
 
@@ -42,7 +50,9 @@ function vetDropConstraint(
   if ('expression' in found) vetOwnCheck(hearing, table, name, 'Drop');
   else if (found.parent !== undefined)
     hearing.refuse(`\`${name}\` comes from the parent of ${named(table)}`, 'Drop it there.');
-  if ('method' in found && !cascade) vetKeyDrop(hearing, table, found);
+  if (!('method' in found)) return;
+  if (cascade) dropUsers(hearing, table, { key: found.id });
+  else vetKeyDrop(hearing, table, found);
 }
 
 function vetReplicaIndex(hearing: Hearing, table: Table, name: string): void {
@@ -76,14 +86,46 @@ function vetSetLogged(hearing: Hearing, table: Table, logged: boolean): void {
     );
 }
 
-/** What ONLY can't do to a table that has children. */
-function needsChildren(table: Table, alteration: Alteration): boolean {
-  if (alteration.kind === 'addColumn') return !alteration.ifNotExists;
-  if (alteration.kind === 'setType') return true;
-  const isCheck =
-    alteration.kind === 'addConstraint' && /check|foreign/.test(alteration.constraint.kind);
-  const isDrop = alteration.kind === 'dropColumn' && !alteration.ifExists;
-  return table.partitionBy !== undefined && (isCheck || isDrop);
+/** Where ONLY can't do this to a table with these children, the versions in which it can't. */
+function needsChildren(
+  { knows }: Hearing,
+  table: Table,
+  children: Table[],
+  alteration: Alteration,
+): Versions | false {
+  const isPartitioned = table.partitionBy !== undefined;
+  const isOpen = (name = '') =>
+    isPartitioned &&
+    knows.column(table, name)?.notNull === false &&
+    children.some((child) => knows.column(child, name)?.notNull === false);
+  switch (alteration.kind) {
+    case 'addColumn':
+      return !alteration.ifNotExists && {};
+    case 'setType':
+      return {};
+    case 'dropColumn':
+      return isPartitioned && !alteration.ifExists && {};
+    case 'setNotNull':
+      return alteration.notNull
+        ? isOpen(alteration.column) && {}
+        : isPartitioned && { acceptedFrom: 18 };
+    case 'dropConstraint':
+      return (
+        isPartitioned &&
+        table.checks.some(({ name }) => name === alteration.name) && { acceptedFrom: 18 }
+      );
+    case 'addConstraint': {
+      const { constraint } = alteration;
+      if (constraint.kind === 'check') return !constraint.noInherit && {};
+      return (
+        (constraint.kind === 'primary'
+          ? constraint.index.keys.map(keyColumn).some(isOpen)
+          : constraint.kind === 'foreign' && isPartitioned) && {}
+      );
+    }
+    default:
+      return false;
+  }
 }
 
 export function vetAlteration(
@@ -94,30 +136,62 @@ export function vetAlteration(
 ): void {
   const { knows, catalog } = hearing;
   hearing.origin = alteration.origin;
-  if (table.kind !== 'table') {
-    const changesShape = /Column$|Constraint$|^setType|^setNotNull/.test(alteration.kind);
-    if (changesShape && table.kind !== 'foreignTable' && knows.table(table)) {
+  if (!/^(table|foreignTable|compositeType)$/.test(table.kind)) {
+    const changesShape = /Column$|Constraint$|Partition$|nherit$|^setType|^setNotNull/.test(
+      alteration.kind,
+    );
+    if (alteration.kind === 'clusterOn' && alteration.index !== undefined)
+      vetClustering(hearing, table, alteration.index);
+    if (changesShape && knows.table(table)) {
       hearing.refuse(`${named(table)} isn't a table`);
     }
     return;
   }
-  if (
-    only &&
-    needsChildren(table, alteration) &&
-    catalog.childrenOf(table).some((each) => knows.table(each))
-  ) {
-    hearing.refuse(`the change must reach the children of ${named(table)} too`, 'Leave out ONLY.');
-  }
+  const children = only ? catalog.childrenOf(table).filter((each) => knows.table(each)) : [];
+  const versions =
+    children.length > 0 &&
+    table.kind !== 'compositeType' &&
+    needsChildren(hearing, table, children, alteration);
+  if (versions)
+    hearing.refuse(
+      `the change must reach the children of ${named(table)} too`,
+      'Leave out ONLY.',
+      versions,
+    );
   if (/^(addColumn|dropColumn|setType|inherit)$/.test(alteration.kind)) vetUntyped(hearing, table);
   switch (alteration.kind) {
     case 'addColumn':
       return vetAddColumn(hearing, table, alteration);
-    case 'dropColumn':
-      vetDropColumn(hearing, table, alteration);
+    case 'dropColumn': {
+      const { column, cascade } = alteration;
+      const losers = losersOf(hearing.session, table, 'columns', column, only);
+      vetDropColumn(hearing, table, alteration, losers);
       // The later subcommands find them gone.
-      for (const member of alteration.cascade ? hearing.session.family(table) : [])
-        dropUsers(hearing, member, alteration.column);
+      for (const member of losers) {
+        dropStatistics(hearing, member, column);
+        if (cascade) dropUsers(hearing, member, { column });
+      }
       return;
+    }
+    case 'setExpression': {
+      const column = findColumn(hearing, table, alteration.column);
+      return vetGenerationExpression(
+        hearing,
+        table,
+        alteration.column,
+        knownType(hearing, column?.type),
+        alteration.expression,
+      );
+    }
+    case 'setRowType':
+      if (alteration.type) vetRowType(hearing, table, alteration.type);
+      else if (table.ofType === undefined && knows.allColumns(table))
+        hearing.refuse(`${named(table)} doesn't take its columns from a type`);
+      return;
+    case 'clusterOn':
+      return alteration.index === undefined
+        ? undefined
+        : vetClustering(hearing, table, alteration.index);
     case 'setDefault':
       return vetSetDefault(hearing, table, alteration);
     case 'setType':
@@ -143,12 +217,16 @@ export function vetAlteration(
     }
     case 'detachPartition': {
       const partition = findTable(hearing, alteration.partition);
-      if (
-        partition &&
-        partition.partitionOf !== table.id &&
-        knows.table(partition) &&
-        partition.kind === 'table'
-      ) {
+      if (!table.partitionBy && knows.table(table))
+        hearing.refuse(`${named(table)} isn't partitioned`);
+      const fallback = catalog
+        .partitionsOf(table)
+        .find((each) => each.defaultPartition && knows.table(each));
+      if (alteration.concurrently && fallback)
+        hearing.refuse(
+          `nothing can be detached concurrently beside the default partition ${named(fallback)}`,
+        );
+      if (partition && partition.partitionOf !== table.id && knows.table(partition)) {
         hearing.refuse(`${named(partition)} isn't a partition of ${named(table)}`);
       }
       return;

@@ -1,10 +1,12 @@
 /** What keeps a table, a column, a key or a type from being dropped or changed. */
 import { columnsIn } from '../../sql/expression';
-import type { Name } from '../../sql/operations';
 import { usesColumn } from '../index-facts';
 import type { ForeignKey, Id, Index, Table } from '../model';
-import { named, type Hearing } from './hearing';
+import { named, nounOf, type Hearing } from './hearing';
+import { ancestorsOf } from './inheritance';
 import type { Definition } from './ledger';
+import { describeRoutine } from './objects/routine-lookups';
+import { directUserOf } from './own-types';
 
 export function describeDefinition(
   { catalog }: Hearing,
@@ -13,14 +15,43 @@ export function describeDefinition(
   const table = catalog.table(owner);
   if (!table) return `the ${object} \`${name}\``;
   if (object !== 'view') return `the ${object} \`${name}\` on ${named(table)}`;
-  return `the ${table.kind === 'view' ? 'view' : 'materialized view'} ${named(table)}`;
+  return `the ${nounOf(table.kind)} ${named(table)}`;
 }
 
 export function definitionUsing(hearing: Hearing, table: Table, column?: string, doomed?: Set<Id>) {
+  const goesAlong = ({ object }: Definition) =>
+    object === 'statistics object' || (object === 'publication' && column === undefined);
   const found = hearing.ledger
     .usersOf(table.id, column)
-    .find(([, each]) => !doomed?.has(each.owner ?? 0) && hearing.knows.definition(each));
+    .find(
+      ([, each]) =>
+        !goesAlong(each) && !doomed?.has(each.owner ?? 0) && hearing.knows.definition(each),
+    );
   return found && describeDefinition(hearing, found[1]);
+}
+
+/** Refuses a statement that has dropped what something that is left can't do without. */
+export function vetDropped(hearing: Hearing): void {
+  const { ledger, knows } = hearing;
+  for (const [id, { what, user }] of hearing.dropped) {
+    const definition = ledger.definitions
+      .values()
+      .find(
+        (each) =>
+          each.object !== 'publication' && each.needs.includes(id) && knows.definition(each),
+      );
+    const routine = ledger.functions
+      .values()
+      .flat()
+      .find((each) => each.needs.includes(id) && knows.routine(each));
+    refuseDrop(
+      hearing,
+      what,
+      user ??
+        (definition && describeDefinition(hearing, definition)) ??
+        (routine && describeRoutine(routine)),
+    );
+  }
 }
 
 /** The foreign keys that are sure to refer to the table. */
@@ -46,7 +77,18 @@ export function refuseDrop(hearing: Hearing, what: string, dependant: string | u
 export function vetKeyDrop(hearing: Hearing, table: Table, index: Index): void {
   if (!index.unique || !hearing.knows.allKeys(table)) return;
   const user = keysReferencing(hearing, table).find(({ key }) => key.referencedIndex === index.id);
-  refuseDrop(hearing, `\`${index.name}\``, user && describeKey(user));
+  const [, grouper] =
+    hearing.ledger
+      .usersOf(table.id)
+      .find(
+        ([, each]) =>
+          each.uses.some(({ key }) => key === index.id) && hearing.knows.definition(each),
+      ) ?? [];
+  refuseDrop(
+    hearing,
+    `\`${index.name}\``,
+    user ? describeKey(user) : grouper && describeDefinition(hearing, grouper),
+  );
 }
 
 export function generatedFrom({ knows }: Hearing, table: Table, column: string) {
@@ -77,11 +119,14 @@ export function vetRelationDrop(hearing: Hearing, tables: Table[]): void {
   const doomed = new Set(tables.flatMap(partitions).map(({ id }) => id));
   for (const table of tables.flatMap(partitions).filter((each) => knows.table(each))) {
     const user = keysReferencing(hearing, table).find(({ from }) => !doomed.has(from.id));
-    const parent = catalog.table(table.partitionOf);
-    const above =
-      parent &&
-      !doomed.has(parent.id) &&
-      keysReferencing(hearing, parent).find(({ from }) => !doomed.has(from.id));
+    const above = ancestorsOf(hearing, table)
+      .flatMap((parent) => (doomed.has(parent.id) ? [] : keysReferencing(hearing, parent)))
+      .find(({ from }) => !doomed.has(from.id));
+    if (hearing.ledger.rowTypes.get(table.id))
+      hearing.dropped.set(table.id, {
+        what: named(table),
+        user: directUserOf(hearing, table.id, doomed),
+      });
     if (above) refuseDrop(hearing, named(table), describeKey(above));
     const heir = catalog
       .childrenOf(table)
@@ -90,43 +135,4 @@ export function vetRelationDrop(hearing: Hearing, tables: Table[]): void {
     refuseDrop(hearing, named(table), definitionUsing(hearing, table, undefined, doomed));
     refuseDrop(hearing, named(table), heir && `the inheriting table ${named(heir)}`);
   }
-}
-
-export function vetTypeDrop(hearing: Hearing, names: Name[]): void {
-  const { session, catalog, knows } = hearing;
-  const types = names.flatMap((name) => session.findType(name) ?? []);
-  for (const type of types.filter((each) => knows.type(each))) {
-    const what = `the type \`${type.name}\``;
-    for (const table of catalog.tables()) {
-      const column = table.columns.find((each) => each.type?.id === type.id);
-      if (column && knows.column(table, column.name)) {
-        refuseDrop(hearing, what, `the column ${named(table, column.name)}`);
-      }
-    }
-    const user = hearing.ledger.functions
-      .values()
-      .flat()
-      .find(
-        ({ signature, name, site }) =>
-          signature.split(/,|\[\]/).includes(String(type.id)) &&
-          knows.name(name.name) &&
-          knows.clearSince(site, 'functions'),
-      );
-    refuseDrop(hearing, what, user && `the function \`${user.name.name}\``);
-    const domain = catalog
-      .types()
-      .find((each) => each.kind === 'domain' && each.base.id === type.id && !types.includes(each));
-    if (domain && knows.type(domain)) refuseDrop(hearing, what, `the domain \`${domain.name}\``);
-  }
-}
-
-export function vetSchemaDrop(hearing: Hearing, { name }: Name): void {
-  const { catalog, knows, ledger } = hearing;
-  // An object that was created without a schema may be in another one, where the runner sets a path.
-  const isIn = ({ id, schema }: Pick<Table, 'id' | 'schema'>) =>
-    schema === name && ledger.births.get(id)?.qualified;
-  const table = catalog.tables().find((each) => isIn(each) && knows.table(each));
-  const type = catalog.types().find((each) => isIn(each) && knows.type(each));
-  const inside = table ? named(table) : type && `the type \`${type.name}\``;
-  refuseDrop(hearing, `the schema \`${name}\``, inside);
 }

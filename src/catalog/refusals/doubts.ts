@@ -2,8 +2,8 @@
 import type { Demand } from '../../sql/demands/model';
 import type { Alteration, Name, Operation, Statement } from '../../sql/operations';
 import type { Table } from '../model';
-import { MODEST_EXTENSIONS, noteCalls } from './functions';
 import type { Hearing } from './hearing';
+import { MODEST_EXTENSIONS, noteCalls } from './objects/calls';
 
 function doubtAlteration(hearing: Hearing, table: Table, alteration: Alteration): void {
   const { knows, catalog } = hearing;
@@ -24,12 +24,16 @@ function doubtAlteration(hearing: Hearing, table: Table, alteration: Alteration)
   } else if (alteration.kind === 'dropConstraint') {
     doubtKeys(true);
     knows.doubtName(alteration.name, ['keys']);
+  } else if (alteration.kind === 'alterConstraint') {
+    doubtKeys(false);
   } else if ('column' in alteration) {
     knows.doubtColumn(table, alteration.column);
     if (alteration.kind === 'dropColumn') doubtKeys(true);
   } else if ('partition' in alteration) {
     knows.doubtName(alteration.partition.name);
-  } else if (/^(inherit|noInherit|setLogged|replicaIdentity)$/.test(alteration.kind)) {
+  } else if (
+    /^(inherit|noInherit|setLogged|replicaIdentity|setRowType|clusterOn)$/.test(alteration.kind)
+  ) {
     knows.doubtTable(table);
   }
 }
@@ -81,8 +85,11 @@ function doubtOperation(hearing: Hearing, operation: Operation): void {
       return doubt(operation.name);
     case 'createEnum':
     case 'createDomain':
+    case 'createBaseType':
     case 'addEnumValue':
       return doubt(operation.type);
+    case 'createRange':
+      return doubt(operation.type, operation.multirange);
     case 'attachIndex':
       return doubt(operation.parent, operation.child);
     case 'renameSchema':
@@ -100,17 +107,33 @@ function doubtOperation(hearing: Hearing, operation: Operation): void {
 function doubtDemand(hearing: Hearing, demand: Demand): void {
   const { knows } = hearing;
   if (demand.kind === 'obscure') knows.obscure(demand);
-  else if (demand.kind === 'createFunction')
+  else if (demand.kind === 'createRoutine')
     knows.doubtName(demand.definition.name.name, ['functions']);
-  else if (demand.kind === 'dropFunction') {
-    knows.doubtName(demand.name.name, ['functions']);
+  else if (demand.kind === 'dropRoutine') {
+    knows.doubtName(demand.routine.name.name, ['functions']);
     if (demand.cascade) knows.doubtSurvival('attachments', 'views', 'keys');
-  } else if (demand.kind === 'calls') noteCalls(hearing, demand.names);
+  } else if (demand.kind === 'alterRoutine') {
+    const { routine, renameTo, moveTo, changesVolatility } = demand;
+    if (renameTo ?? moveTo ?? changesVolatility)
+      for (const name of [routine.name.name, renameTo ?? []].flat())
+        knows.doubtName(name, ['functions']);
+  } else if (demand.kind === 'sequence') knows.doubtName(demand.name.name, ['sequences']);
+  else if (demand.kind === 'publish') knows.doubtName(demand.publication, ['attachments']);
+  else if (demand.kind === 'calls') noteCalls(hearing, demand.names);
   else if ('object' in demand) {
-    const renamed = demand.kind === 'alter' ? demand.renameTo : demand.name.name;
+    const renamed =
+      demand.kind === 'alter'
+        ? (demand.renameTo ?? (demand.moveTo && demand.name.name))
+        : demand.name.name;
     for (const name of renamed === undefined ? [] : [demand.name.name, renamed])
       knows.doubtName(name, ['attachments']);
-    if (demand.object === 'extension' && !MODEST_EXTENSIONS.has(demand.name.name))
+    if (demand.kind === 'drop' && demand.cascade && !demand.table)
+      knows.doubtSurvival('everything');
+    if (
+      demand.object === 'extension' &&
+      demand.kind === 'create' &&
+      !MODEST_EXTENSIONS.has(demand.name.name)
+    )
       knows.doubtUnseen();
   }
 }

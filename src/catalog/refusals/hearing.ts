@@ -1,12 +1,13 @@
-import path from 'node:path';
 import type { Origin } from '../../source/sql-text';
 import type { Guard, Objection } from '../../sql/demands/model';
-import type { Catalog } from '../catalog';
-import type { Step, Table } from '../model';
+import type { Name } from '../../sql/operations';
+import { DEFAULT_SCHEMA, type Catalog } from '../catalog';
+import type { ColumnType, Id, Step, Table } from '../model';
 import type { Session } from '../session';
 import { tableName } from '../table-facts';
 import { Knowledge } from './knowledge';
 import type { Ledger, Removal } from './ledger';
+import path from 'node:path';
 
 /** A reason for the server to refuse a statement. Some hold only under conditions, in `verdict.ts`. */
 export interface Grounds extends Objection {
@@ -20,6 +21,8 @@ export interface Grounds extends Objection {
   stranger?: string;
   /** It holds only if this statement ran in the same transaction. */
   after?: Step;
+  /** It rests on a stranger that most likely exists, so nothing is put in doubt. */
+  isUnlikely?: boolean;
   /** It is about what an index may hold, which has a rule of its own. */
   aboutIndex?: boolean;
   /** It is about dropping NOT NULL from a key's column, which a builder may do unasked. */
@@ -37,6 +40,12 @@ export class Hearing {
   failed = false;
   /** The table that ALTER TABLE names, before any subcommand. USING sees it so. */
   unaltered: Table | undefined;
+  /** The types, routines and objects that it has used. What it creates can't do without them. */
+  readonly needs = new Set<Id>();
+  /** What it drops without CASCADE, by id. Once all are gone, nothing that is left may need one. */
+  readonly dropped = new Map<Id, { what: string; user?: string }>();
+  /** What the last function that it builds on returns. */
+  supportResult: ColumnType | undefined;
   /** The names of the relations that it mentions. */
   readonly mentioned = new Set<string>();
 
@@ -53,12 +62,33 @@ export class Hearing {
     const { session, guard } = this;
     if (this.failed) return;
     const grounds = { problem, remedy, needsEmptyStart: this.knows.assumedEmptyStart, ...more };
-    this.failed = !(grounds.acceptedFrom ?? grounds.refusedFrom ?? grounds.after);
+    this.failed = !(
+      grounds.acceptedFrom ??
+      grounds.refusedFrom ??
+      grounds.after ??
+      grounds.isUnlikely
+    );
     const isUnguarded =
       guard === 'duplicates' ? !grounds.duplicate : guard === 'unordered' && grounds.standalone;
     if (guard === undefined || isUnguarded) {
       session.record({ kind: 'refused', site: session.site(this.origin), grounds });
     }
+  }
+
+  /** Whether a name means the same whatever search path the runner sets. */
+  isPlaced({ schema }: Name): boolean {
+    return schema !== undefined || this.session.hasOwnPath;
+  }
+
+  /** Whether the search path is the runner's own, which no earlier migration can have changed. */
+  get hasRunnersPath(): boolean {
+    const { session, catalog, ledger } = this;
+    const isUnset = (session.localSearchPath ?? session.searchPath) === catalog.facts.searchPath;
+    return (
+      isUnset &&
+      (ledger.latest.get('searchPath') ?? session.migration) === session.migration &&
+      catalog.facts.searchPath.join() === DEFAULT_SCHEMA
+    );
   }
 
   /** "in `2_users.sql`", or "earlier in this migration". */
@@ -85,6 +115,9 @@ export function migrationName(file: string): string {
 export function named(table: Table, ...columns: readonly string[]): string {
   return `\`${tableName(table)}${columns.length > 0 ? `(${columns.join(', ')})` : ''}\``;
 }
+
+export const withArticle = (noun: string): string =>
+  `${/^[aeiou](?!ser)/.test(noun) ? 'an' : 'a'} ${noun}`;
 
 /** A kind of relation in words, such as "materialized view". */
 export const nounOf = (kind: string) =>

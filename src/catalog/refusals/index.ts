@@ -4,18 +4,20 @@
  * its author meant it, and what it touches is put in doubt, so that one mistake is reported once.
  * `knowledge.ts` says what can be vouched for, and `verdict.ts` what a rule may report.
  */
-import type { Guard } from '../../sql/demands/model';
+import type { Demand, Guard } from '../../sql/demands/model';
 import type { Operation, Statement } from '../../sql/operations';
 import { noteColumnValues } from '../column-values';
-import { noteSequences, noteSequenceType } from '../sequences';
+import { noteSequences } from '../sequences';
 import type { Session } from '../session';
 import { noteSkipped } from '../skipped';
-import { createdBy, namesakeOf, noteOperation, subjectsOf } from './bookkeeping';
+import { createdBy, noteOperation, subjectsOf } from './bookkeeping';
 import { vetDemand } from './demands';
+import { vetDropped } from './dependants';
 import { doubtStatement } from './doubts';
 import { Hearing } from './hearing';
+import { sweep } from './objects/cascade';
 import { maySkip, vetAlteredTable, vetNewTable, vetOperation } from './operations';
-import { noteView } from './views';
+import { vetResult } from './views';
 
 function hearOperation(
   hearing: Hearing,
@@ -26,9 +28,12 @@ function hearOperation(
   const { session } = hearing;
   hearing.origin = undefined;
   const subjects = subjectsOf(hearing, operation);
-  const replaced =
-    operation.kind === 'createFromQuery' ? namesakeOf(hearing, operation) : undefined;
+  const result = statement.demands?.find((each) => each.kind === 'result');
   vetOperation(hearing, operation);
+  const noteResult =
+    operation.kind === 'createFromQuery' && result && !maySkipChecks(hearing, operation)
+      ? vetResult(hearing, operation, result)
+      : undefined;
   noteSkipped(hearing, operation);
   // What a failing statement drops is found by name, so that must be done while it is there.
   if (hearing.failed) doubtStatement(hearing, statement);
@@ -41,22 +46,23 @@ function hearOperation(
   } else if (operation.kind === 'alterTable') {
     const table = session.findTable(operation.table);
     if (table) vetAlteredTable(hearing, table, operation);
-  } else if (operation.kind === 'createFromQuery') {
-    const demand = statement.demands?.find((each) => each.kind === 'view');
-    const view = demand?.replace ? namesakeOf(hearing, operation) : createdBy(hearing, operation);
-    if (demand && view) noteView(hearing, view, demand, demand.replace ? replaced : undefined);
   }
+  noteResult?.();
 }
 
 function mayNotApply(
   session: Session,
-  { operations: [first], origin: { file } }: Statement,
+  { operations: [first], origin: { file }, demands }: Statement,
 ): boolean {
   const { senders } = session.catalog.ledger;
   if (!senders.get(file)) senders.set(file, session.migration);
   // A .sql file that a script sends may already have been taken for a migration of its own.
   if (senders.get(file) !== session.migration) return true;
-  return first?.kind === 'alterTable' && first.ifExists && !session.findTable(first.table)?.site;
+  const isOptional =
+    first?.kind === 'alterTable' &&
+    first.ifExists &&
+    !demands?.some((each) => each.kind === 'type' && each.expects === 'composite');
+  return isOptional && !session.findTable(first.table)?.site;
 }
 
 /** Whether IF NOT EXISTS may find its name taken, and the server then look at no definition. */
@@ -94,12 +100,20 @@ export function hear(
   const isUnsure = guard === 'uncertain' || first?.kind === 'unreadable';
   if (isUnsure) doubtStatement(hearing, statement);
   noteColumnValues(session, statement);
+  const isLate = (demand: Demand) => demand.kind === 'domainConstraints' && demand.isNew === true;
   for (const demand of demands) {
-    noteSequenceType(session, demand);
-    if (!isSkipped || (demand.kind === 'fault' && demand.acceptedFrom)) vetDemand(hearing, demand);
+    if (isSkipped ? demand.kind === 'fault' && demand.acceptedFrom : !isLate(demand))
+      vetDemand(hearing, demand);
   }
   for (const operation of operations)
     hearOperation(hearing, statement, operation, () => apply(operation));
+  for (const demand of demands.filter(isLate)) vetDemand(hearing, demand);
+  vetDropped(hearing);
+  if (
+    hearing.dropped.size > 0 ||
+    [...operations, ...demands].some((each) => 'cascade' in each && each.cascade)
+  )
+    sweep(hearing);
   for (const demand of demands) if (demand.kind === 'obscure') hearing.knows.obscure(demand);
   if (isUnsure || hearing.failed) doubtStatement(hearing, statement);
   session.catalog.ledger.latest.set('migration', session.migration);

@@ -4,6 +4,7 @@ import { columnsIn } from '../../sql/expression';
 import type {
   ConstraintDefinition,
   IndexDefinition,
+  IndexElement,
   KeyKind,
   OperationOf,
 } from '../../sql/operations';
@@ -12,14 +13,17 @@ import { referencedKey } from '../constraints';
 import { expressionsOf, keyColumn, keyNames, primaryKeyOf } from '../index-facts';
 import type { ForeignKey, Table } from '../model';
 import { notNullConstraintNamed } from '../not-null';
+import { columnNamed } from '../table-facts';
 import { vetKeyDrop } from './dependants';
-import { mutabilityOf, vetCondition, vetExpression } from './expressions';
+import { typeOf, vetExpression, vetFeature } from './expressions';
 import { named, type Hearing } from './hearing';
+import { vetCheckInFamily } from './inheritance';
 import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable } from './lookups';
 import { refuseDuplicate, vetIndexName } from './names';
 import { didYouMean, nearest } from './nearest';
-import { canReference, isString, knownType, typeOf, type KnownType } from './types';
+import { vetOperatorClass } from './operator-classes';
+import { canReference, knownType } from './typing/types';
 
 type Definition<Kind> = ConstraintDefinition & { kind: Kind };
 
@@ -60,26 +64,6 @@ export function vetConstraintName(hearing: Hearing, table: Table, name: string |
   refuseDuplicate(hearing, `the constraint \`${old.name}\` of ${named(table)}`, old.name, old.site);
 }
 
-/** The operator classes that migrations most often name. */
-const CLASSES = new Map([
-  ['text_pattern_ops', { methods: ['btree', 'hash'], takes: isString }],
-  ['varchar_pattern_ops', { methods: ['btree', 'hash'], takes: isString }],
-  ['gin_trgm_ops', { methods: ['gin'], takes: isString }],
-  ['gist_trgm_ops', { methods: ['gist'], takes: isString }],
-  [
-    'jsonb_path_ops',
-    { methods: ['gin'], takes: ({ name, array }: KnownType) => name === 'jsonb' && !array },
-  ],
-]);
-
-/** Whether the method has no default operator class for a type, even with the usual extensions. */
-function lacksClass({ catalog }: Hearing, method: string, type: KnownType): boolean {
-  if (type.array || catalog.facts.hasOwnOperatorClasses) return false;
-  return /^(btree|hash)$/.test(method)
-    ? /^(json|xml|point)$/.test(type.name)
-    : method === 'gist' && type.name === 'jsonb';
-}
-
 function vetIndexDefinition(
   hearing: Hearing,
   table: Table,
@@ -88,9 +72,14 @@ function vetIndexDefinition(
 ) {
   const { method, keys, include, predicate } = index;
   const columns = [...expressionsOf(index).flatMap(columnsIn), ...include];
-  for (const { expression } of keys) vetExpression(hearing, table, expression);
+  const grounds = { aboutIndex: !isKey };
+  const role = {
+    grounds,
+    ifMutable: (does: string) => `it ${does}, and an index may use only what is immutable`,
+  };
+  for (const { expression } of keys) vetExpression(hearing, table, expression, role);
   for (const name of include) findColumn(hearing, table, name);
-  vetCondition(hearing, table, predicate);
+  vetExpression(hearing, table, predicate, { ...role, isCondition: true });
   const system = columns.find((name) => SYSTEM_COLUMNS.has(name));
   if (system) hearing.refuse(`the system column \`${system}\` can't be indexed`);
   const virtual = columns.find(
@@ -100,35 +89,18 @@ function vetIndexDefinition(
     const remedy = 'Make it STORED, or index its expression.';
     hearing.refuse(`the virtual column ${named(table, virtual)} can't be indexed`, remedy);
   }
-  for (const expression of expressionsOf(index)) {
-    const mutable = mutabilityOf(hearing, table, expression);
-    if (!mutable) continue;
-    const problem = `it ${mutable.does}, and an index may use only what is immutable`;
-    hearing.refuse(problem, mutable.remedy, { aboutIndex: !isKey });
+  for (const key of keys) {
+    const type = typeOf(hearing, table, key.expression);
+    vetOperatorClass(hearing, method, key, type, grounds);
+    if (key.collation) vetFeature(hearing, type, 'collation');
   }
-  for (const { expression, operatorClass, collation } of keys) {
-    const type = typeOf(hearing, table, expression);
-    if (type && !operatorClass && lacksClass(hearing, method, type)) {
-      const remedy = type.name === 'json' ? 'Make it jsonb.' : undefined;
-      hearing.refuse(`${type.text} has no default operator class for ${method}`, remedy, {
-        aboutIndex: !isKey,
-      });
-    }
-    const fit = CLASSES.get(operatorClass ?? '');
-    if (
-      fit &&
-      !hearing.catalog.facts.hasOwnOperatorClasses &&
-      (!fit.methods.includes(method) || (type && !fit.takes(type)))
-    ) {
-      hearing.refuse(
-        `${operatorClass ?? ''} is no ${method} operator class${type ? ` for ${type.text}` : ''}`,
-        undefined,
-        { aboutIndex: !isKey },
-      );
-    }
-    if (type && collation && !type.array && !isString(type))
-      hearing.refuse(`${type.text} has no collation`);
-  }
+  if (isKey && !index.unique && /^(gin|brin)$/.test(method))
+    hearing.refuse(`${method} can't enforce an exclusion constraint`);
+  const foreign = index.unique
+    ? hearing.session.family(table).find(({ kind }) => kind === 'foreignTable')
+    : undefined;
+  if (foreign && table.partitionBy && hearing.knows.table(foreign))
+    hearing.refuse(`the partition ${named(foreign)} is a foreign table, so no key can be enforced`);
 }
 
 export function vetCreateIndex(hearing: Hearing, operation: OperationOf<'createIndex'>): void {
@@ -162,14 +134,25 @@ function vetAdoptedIndex(hearing: Hearing, table: Table, name: string): void {
   const index = found?.index;
   if (table.partitionBy) hearing.refuse("a partitioned table's key can't be made USING INDEX");
   if (!index || !hearing.knows.key(found.table, index)) return;
-  const isPlain = index.keys.every((key) => keyColumn(key) && !key.descending && !key.nullsFirst);
+  const isRecollated = (key: IndexElement) =>
+    key.collation &&
+    key.collation !== (columnNamed(table, keyColumn(key))?.collation ?? 'default') &&
+    !columnNamed(table, keyColumn(key))?.type?.id;
+  const isPlain = index.keys.every(
+    (key) =>
+      keyColumn(key) &&
+      !key.descending &&
+      !key.nullsFirst &&
+      !/pattern_ops$/.test(key.operatorClass ?? '') &&
+      !isRecollated(key),
+  );
   const flaw = (
     [
       [found.table.id !== table.id, 'is on another table'],
       [index.constraint, 'already belongs to a constraint'],
       [!index.unique, "isn't unique"],
       [index.predicate, 'is partial'],
-      [!isPlain, 'has an expression or a sort order'],
+      [!isPlain, 'has an expression, or an order of its own'],
     ] as const
   ).find(([applies]) => applies);
   if (flaw) hearing.refuse(`the index \`${name}\` ${flaw[1]}, so it can't become the key`);
@@ -268,8 +251,10 @@ export function vetConstraint(
 ): void {
   hearing.origin = key.origin;
   vetConstraintName(hearing, table, key.name);
+  if (key.kind === 'check') vetCheckInFamily(hearing, table, key);
   if (key.kind === 'foreign') vetForeignKey(hearing, table, key, isNew);
-  else if (key.kind === 'check') vetCondition(hearing, table, key.expression);
+  else if (key.kind === 'check')
+    vetExpression(hearing, table, key.expression, { isCondition: true });
   else if (key.kind === 'notNull') findColumn(hearing, table, key.column);
   else vetKey(hearing, table, key);
 }

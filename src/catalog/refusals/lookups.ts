@@ -2,9 +2,11 @@
 import type { Aspect } from '../../sql/demands/model';
 import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
 import type { Name } from '../../sql/operations';
+import { isHidden } from '../../sql/placeholders';
+import { builtInTypeNames } from '../built-ins';
+import { EXTENSION_TYPES, FOREIGN_TYPES, isBuiltInType } from '../built-ins/other-types';
 import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA } from '../catalog';
 import type { Column, Index, Table } from '../model';
-import { BUILT_IN_TYPES, EXTENSION_TYPES, FOREIGN_TYPES } from './built-in-types';
 import { named, type Hearing } from './hearing';
 import { keyOf, type StrangerKind } from './ledger';
 import { didYouMean, nearest } from './nearest';
@@ -18,10 +20,18 @@ const ASPECTS: Record<StrangerKind, Aspect[]> = {
   index: ['keys'],
   type: ['everything'],
   function: ['functions'],
+  call: ['functions'],
+  object: ['attachments'],
+};
+
+/** The kinds whose removals are noted under another's. */
+const NAMESPACES: Partial<Record<StrangerKind, StrangerKind>> = {
+  index: 'table',
+  call: 'function',
 };
 
 /** A schema that the history has put nothing in belongs to someone else. */
-function isOurs({ catalog }: Hearing, schema: string | undefined): boolean {
+export function isOurs({ catalog }: Hearing, schema: string | undefined): boolean {
   if (schema === undefined || schema === DEFAULT_SCHEMA) return true;
   return catalog.ledger.definitions.get(keyOf('schema', undefined, schema)) !== undefined;
 }
@@ -35,24 +45,35 @@ export function missing(
   noun: string = kind,
 ): void {
   const { ledger, knows, session, guard } = hearing;
-  if (!knows.name(name) || !isOurs(hearing, schema)) return;
+  const removal = ledger.removals.get(keyOf(NAMESPACES[kind] ?? kind, undefined, name));
+  if (!knows.name(name, removal?.site) || !isOurs(hearing, schema)) return;
   const problem = `there is no ${noun} \`${name}\``;
-  const removal = ledger.removals.get(keyOf(kind === 'index' ? 'table' : kind, undefined, name));
   if (removal) {
     const isSure = knows.nothingMadeSince(removal.site, ASPECTS[kind]);
+    // An extension may have a function of the name too.
+    if (isSure && kind === 'call' && hearing.catalog.facts.extensions.length > 0) return;
     if (isSure) hearing.refuse(problem, hearing.fate(removal));
+    if (isSure) knows.doubtName(name, ASPECTS[kind]);
     if (isSure && removal.renamedTo !== undefined) knows.doubtName(removal.renamedTo);
     return;
   }
   // Code that only tries a name may go on to create it, in a handler that isn't followed.
-  if (guard === 'uncertain') return knows.doubtName(name);
   const key = keyOf(kind, name);
+  if (kind === 'call') {
+    if (guard !== undefined || ledger.strangers.has(key) || !knows.seesAll('functions')) return;
+    ledger.strangers.set(key, { kind, site: session.site() });
+    return hearing.refuse(problem, undefined, { stranger: key, isUnlikely: true });
+  }
+  if (guard === 'uncertain') return knows.doubtName(name);
   if (!knows.seesAll(...ASPECTS[kind])) {
     if (!ledger.strangers.get(key)) ledger.strangers.set(key, { kind, site: session.site() });
     return;
   }
   // Past a few strangers the history plainly starts from an older schema.
-  const others = ledger.strangers.size > 20 ? [] : [...known()];
+  const others =
+    ledger.strangers.values().filter((each) => each.kind !== 'call').length > 20
+      ? []
+      : [...known()];
   const near = nearest(name, others);
   // A statement that names both most likely copies from an older table to its successor.
   const isCopy = near !== undefined && hearing.mentioned.has(near);
@@ -78,16 +99,23 @@ export function noteRecurrence(
   }
 }
 
-/** How many schemas have a relation of that name. */
-function namesakes({ catalog }: Hearing, name: string): number {
-  return catalog.schemas().filter((schema) => catalog.owner(schema, name)).length;
+/** The relations of that name, or with an index of that name, in any schema. */
+function namesakes({ catalog }: Hearing, name: string): Table[] {
+  return catalog.schemas().flatMap((schema) => catalog.owner(schema, name) ?? []);
 }
 
-/** Whether the migration chose its own search path, or any path leads to the same relation. */
-function isUnambiguous(hearing: Hearing, { schema, name }: Name): boolean {
-  const { ledger, session, catalog } = hearing;
-  if (schema !== undefined || catalog.owner(TEMPORARY_SCHEMA, name)) return true;
-  return ledger.latest.get('searchPath') === session.migration || namesakes(hearing, name) < 2;
+const isPlaced = ({ ledger }: Hearing, { id, schema }: Table) =>
+  schema === TEMPORARY_SCHEMA || ledger.births.get(id)?.placed;
+
+/** Whether the name leads to this relation whatever search path the runner sets. */
+function isUnambiguous(hearing: Hearing, name: Name, found: Table): boolean {
+  if (found.schema === TEMPORARY_SCHEMA) return true;
+  const all = namesakes(hearing, name.name);
+  if (all.length < 2 || name.schema !== undefined) return true;
+  // One that was created under the runner's path went to that path's first schema.
+  return (
+    hearing.session.hasOwnPath || (isPlaced(hearing, found) === false && hearing.hasRunnersPath)
+  );
 }
 
 export interface Relation {
@@ -106,13 +134,36 @@ export function findRelation(
   const kind = noun === 'index' ? 'index' : 'table';
   const table = session.findTable(name, !optional);
   const found = table ? { table } : session.findIndex(name, !optional);
+  const others = namesakes(hearing, name.name);
+  const isOffPath = !(session.findTable(name) ?? session.findIndex(name));
+  const isSettled =
+    hearing.isPlaced(name) &&
+    !isHidden(name.schema ?? '') &&
+    others.every((each) => isPlaced(hearing, each) && knows.table(each));
+  const [elsewhere] = isOffPath && isSettled ? others : [];
   if (!optional && !found?.table.site) noteRecurrence(hearing, kind, name.name);
-  // The runner may set a search path under which the name means another relation.
-  if (found ? !isUnambiguous(hearing, name) : namesakes(hearing, name.name) > 0) {
-    knows.doubtName(name.name);
+  if (
+    elsewhere &&
+    !optional &&
+    knows.name(name.name) &&
+    knows.seesAll('keys', 'views', 'sequences') &&
+    isOurs(hearing, name.schema)
+  ) {
+    const where = name.schema === undefined ? 'along the search path' : `in \`${name.schema}\``;
+    hearing.refuse(
+      `there is no ${noun} \`${name.name}\` ${where}`,
+      `It is in \`${elsewhere.schema}\`.`,
+      { needsEmptyStart: true },
+    );
   }
-  const isComposite = hearing.ledger.definitions.get(keyOf('type', undefined, name.name));
-  if (found || optional || isComposite || MADE_ELSEWHERE.test(name.name)) return found;
+  // The runner may set a search path under which the name means another relation.
+  if (
+    found
+      ? !isUnambiguous(hearing, name, found.table)
+      : others.length > 0 && !(optional && isSettled)
+  )
+    knows.doubtName(name.name);
+  if (found || optional || MADE_ELSEWHERE.test(name.name)) return found;
   const made = () => catalog.tables().filter(({ site }) => site);
   const known = () =>
     (kind === 'index' ? made().flatMap(({ indexes }) => indexes) : made()).map((each) => each.name);
@@ -153,20 +204,14 @@ export function findColumn(hearing: Hearing, table: Table, name: string): Column
 }
 
 export function requireType(hearing: Hearing, type: Name): void {
-  const { session, catalog, ledger, knows } = hearing;
+  const { session, catalog, knows } = hearing;
   const { name } = type;
-  if (BUILT_IN_TYPES.has(name) || /^(_|pg_)/.test(name) || session.findType(type, true)) return;
-  ledger.rowTypes.set(name, true);
+  if (isBuiltInType(name) || /^(_|pg_)/.test(name) || session.findType(type, true)) return;
   noteRecurrence(hearing, 'type', name);
   const elsewhere = catalog
     .schemas()
     .some((schema) => catalog.typeNamed(schema, name) ?? catalog.owner(schema, name));
-  if (
-    elsewhere ||
-    hearing.mentioned.has(name) ||
-    ledger.definitions.get(keyOf('type', undefined, name))
-  )
-    return;
+  if (elsewhere || hearing.mentioned.has(name)) return;
   if (EXTENSION_TYPES.has(name)) return;
   const instead = type.schema === undefined ? FOREIGN_TYPES.get(name) : undefined;
   if (instead && knows.name(name) && knows.seesAll('everything')) {
@@ -174,7 +219,16 @@ export function requireType(hearing: Hearing, type: Name): void {
       needsEmptyStart: true,
     });
   }
-  const spellings = ['integer', 'bigint', 'smallint', 'boolean', 'decimal', ...BUILT_IN_TYPES];
+  const spellings = [
+    'integer',
+    'bigint',
+    'smallint',
+    'boolean',
+    'decimal',
+    'serial',
+    'bigserial',
+    ...builtInTypeNames(),
+  ];
   missing(hearing, 'type', type, () => [...catalog.types().map((each) => each.name), ...spellings]);
 }
 
@@ -185,7 +239,7 @@ export function requireSchema(hearing: Hearing, name: string | undefined): void 
   if (
     name === undefined ||
     !removal ||
-    !knows.name(name) ||
+    !knows.name(name, removal.site) ||
     !knows.nothingMadeSince(removal.site, [])
   )
     return;

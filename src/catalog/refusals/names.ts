@@ -1,10 +1,9 @@
 /** Names that are taken already. */
 import type { Name } from '../../sql/operations';
 import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA } from '../catalog';
-import type { Id, Site, Table } from '../model';
+import type { Site, Table } from '../model';
 import { MAX_NAME_BYTES } from '../names';
 import { named, nounOf, type Hearing } from './hearing';
-import { keyOf } from './ledger';
 import { requireSchema } from './lookups';
 
 export function refuseDuplicate(hearing: Hearing, what: string, name: string, site?: Site): void {
@@ -15,28 +14,28 @@ export function refuseDuplicate(hearing: Hearing, what: string, name: string, si
 }
 
 /** Whether the new object is sure to go where the old one went, whatever path the runner sets. */
-function isSamePlace({ ledger, session, catalog }: Hearing, { schema }: Name, old: Id): boolean {
-  if (schema === TEMPORARY_SCHEMA) return true;
-  const pathSetIn = ledger.latest.get('searchPath');
-  if (schema === undefined && pathSetIn !== undefined) return pathSetIn === session.migration;
-  const isAlone = catalog
+export function isSamePlace(hearing: Hearing, name: Name, wasPlaced: boolean | undefined): boolean {
+  if (name.schema === TEMPORARY_SCHEMA) return true;
+  if (!hearing.isPlaced(name) && hearing.ledger.latest.get('searchPath') && !hearing.hasRunnersPath)
+    return false;
+  const isAlone = hearing.catalog
     .schemas()
     .every((each) => each === DEFAULT_SCHEMA || each === TEMPORARY_SCHEMA);
-  return isAlone || ledger.births.get(old)?.qualified === (schema !== undefined);
+  return isAlone || wasPlaced === hearing.isPlaced(name);
 }
 
 /** What has the name among the relations of a schema, and where it was made. */
 export function relationCalled(hearing: Hearing, schema: string, name: string) {
   const { catalog, knows } = hearing;
   const table = catalog.owner(schema, name);
-  if (!table || !knows.name(name)) return undefined;
+  if (!table) return undefined;
   if (table.name === name) {
-    return knows.table(table)
+    return knows.table(table) && knows.name(name, table.site)
       ? { table, what: `the ${nounOf(table.kind)} ${named(table)}`, site: table.site }
       : undefined;
   }
   const index = table.indexes.find((each) => each.name === name);
-  if (!index || !knows.key(table, index)) return undefined;
+  if (!index || !knows.key(table, index) || !knows.name(name, index.site)) return undefined;
   return { table, index, what: `the index \`${name}\` on ${named(table)}`, site: index.site };
 }
 
@@ -49,7 +48,7 @@ export function vetIndexName(hearing: Hearing, { schema }: Table, name: string |
 export function vetNewName(
   hearing: Hearing,
   name: Name,
-  among: { relations: boolean; types: boolean },
+  among: { relations: boolean; types: boolean; fillsShell?: boolean },
   /** Set where the schema is that of an existing object, and no search path comes into it. */
   settled = false,
 ): void {
@@ -61,18 +60,19 @@ export function vetNewName(
   if (
     old &&
     (among.relations || hasRowType) &&
-    (settled || isSamePlace(hearing, name, old.table.id))
+    (settled || isSamePlace(hearing, name, ledger.births.get(old.table.id)?.placed))
   ) {
     refuseDuplicate(hearing, old.what, name.name, old.site);
   }
   if (!among.types) return;
   const what = `the type \`${name.name}\``;
   const type = catalog.typeNamed(schema, name.name);
-  if (type && knows.type(type) && (settled || isSamePlace(hearing, name, type.id))) {
+  if (
+    type &&
+    !(type.kind === 'shell' && among.fillsShell) &&
+    knows.type(type) &&
+    (settled || isSamePlace(hearing, name, ledger.births.get(type.id)?.placed))
+  ) {
     refuseDuplicate(hearing, what, name.name, type.kind === 'enum' ? type.site : undefined);
-  }
-  const other = ledger.definitions.get(keyOf('type', undefined, name.name));
-  if (other?.schema === schema && knows.definition(other)) {
-    refuseDuplicate(hearing, what, name.name, other.site);
   }
 }

@@ -1,28 +1,26 @@
 /** Holds each operation against the schema, just before it is applied and just after. */
 import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
+import { columnsIn } from '../../sql/expression';
 import type { Name, Operation, OperationOf } from '../../sql/operations';
 import { TEMPORARY_SCHEMA } from '../catalog';
-import { keyColumn } from '../index-facts';
-import type { Table } from '../model';
+import { keyColumn, primaryKeyOf } from '../index-facts';
+import type { Index, Table } from '../model';
 import { vetOwnCheck, vetUntyped } from './alterations';
-import { vetColumnDefinition, vetOwnColumn, vetRetypedKeys } from './columns';
-import {
-  describeKey,
-  keysReferencing,
-  vetRelationDrop,
-  vetSchemaDrop,
-  vetTypeDrop,
-} from './dependants';
+import { vetColumnDefinition, vetOwnColumn } from './columns';
+import { describeKey, keysReferencing, vetRelationDrop } from './dependants';
 import { named, type Hearing } from './hearing';
+import { vetForeignPartition, vetInheritedColumns, vetKinship, vetSoleSource } from './inheritance';
 import { findConstraint, vetConstraintName, vetCreateIndex, vetDropIndex } from './keys';
+import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable, requireSchema } from './lookups';
 import { refuseDuplicate, vetIndexName, vetNewName } from './names';
-import { vetBound, vetKinship, vetPartitionKey } from './partitions';
+import { vetSchemaDrop } from './objects/schemas';
+import { vetTypeDrop } from './own-types';
+import { vetBound, vetPartitionKey } from './partitions';
 import { vetPendingEvents } from './pending-events';
+import { vetClustering } from './relations';
 import { vetSequenceDrop } from './sequences';
-import { isSame, knownType, writtenType } from './types';
-
-const RELATIONS_AND_TYPES = { relations: true, types: true };
+import { vetRetypedExpressions, vetRetypedKeys } from './type-changes';
 
 /** The name under which a statement creates a relation. */
 export function newName(operation: OperationOf<'createTable' | 'createFromQuery'>): Name {
@@ -40,14 +38,17 @@ export function maySkip(
   if (!operation.ifNotExists) return false;
   return (
     session.catalog.owner(session.schemaFor(name), name.name) !== undefined ||
-    !knows.name(name.name)
+    !knows.name(
+      name.name,
+      session.catalog.ledger.removals.get(keyOf('table', undefined, name.name))?.site,
+    )
   );
 }
 
 function vetCreateTable(hearing: Hearing, operation: OperationOf<'createTable'>): void {
-  const { partitionOf, inherits, elements, bound } = operation;
+  const { partitionOf, inherits, bound } = operation;
   const name = newName(operation);
-  vetNewName(hearing, name, RELATIONS_AND_TYPES);
+  vetNewName(hearing, name, { relations: true, types: true, fillsShell: true });
   const parents = inherits
     .concat(partitionOf ?? [])
     .flatMap((each) => findTable(hearing, each) ?? []);
@@ -56,32 +57,39 @@ function vetCreateTable(hearing: Hearing, operation: OperationOf<'createTable'>)
     vetKinship(hearing, parent, name.schema === TEMPORARY_SCHEMA, partitionOf !== undefined);
     if (bound) vetBound(hearing, parent, bound);
   }
-  for (const element of elements) {
-    if ('like' in element) {
-      const source = findTable(hearing, element.like);
-      if (source?.kind === 'sequence' && hearing.knows.table(source))
-        hearing.refuse(`${named(source)} is a sequence`);
-      const twice = elements.find(
-        (each) => 'name' in each && source && hearing.knows.column(source, each.name),
-      );
-      if (twice && 'name' in twice)
-        hearing.refuse(`LIKE already gives it the column \`${twice.name}\``);
-      continue;
+  vetInheritedColumns(hearing, parents, operation);
+  if (operation.relation === 'foreignTable' && partitionOf)
+    for (const parent of parents) vetForeignPartition(hearing, parent);
+  vetCopiedColumns(hearing, operation);
+}
+
+function vetCopiedColumns(
+  hearing: Hearing,
+  { elements, constraints, partitionBy, ofType }: OperationOf<'createTable'>,
+): void {
+  const { knows, session } = hearing;
+  const names = new Set(elements.flatMap((each) => ('name' in each ? each.name : [])));
+  const rowType = ofType && session.findComposite(ofType);
+  let hasKey = constraints.some(({ kind }) => kind === 'primary');
+  if (rowType) for (const name of names) findColumn(hearing, rowType, name);
+  for (const like of elements.filter((each) => 'like' in each)) {
+    const source = findTable(hearing, like.like);
+    if (!source || !knows.table(source)) continue;
+    const key = like.indexes ? primaryKeyOf(source) : undefined;
+    if (source.kind === 'sequence') hearing.refuse(`${named(source)} is a sequence`);
+    for (const { name } of source.columns.filter((each) => knows.column(source, each.name))) {
+      if (names.has(name)) hearing.refuse(`LIKE already gives it the column \`${name}\``);
+      names.add(name);
     }
-    for (const parent of parents) {
-      const inherited = partitionOf
-        ? findColumn(hearing, parent, element.name)
-        : hearing.knows.column(parent, element.name);
-      const [theirs, own] = [
-        knownType(hearing, inherited?.type),
-        writtenType(hearing, element.type),
-      ];
-      if (theirs && own && !isSame(theirs, own)) {
-        hearing.refuse(
-          `\`${element.name}\` is ${own.text}, but ${theirs.text} in ${named(parent)}`,
-        );
-      }
-    }
+    if (key && hasKey && knows.key(source, key))
+      hearing.refuse(`LIKE gives it a second primary key, that of ${named(source)}`);
+    hasKey ||= key !== undefined && knows.key(source, key);
+    if (
+      partitionBy &&
+      like.constraints &&
+      source.checks.some((check) => check.noInherit && knows.key(source, check))
+    )
+      hearing.refuse("a partitioned table can't have a NO INHERIT constraint");
   }
 }
 
@@ -102,7 +110,7 @@ function vetRenameInTable(
 ) {
   const { kind, name, to, ifExists } = operation;
   const table = findTable(hearing, operation.table, ifExists);
-  if (table?.kind !== 'table') return;
+  if (!table || table.kind === 'sequence') return;
   if (kind === 'renameConstraint') {
     const found = findConstraint(hearing, table, name);
     if (found && 'expression' in found) vetOwnCheck(hearing, table, name, 'Rename');
@@ -113,9 +121,11 @@ function vetRenameInTable(
   vetUntyped(hearing, table);
   findColumn(hearing, table, name);
   vetOwnColumn(hearing, table, name, 'Rename');
+  vetSoleSource(hearing, table, name);
   const old = hearing.knows.column(table, to);
   if (old) refuseDuplicate(hearing, `the column ${named(table, to)}`, to, old.site);
-  if (SYSTEM_COLUMNS.has(to)) hearing.refuse(`\`${to}\` is the name of a system column`);
+  if (SYSTEM_COLUMNS.has(to) && /able$/.test(table.kind))
+    hearing.refuse(`\`${to}\` is the name of a system column`);
 }
 
 function vetMove(
@@ -125,11 +135,22 @@ function vetMove(
   const table = findTable(hearing, name, ifExists);
   if (table ?? !ifExists) requireSchema(hearing, schema);
   // If it seems to be there already, it was created under a search path that the runner set.
-  if (table?.schema === schema) hearing.knows.doubtName(name.name);
+  if (table?.schema === schema && !hearing.ledger.births.get(table.id)?.placed)
+    hearing.knows.doubtName(name.name);
   if (!table || table.schema === schema || !hearing.knows.table(table)) return;
-  if (!hearing.ledger.births.get(hearing.catalog.owner(schema, table.name)?.id ?? 0)?.qualified)
-    return;
-  vetNewName(hearing, { schema, name: table.name }, RELATIONS_AND_TYPES, true);
+  for (const each of [table, ...table.indexes.filter((index) => hearing.knows.key(table, index))]) {
+    const { id = 0 } =
+      hearing.catalog.owner(schema, each.name) ??
+      hearing.catalog.typeNamed(schema, each.name) ??
+      {};
+    if (hearing.ledger.births.get(id)?.placed)
+      vetNewName(
+        hearing,
+        { schema, name: each.name },
+        { relations: true, types: each === table && table.kind !== 'sequence' },
+        true,
+      );
+  }
 }
 
 function vetTruncate(hearing: Hearing, { tables: names, cascade }: OperationOf<'truncate'>): void {
@@ -164,12 +185,26 @@ function vetAttachIndex(hearing: Hearing, operation: OperationOf<'attachIndex'>)
     return;
   const [a, b] = [parent.index, child.index];
   const isTaken = child.table.indexes.some((each) => each.parent === a.id && each.id !== b.id);
+  // Two ways of writing an expression may mean the same, but not with other columns.
+  const shapeOf = ({ method, unique, nullsNotDistinct, keys, include, predicate }: Index) =>
+    JSON.stringify([
+      method,
+      unique,
+      nullsNotDistinct,
+      include,
+      predicate && columnsIn(predicate),
+      keys.map((key) => [
+        keyColumn(key) ?? columnsIn(key.expression),
+        key.operatorClass?.includes('pattern') ?? false,
+      ]),
+    ]);
+  const collates = a.keys.some(
+    ({ collation }, at) => collation && b.keys[at]?.collation && collation !== b.keys[at].collation,
+  );
   const differs =
-    a.method !== b.method ||
-    a.unique !== b.unique ||
-    !a.predicate !== !b.predicate ||
-    (a.constraint !== undefined && b.constraint === undefined) ||
-    a.keys.map(keyColumn).join() !== b.keys.map(keyColumn).join();
+    shapeOf(a) !== shapeOf(b) ||
+    collates ||
+    (a.constraint !== undefined && b.constraint === undefined);
   if (child.table.partitionOf !== parent.table.id) {
     hearing.refuse(`${named(child.table)} isn't a partition of ${named(parent.table)}`);
   } else if (isTaken) {
@@ -183,7 +218,7 @@ function vetReindex(hearing: Hearing, { scope, name, concurrently }: OperationOf
   if (
     concurrently &&
     scope !== 'schema' &&
-    /^pg_(class|catalog|toast)/.test(name?.schema ?? name?.name ?? '')
+    (scope === 'system' || /^pg_(class|catalog|toast)/.test(name?.schema ?? name?.name ?? ''))
   ) {
     hearing.refuse("a system catalog can't be reindexed concurrently");
   }
@@ -191,12 +226,33 @@ function vetReindex(hearing: Hearing, { scope, name, concurrently }: OperationOf
     name &&
     (scope === 'index' || scope === 'table') &&
     findRelation(hearing, name, { noun: scope });
-  if (!found || !hearing.knows.key(found.table, found.index ?? found.table)) return;
+  if (name && scope === 'schema') requireSchema(hearing, name.name);
+  if (
+    !found ||
+    !(found.index ? hearing.knows.key(found.table, found.index) : hearing.knows.table(found.table))
+  )
+    return;
   if (scope === 'index' ? !found.index : found.index)
     hearing.refuse(`\`${name.name}\` is no ${scope}`);
   if (concurrently && found.index?.constraint === 'exclusion') {
     hearing.refuse("an exclusion constraint's index can't be rebuilt concurrently");
   }
+}
+
+/** ALTER TABLE takes an index, but only for what ALTER INDEX could do. */
+function vetAlteredIndex(
+  hearing: Hearing,
+  { table: name, alterations }: OperationOf<'alterTable'>,
+): void {
+  const found = hearing.session.findTable(name) ? undefined : hearing.session.findIndex(name);
+  const isForTables = alterations.some(
+    ({ kind }) =>
+      kind !== 'other' &&
+      kind !== 'rewrite' &&
+      (kind !== 'attachPartition' || !found?.table.partitionBy),
+  );
+  if (found && isForTables && hearing.knows.key(found.table, found.index))
+    hearing.refuse(`\`${name.name}\` is an index, not a table`);
 }
 
 export function vetOperation(hearing: Hearing, operation: Operation): void {
@@ -212,6 +268,7 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
       return;
     }
     case 'alterTable':
+      vetAlteredIndex(hearing, operation);
       [hearing.unaltered] = tablesOf([operation.table], operation.ifExists);
       return hearing.unaltered && vetPendingEvents(hearing, hearing.unaltered);
     case 'createIndex':
@@ -228,7 +285,7 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
         ? undefined
         : vetRelationDrop(hearing, tablesOf(operation.names, true));
     case 'dropType':
-      return operation.cascade ? undefined : vetTypeDrop(hearing, operation.names);
+      return vetTypeDrop(hearing, operation);
     case 'dropSchema':
       return operation.cascade
         ? undefined
@@ -239,7 +296,9 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
     case 'renameConstraint':
       return vetRenameInTable(hearing, operation);
     case 'renameType': {
-      const schema = hearing.session.findType(operation.name, true)?.schema;
+      const { session } = hearing;
+      const { schema } =
+        session.findType(operation.name, true) ?? session.findComposite(operation.name, true) ?? {};
       if (schema)
         vetNewName(
           hearing,
@@ -253,15 +312,36 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
       return vetMove(hearing, operation);
     case 'createEnum':
     case 'createDomain':
-      return vetNewName(hearing, operation.type, { relations: false, types: true });
+      return vetNewName(hearing, operation.type, {
+        relations: false,
+        types: true,
+        fillsShell: true,
+      });
+    case 'createBaseType':
+      return vetNewName(hearing, operation.type, {
+        relations: false,
+        types: true,
+        fillsShell: !operation.shell,
+      });
+    case 'createRange':
+      vetNewName(hearing, operation.type, { relations: false, types: true, fillsShell: true });
+      return vetNewName(hearing, operation.multirange, {
+        relations: false,
+        types: true,
+        fillsShell: true,
+      });
+    case 'moveType':
+      return requireSchema(hearing, operation.schema);
     case 'truncate':
       return vetTruncate(hearing, operation);
     case 'reindex':
       return vetReindex(hearing, operation);
     case 'lock':
     case 'analyze':
+      return void tablesOf(operation.tables);
     case 'rewrite':
-      tablesOf(operation.tables);
+      for (const table of tablesOf(operation.tables))
+        if (operation.command === 'CLUSTER') vetClustering(hearing, table, operation.index);
   }
 }
 
@@ -269,12 +349,12 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
 export function vetNewTable(
   hearing: Hearing,
   table: Table,
-  { elements }: OperationOf<'createTable'>,
+  { elements, partitionClasses }: OperationOf<'createTable'>,
 ): void {
   for (const element of elements)
     if ('name' in element) vetColumnDefinition(hearing, table, element);
   hearing.origin = undefined;
-  vetPartitionKey(hearing, table);
+  vetPartitionKey(hearing, table, partitionClasses);
 }
 
 export function vetAlteredTable(
@@ -284,6 +364,8 @@ export function vetAlteredTable(
 ): void {
   for (const alteration of alterations) {
     hearing.origin = alteration.origin;
-    if (alteration.kind === 'setType') vetRetypedKeys(hearing, table, alteration.column);
+    if (alteration.kind !== 'setType') continue;
+    vetRetypedKeys(hearing, table, alteration.column);
+    vetRetypedExpressions(hearing, table, alteration.column);
   }
 }

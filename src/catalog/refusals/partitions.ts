@@ -1,34 +1,32 @@
-/** Partitions and inheritance. */
+/** Partition keys and bounds. */
 import { UNKNOWN } from '../../source/sql-text';
 import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
 import { bareColumn, columnsIn } from '../../sql/expression';
 import type { Expression, PartitionBound } from '../../sql/operations';
-import { TEMPORARY_SCHEMA } from '../catalog';
-import { keyNames, primaryKeyOf } from '../index-facts';
 import type { Table } from '../model';
 import { columnNamed } from '../table-facts';
-import { NUMBER_TYPES } from './built-in-types';
-import { mutabilityOf, vetAssignment, vetExpression } from './expressions';
+import { typeOf, vetExpression } from './expressions';
 import { named, type Hearing } from './hearing';
-import { isSame, knownType, typeOf, type KnownType } from './types';
+import { vetOperatorClass } from './operator-classes';
+import type { KnownType } from './typing/types';
 
-export function vetPartitionKey(hearing: Hearing, table: Table): void {
-  for (const key of table.partitionBy ?? []) {
+export function vetPartitionKey(
+  hearing: Hearing,
+  table: Table,
+  classes: (string | undefined)[] = [],
+): void {
+  for (const [at, key] of (table.partitionBy ?? []).entries()) {
     const columns = columnsIn(key);
-    vetExpression(hearing, table, key);
-    const mutable = mutabilityOf(hearing, table, key);
-    if (mutable)
-      hearing.refuse(`the partition key ${mutable.does}, and must be immutable`, mutable.remedy);
-    const type = typeOf(hearing, table, key);
-    if (
-      type &&
-      !type.array &&
-      /^(json|xml|point)$/.test(type.name) &&
-      !hearing.catalog.facts.hasOwnOperatorClasses
-    ) {
-      hearing.refuse(`${type.text} has no operator class to partition by`);
-    }
-    if (key.kind === 'constant') hearing.refuse("a partition key can't be a constant");
+    vetExpression(hearing, table, key, {
+      ifMutable: (does) => `the partition key ${does}, and must be immutable`,
+    });
+    vetOperatorClass(
+      hearing,
+      table.strategy === 'hash' ? 'hash' : 'btree',
+      { operatorClass: classes[at] },
+      typeOf(hearing, table, key),
+    );
+    if (columns.length === 0) hearing.refuse("a partition key can't be a constant");
     const odd = columns.find(
       (name) => SYSTEM_COLUMNS.has(name) || columnNamed(table, name)?.generatedFrom,
     );
@@ -44,7 +42,8 @@ function position(value: Expression | undefined, type: KnownType | undefined): n
   if (value?.kind === 'column') return value.name === 'minvalue' ? -Infinity : Infinity;
   if (value?.kind !== 'constant' || !type || value.value === null) return NaN;
   const text = String(value.value);
-  if (NUMBER_TYPES.has(type.name)) return /^-?\d{1,15}$/.test(text) ? Number(text) : NaN;
+  if (/^(int|float|numeric)/.test(type.name) && type.category === 'N')
+    return /^-?\d{1,15}$/.test(text) ? Number(text) : NaN;
   const isDay =
     /^(date|timestamp)/.test(type.name) && /^\d{4}-\d\d-\d\d( 00:00(:00)?)?$/.test(text);
   return isDay ? Date.parse(text.slice(0, 10)) : NaN;
@@ -70,7 +69,13 @@ function overlaps(a: PartitionBound, b: PartitionBound, types: (KnownType | unde
   }
   if (a.kind !== 'list' || b.kind !== 'list') return a.kind === b.kind;
   const texts = (values: Expression[]) =>
-    values.flatMap((each) => (each.kind === 'constant' ? JSON.stringify(each.value) : []));
+    values.flatMap((each) =>
+      each.kind === 'constant'
+        ? Number.isNaN(position(each, types[0]))
+          ? JSON.stringify(each.value)
+          : String(position(each, types[0]))
+        : [],
+    );
   const taken = texts(b.values);
   return texts(a.values).some((text) => !text.includes(UNKNOWN) && taken.includes(text));
 }
@@ -98,7 +103,7 @@ export function vetBound(hearing: Hearing, parent: Table, bound: PartitionBound)
       hearing.refuse('the bound needs one value for each partition column');
     row.forEach((value, at) => {
       if (bareColumn(value) === undefined)
-        vetAssignment(hearing, parent, value, types[at], 'the bound');
+        vetExpression(hearing, parent, value, { storedAs: { type: types[at], what: 'the bound' } });
     });
   }
   if (bound.kind === 'range' && compare(bound.from, bound.to, types) >= 0) {
@@ -114,78 +119,5 @@ export function vetBound(hearing: Hearing, parent: Table, bound: PartitionBound)
     } else if (overlaps(bound, other, types) && knows.table(sibling)) {
       hearing.refuse(`the partition would overlap ${named(sibling)}`);
     }
-  }
-}
-
-export function vetKinship(
-  hearing: Hearing,
-  parent: Table,
-  isTemporary: boolean,
-  asPartition: boolean,
-) {
-  if (!hearing.knows.table(parent)) return;
-  const differs = (parent.schema === TEMPORARY_SCHEMA) !== isTemporary;
-  if (!/^(table|foreignTable)$/.test(parent.kind)) hearing.refuse(`${named(parent)} isn't a table`);
-  if (differs && (asPartition || !isTemporary)) {
-    hearing.refuse(`only one of ${named(parent)} and its child is temporary`);
-  }
-  if (!asPartition && (parent.partitionBy ?? parent.partitionOf)) {
-    hearing.refuse(
-      `${named(parent)} is partitioned or a partition, so no table can inherit from it`,
-    );
-  }
-}
-
-/** An existing table must already have all that it would get from its new parent. */
-export function vetAdoption(
-  hearing: Hearing,
-  parent: Table,
-  child: Table,
-  asPartition: boolean,
-): void {
-  const { knows, session } = hearing;
-  if (!knows.table(parent) || !knows.table(child)) return;
-  const lacks = `${named(child)} must match ${named(parent)}, but`;
-  vetKinship(hearing, parent, child.schema === TEMPORARY_SCHEMA, asPartition);
-  if (!/^(table|foreignTable)$/.test(child.kind)) hearing.refuse(`${named(child)} isn't a table`);
-  if (child.partitionOf !== undefined) hearing.refuse(`${named(child)} is already a partition`);
-  if (session.family(child).some(({ id }) => id === parent.id)) {
-    hearing.refuse(`${named(child)} would be its own ancestor`);
-  }
-  const hasHeirs = !child.partitionBy && hearing.catalog.childrenOf(child).length > 0;
-  if (asPartition ? hasHeirs || child.inherits?.length : child.partitionBy) {
-    hearing.refuse(`${named(child)} can't take part in both inheritance and partitioning`);
-  }
-  if (child.inherits?.includes(parent.id))
-    hearing.refuse(`${named(child)} already inherits from ${named(parent)}`);
-  for (const { name } of parent.columns) {
-    const [theirs, own] = [knows.column(parent, name), knows.column(child, name)];
-    if (theirs && knows.lacksColumn(child, name))
-      hearing.refuse(`${lacks} has no column \`${name}\``);
-    if (!theirs || !own) continue;
-    const [wanted, type] = [theirs, own].map((each) => knownType(hearing, each.type));
-    if (wanted && type && !isSame(wanted, type)) {
-      hearing.refuse(`${lacks} \`${name}\` is ${type.text} instead of ${wanted.text}`);
-    }
-    if (theirs.notNull && !own.notNull) hearing.refuse(`${lacks} \`${name}\` isn't NOT NULL`);
-  }
-  const extra = child.columns.find(
-    ({ name }) => knows.column(child, name) && knows.lacksColumn(parent, name),
-  );
-  if (extra && asPartition) hearing.refuse(`${lacks} also has the column \`${extra.name}\``);
-  const [theirs, own] = [parent, child].map(primaryKeyOf);
-  if (
-    asPartition &&
-    theirs &&
-    own &&
-    knows.key(parent, theirs) &&
-    knows.key(child, own) &&
-    keyNames(theirs).join() !== keyNames(own).join()
-  ) {
-    hearing.refuse(`${lacks} has another primary key`);
-  }
-  const check = parent.checks.find(({ name }) => !child.checks.some((own) => own.name === name));
-  if (check && knows.key(parent, check) && knows.allKeys(child)) {
-    hearing.refuse(`${lacks} has no check called \`${check.name}\``);
   }
 }

@@ -1,58 +1,139 @@
-/** The tables and columns that queries and writes name. */
-import type { ColumnUse, DemandOf, References } from '../../sql/demands/model';
+/** The tables, columns and expressions of queries and writes. */
+import type { DemandOf } from '../../sql/demands/model';
+import type { ColumnUse, Grouping, References, Term } from '../../sql/demands/query-model';
 import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
-import type { Name } from '../../sql/operations';
-import { keyColumn } from '../index-facts';
-import type { Table } from '../model';
-import { columnNamed } from '../table-facts';
-import { vetAssignment } from './expressions';
+import type { Expression } from '../../sql/operations';
+import { keyColumn, keyNames, primaryKeyOf } from '../index-facts';
+import { vetAnalysis, vetAssignment } from './expressions';
 import { named, type Hearing } from './hearing';
 import type { Use } from './ledger';
 import { findColumn, findTable, refuseColumn } from './lookups';
 import { noteWrite } from './pending-events';
-import { knownType } from './types';
+import { QueryScope, type Field } from './typing/scopes';
+import { knownType, type KnownType } from './typing/types';
 
 /** `row.f` may also be a call of `f(row)`. */
 const TAKES_A_ROW = /^(count|(row_)?to_jsonb?|\w+_agg)$/;
 
-function resolve(
-  hearing: Hearing,
-  { column, scopes, qualified }: ColumnUse,
-  tableOf: (name?: Name) => Table | undefined,
-): Use[] {
-  const { knows, session, catalog } = hearing;
-  const searched = new Set<Table>();
-  for (const scope of scopes) {
-    const tables = scope.map(({ table }) => tableOf(table));
-    const known = tables.filter((table) => table !== undefined);
-    if (column === undefined) {
-      return known.flatMap((table) =>
-        table.columns.flatMap(({ name }) =>
-          knows.column(table, name) ? { table: table.id, column: name } : [],
-        ),
+interface Circumstances {
+  /** The parameters of the function whose body it is, and its own name. */
+  parameters?: ReadonlyMap<string | undefined, KnownType | undefined>;
+  /** It is sent by itself, and so can have bound values. */
+  isSent?: boolean;
+}
+
+function resolve(scope: QueryScope, use: ColumnUse, isVariable: (name: string) => boolean): Use[] {
+  const { column, scopes, qualified, mayBeEither } = use;
+  const { hearing } = scope;
+  const tables = () => scopes.flat().flatMap(({ table }) => scope.tableOf(table) ?? []);
+  if (column === undefined) {
+    return tables().flatMap((table) =>
+      table.columns.flatMap(({ name }) =>
+        hearing.knows.column(table, name) ? { table: table.id, column: name } : [],
+      ),
+    );
+  }
+  const [found, other] = scope.find(column, scopes) ?? [null];
+  if (found && other) {
+    if (!mayBeEither && !found.source.isMerged && !other.source.isMerged && !isVariable(column)) {
+      const [first, second] = [found, other].map(({ source }) => `\`${source.alias ?? ''}\``);
+      hearing.refuse(
+        `both ${first ?? ''} and ${second ?? ''} have a column \`${column}\``,
+        'Say which is meant.',
       );
     }
-    const [owner, other] = known.filter((table) => columnNamed(table, column));
-    if (owner) return other || !knows.column(owner, column) ? [] : [{ table: owner.id, column }];
-    if (!tables.every((table) => table && knows.lacksColumn(table, column))) return [];
-    for (const table of known) searched.add(table);
+    return [];
   }
-  if (column === undefined || searched.size === 0 || SYSTEM_COLUMNS.has(column)) return [];
+  if (found !== undefined) return found?.table ? [{ table: found.table.id, column }] : [];
   const mayBeOther = qualified
-    ? TAKES_A_ROW.test(column) || catalog.function(column)
-    : session.step.block;
-  if (!mayBeOther) refuseColumn(hearing, [...searched], column);
+    ? TAKES_A_ROW.test(column) || hearing.ledger.functions.get(column)
+    : isVariable(column);
+  if (!mayBeOther && !SYSTEM_COLUMNS.has(column) && scopes.flat().length > 0)
+    refuseColumn(hearing, [...new Set(tables())], column);
   return [];
 }
 
-/** Refuses a query that names what isn't there. Returns what it is sure to use. */
-export function vetQuery(hearing: Hearing, { tables, columns }: References): Use[] {
-  for (const { name } of tables) hearing.mentioned.add(name);
-  const found = new Map(tables.map((name) => [name, findTable(hearing, name)]));
-  const tableOf = (name?: Name) =>
-    name && (found.has(name) ? found.get(name) : findTable(hearing, name, true));
-  const read = [...found.values()].flatMap((table) => (table ? { table: table.id } : []));
-  return [...read, ...columns.flatMap((use) => resolve(hearing, use, tableOf))];
+/** A column that isn't grouped must follow from a primary key that is. */
+function vetGrouping(scope: QueryScope, { sources, keys, selected, starred }: Grouping): Use[] {
+  const { hearing } = scope;
+  const locate = (value: Expression) =>
+    value.kind === 'column' ? scope.findOne(value, [sources]) : undefined;
+  const grouped = keys.map(locate);
+  if (grouped.includes(undefined) || sources.some(({ isMerged }) => isMerged)) return [];
+  const all = starred.flatMap(
+    ({ alias, table }) =>
+      scope
+        .tableOf(table)
+        ?.columns.map(({ name }): Expression => ({ kind: 'column', name, table: alias })) ?? [],
+  );
+  return [...selected, ...all].flatMap((value): Use[] => {
+    const found = locate(value);
+    const isGrouped = (name: string | undefined) =>
+      grouped.some((key) => key?.source === found?.source && key?.field.name === name);
+    if (!found || isGrouped(found.field.name)) return [];
+    const { table, field } = found;
+    const key = table && primaryKeyOf(table);
+    if (table && key && keyNames(key).every(isGrouped)) return [{ table: table.id, key: key.id }];
+    if (!table || hearing.knows.allKeys(table))
+      hearing.refuse(`\`${field.name ?? ''}\` must be in GROUP BY, or inside an aggregate`);
+    return [];
+  });
+}
+
+function vetTerm(scope: QueryScope, term: Term): void {
+  const { hearing } = scope;
+  const { expression, isCondition, target } = term;
+  const table = scope.tableOf(target?.table);
+  const analysis = scope.analysisOf(term);
+  if (target && table?.kind === 'table') {
+    const isCounted = typeof target.column === 'number' && hearing.knows.allColumns(table);
+    const name =
+      typeof target.column === 'string'
+        ? target.column
+        : isCounted
+          ? table.columns[target.column]?.name
+          : '';
+    if (name === undefined)
+      return hearing.refuse(`the INSERT gives more values than ${named(table)} has columns`);
+    const type = knownType(hearing, hearing.knows.column(table, name)?.type);
+    return vetAssignment(analysis, expression, type, () => `the value for ${named(table, name)}`);
+  }
+  if (isCondition) analysis.expectBoolean(expression);
+  else analysis.typeOf(expression);
+  vetAnalysis(hearing, analysis);
+}
+
+export interface QueryResult {
+  /** What it is sure to use. */
+  uses: Use[];
+  /** Its result columns, if their number is known. */
+  fields(): Field[] | undefined;
+}
+
+/** Refuses a query that names what isn't there, or whose types don't fit. */
+export function vetQuery(
+  hearing: Hearing,
+  query: References,
+  { parameters, isSent }: Circumstances = {},
+): QueryResult {
+  const { block, migration } = hearing.session.step;
+  const isVariable = (name: string) => block !== undefined || parameters?.has(name) === true;
+  for (const { name } of query.tables) hearing.mentioned.add(name);
+  const scope = new QueryScope(
+    hearing,
+    query,
+    isSent === true && !block && !migration.endsWith('.sql'),
+    parameters,
+  );
+  const uses = [
+    ...scope.tables.map(({ id }) => ({ table: id })),
+    ...query.columns.flatMap((use) => resolve(scope, use, isVariable)),
+    ...query.groupings.flatMap((grouping) => vetGrouping(scope, grouping)),
+  ];
+  const stray = query.strays.find((alias) => !isVariable(alias));
+  if (stray !== undefined) hearing.refuse(`nothing in its FROM is called \`${stray}\``);
+  for (const term of query.terms) vetTerm(scope, term);
+  return { uses, fields: () => scope.fieldsOf(query.outputs) };
 }
 
 export function vetWrite(hearing: Hearing, write: DemandOf<'write'>): void {
@@ -60,19 +141,9 @@ export function vetWrite(hearing: Hearing, write: DemandOf<'write'>): void {
   const { columns = [], arbiter } = write;
   const table = findTable(hearing, write.table, true);
   if (table?.kind !== 'table') return;
-  for (const { name, given, value } of columns) {
-    const column = findColumn(hearing, table, name);
-    const what = named(table, name);
-    if (column?.generatedFrom && given)
-      hearing.refuse(`${what} is a generated column, so it can't be written`);
-    if (value)
-      vetAssignment(
-        hearing,
-        table,
-        value,
-        knownType(hearing, column?.type),
-        `the value for ${what}`,
-      );
+  for (const { name, given } of columns) {
+    if (findColumn(hearing, table, name)?.generatedFrom && given)
+      hearing.refuse(`${named(table, name)} is a generated column, so it can't be written`);
   }
   const matches = table.indexes.some(
     ({ unique, keys }) =>

@@ -34,6 +34,7 @@ function startsEmpty({ ledger }: Catalog, except?: Stranger): boolean {
 function isMistake(catalog: Catalog, stranger: Stranger, { isPending }: Circumstances): boolean {
   if (!startsEmpty(catalog, stranger)) return false;
   if (isExplained(stranger)) return true;
+  if (stranger.kind === 'call') return false;
   const { ledger } = catalog;
   const { step, order } = stranger.site;
   // A migration that others follow has most likely run, and so found what it needs.

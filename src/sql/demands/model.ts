@@ -1,17 +1,25 @@
 import type { Origin } from '../../source/sql-text';
 import type { Expression, Name, RelationKind, Statement, TypeReference } from '../operations';
+import type { ObjectDemand } from './object-model';
+import type { References } from './query-model';
+import type { SequenceOptions } from './read-sequences';
+import type { RoutineDemand } from './routine-model';
+import type { StorageOption } from './storage-options';
 
-/** Why the server refuses a statement, in words that follow a colon, and what to do about it. */
-export interface Objection {
-  problem: string;
-  remedy?: string;
+export interface Versions {
   /** The first major version that takes the statement. */
   acceptedFrom?: number;
   /** The first major version that refuses it. */
   refusedFrom?: number;
 }
 
-/** A part of the schema that something unread may have changed. `attachments` hang on a table. */
+/** Why the server refuses a statement, in words that follow a colon, and what to do about it. */
+export interface Objection extends Versions {
+  problem: string;
+  remedy?: string;
+}
+
+/** A part of the schema that something unread may have changed. `attachments` are triggers, policies, publications and the like. */
 export type Aspect =
   'everything' | 'keys' | 'views' | 'attachments' | 'functions' | 'sequences' | 'casts';
 
@@ -22,69 +30,34 @@ export interface Obscurity {
   names?: string[];
 }
 
-/** An item of FROM. Only a table's columns can be looked up. */
-export interface Source {
-  alias?: string;
-  table?: Name;
-}
-
-export interface ColumnUse {
-  /** Missing for `*`. */
-  column?: string;
-  /** Where the name is looked for: the innermost query's sources first. */
-  scopes: Source[][];
-  /** It can only be a column, and not a variable of a DO block. */
-  qualified: boolean;
-  /** In bytes. Missing for a name in USING, which the parser doesn't place. */
-  location?: number;
-}
-
-/** What a query refers to. */
-export interface References {
-  tables: Name[];
-  columns: ColumnUse[];
-}
-
-/** A result column, or `*`. What can't be told is missing. */
-export type Output = { name: string | undefined } | { allOf: Name | undefined };
-
-export type Attachment = 'trigger' | 'policy' | 'rule';
-/** What the catalog has no record for. `type` is a type other than an enum or a domain. */
-export type ObjectKind = Attachment | 'schema' | 'extension' | 'type';
-
-export interface ObjectName {
-  object: ObjectKind;
-  name: Name;
-  /** The table that an attachment hangs on. */
-  table?: Name;
-}
-
-export interface FunctionDefinition {
-  name: Name;
-  inputs: TypeReference[];
-  inputNames: (string | undefined)[];
-  /** Missing where OUT parameters or another column's type decide it. */
-  returns?: TypeReference & { set: boolean };
-  /** It isn't declared IMMUTABLE, and the planner can't inline it to see that it is. */
-  mutable: boolean;
-  /** What a call may do to the schema. */
-  effects?: Obscurity;
-  /** The words in its body. */
-  words: string[];
-  /** What it returns, where the body is one SELECT or RETURN of an expression. */
-  result?: Expression;
-}
-
 /**
  * What must hold for the server to take a statement, beyond what its operations say, and what the
  * statement does to objects that matter only for that.
  */
 export type Demand =
-  | ({ kind: 'fault'; origin?: Origin } & Objection)
+  | ObjectDemand
+  | RoutineDemand
+  /** One `inBody` is met only where function bodies are checked. */
+  | ({ kind: 'fault'; origin?: Origin; inBody?: boolean } & Objection)
   | { kind: 'newFunction'; name: string; version: number }
   | { kind: 'foreignFunction'; name: string; instead: string }
   | { kind: 'calls'; names: string[] }
-  | { kind: 'type'; name: Name; expects?: 'domain' | 'enum' | 'composite' }
+  /** A function that any later statement may call. */
+  | { kind: 'hook'; name: string }
+  | {
+      kind: 'type';
+      name: Name;
+      expects?: 'domain' | 'enum' | 'composite' | 'base' | 'shell' | 'defined';
+    }
+  | { kind: 'dropType'; name: Name; ifExists: boolean; expects?: 'domain' }
+  /** `feature` is a clause that only some types take. */
+  | {
+      kind: 'typeTakes';
+      type: TypeReference | { table: Name; column: string };
+      feature: TypeFeature;
+    }
+  /** A domain's default, or a check in which `value` has its type. */
+  | { kind: 'domainExpression'; base: TypeReference; expression: Expression; isCheck: boolean }
   | {
       kind: 'relation';
       name: Name;
@@ -97,55 +70,37 @@ export type Demand =
       kind: 'write';
       verb: 'INSERT' | 'UPDATE' | 'DELETE';
       table: Name;
-      /** Missing where an INSERT lists none. `value` is missing unless it is a lone literal. */
-      columns?: { name: string; given: boolean; value?: Expression }[];
+      /** Missing where an INSERT lists none. */
+      columns?: { name: string; given: boolean }[];
       /** The columns after ON CONFLICT. */
       arbiter?: string[];
     }
-  | {
-      kind: 'view';
-      name: Name;
-      query: References;
-      outputs: Output[];
-      calls: string[];
-      replace: boolean;
-    }
-  | ({
-      kind: 'create';
-      onClash: 'fail' | 'skip' | 'replace';
-      query?: References;
-      calls?: string[];
-      /** A composite type's. */
-      attributes?: string[];
-    } & ObjectName)
-  | ({ kind: 'drop'; ifExists: boolean; cascade: boolean } & ObjectName)
-  | ({ kind: 'alter'; renameTo?: string } & ObjectName)
-  | { kind: 'createFunction'; definition: FunctionDefinition; replace: boolean }
-  | {
-      kind: 'dropFunction';
-      name: Name;
-      inputs?: TypeReference[];
-      ifExists: boolean;
-      cascade: boolean;
-    }
-  | {
-      kind: 'attribute';
-      type: Name;
-      verb: 'add' | 'drop' | 'rename' | 'retype';
-      attribute: string;
-      to?: string;
-      lenient?: boolean;
-    }
-  /** `what` is the clause that needs it. */
-  | { kind: 'unpartitioned'; table: Name; what: string }
+  /** The query of a view, or of a table that is made from one. */
+  | { kind: 'result'; query: References; calls: string[]; replace: boolean }
+  /** `what` is the clause that the trait rules out. With `check`, only where that is a check that children share. */
+  | ({ kind: 'lacks'; table: Name; trait: TableTrait; what: string; check?: string } & Versions)
+  | { kind: 'storageOptions'; relation: Name; options: StorageOption[] }
+  | { kind: 'indexColumn'; index: Name; column: string | number }
   | { kind: 'generation'; table: Name; column: string; needs: 'identity' | 'generated' }
-  | { kind: 'constraint'; table: Name; name: string }
+  /** `expects` is the only kind of constraint that the clause takes. */
+  | { kind: 'constraint'; table: Name; name: string; expects?: 'foreign' }
   | { kind: 'triggerFunction'; name: Name }
   | { kind: 'enumLabels'; type: Name; present?: string; absent?: string }
   | { kind: 'refreshConcurrently'; view: Name }
-  | { kind: 'sequenceType'; sequence: Name; type: TypeReference }
+  | {
+      kind: 'sequence';
+      name: Name;
+      isNew: boolean;
+      options: SequenceOptions;
+      owner?: { table: Name; column: string } | 'none';
+    }
   | { kind: 'checkConstraintsNow' }
   | ({ kind: 'obscure' } & Obscurity);
+
+export type TypeFeature = 'collation' | 'compression' | 'storage';
+
+/** What keeps a table from taking some clause. */
+export type TableTrait = 'partitioning' | 'parent' | 'children' | 'typedTables';
 
 export type DemandOf<Kind extends Demand['kind']> = Demand & { kind: Kind };
 
@@ -170,4 +125,14 @@ export function strictest(a: Guard | undefined, b: Guard | undefined): Guard | u
 /** A fault, with the names in `problem` already in backticks. */
 export function fault(problem: string, remedy?: string, origin?: Origin): Demand {
   return { kind: 'fault', problem, remedy, origin };
+}
+
+/** A fault that only some versions have. */
+export function faultOn(versions: Versions, problem: string, remedy?: string): Demand {
+  return { kind: 'fault', problem, remedy, ...versions };
+}
+
+export function repeatedIn(names: readonly string[]): string | undefined {
+  const seen = new Set<string>();
+  return names.find((name) => seen.size === seen.add(name).size);
 }

@@ -9,10 +9,12 @@ const TABLE = String.raw`table\s+(?:if\s+exists\s+)?(?:only\s+)?\S+\s+`;
 
 /** By what follows CREATE, ALTER or DROP. The first match counts, and no match means everything. */
 const ASPECTS: [RegExp, Aspect[]][] = [
-  [/^(role|user|group|database|system|default|publication|subscription|statistics)\b/i, []],
+  [/^(role|user|group|database|system|default|subscription)\b/i, []],
   [new RegExp(String.raw`^${TABLE}(owner|enable|disable|force|replica)\b[^,]*$`, 'i'), []],
   [new RegExp(String.raw`^${TABLE}(add|drop|rename|validate)\s+constraint\b`, 'i'), ['keys']],
+  [/^(cast|operator)\b/i, ['everything', 'casts']],
   [/^index\b/i, ['keys']],
+  [/^(publication|statistics)\b/i, ['attachments']],
   [/^view\b/i, ['views']],
   [/^sequence\b/i, ['sequences']],
   [/^(trigger|policy|rule)\b/i, ['attachments']],

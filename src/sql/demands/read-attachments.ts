@@ -1,10 +1,11 @@
 /** Triggers, policies and rules: what they need of their table, and what they keep from changing. */
-import type { CreatePolicyStmt, CreateTrigStmt, RuleStmt } from 'libpg-query';
-import { findNodes, readRelation, readStrings, toName } from '../read-nodes';
+import type { AlterPolicyStmt, CreatePolicyStmt, CreateTrigStmt, RuleStmt } from 'libpg-query';
+import { findNodes, nodesOf, readRelation, readStrings, toName } from '../read-nodes';
 import { expressionFaults } from './expression-faults';
-import { fault, type Demand } from './model';
-import { readReferences } from './read-references';
-import { repeatedIn } from './table-faults';
+import { fault, repeatedIn, type Demand } from './model';
+import type { Traits } from './object-model';
+import { readRowReferences } from './read-references';
+import { SYSTEM_COLUMNS } from './table-faults';
 
 /** Bits of pg_trigger.tgtype. */
 const TRIGGER = { before: 2, insert: 4, delete: 8, truncate: 32, instead: 64 };
@@ -37,19 +38,44 @@ export function* readTrigger(trigger: CreateTrigStmt): Generator<Demand> {
       );
     }
     yield { kind: 'relation', name: table, expects: ['table'] };
-    if (row) yield { kind: 'unpartitioned', table, what: 'a row trigger with transition tables' };
+    for (const { isNew } of nodesOf(trigger.transitionRels, 'TriggerTransition')) {
+      if (events === (isNew ? TRIGGER.delete : TRIGGER.insert))
+        yield fault(`this event has no ${isNew ? 'NEW' : 'OLD'} TABLE`);
+    }
+    for (const trait of row ? (['partitioning', 'parent'] as const) : [])
+      yield { kind: 'lacks', table, trait, what: 'a row trigger with transition tables' };
   }
+  if (row && timing === TRIGGER.before) {
+    yield {
+      kind: 'lacks',
+      table,
+      trait: 'partitioning',
+      what: 'a BEFORE row trigger before version 13',
+      acceptedFrom: 13,
+    };
+  }
+  const system = findNodes(whenClause, 'ColumnRef')
+    .map(({ fields }) => readStrings(fields))
+    .find(([alias, column = '']) => alias === 'new' && SYSTEM_COLUMNS.has(column));
+  if (system && timing === TRIGGER.before)
+    yield fault("a BEFORE trigger's WHEN can't use a system column of NEW");
+  if (trigger.isconstraint) yield { kind: 'relation', name: table, expects: ['table'] };
   if (instead) yield { kind: 'relation', name: table, expects: ['view'] };
   else if (row) yield { kind: 'relation', name: table, expects: ['table', 'foreignTable'] };
-  const query = readReferences(whenClause, table, ['new', 'old']);
+  const query = readRowReferences(table, ['new', 'old'], [whenClause]);
   for (const column of readStrings(trigger.columns)) {
     query.columns.push({ column, scopes: [[{ table }]], qualified: true });
   }
   const called = toName(readStrings(trigger.funcname));
   const onClash = trigger.replace ? 'replace' : 'fail';
   const calls = [called.name];
-  yield { kind: 'create', object: 'trigger', name: { name }, table, onClash, query, calls };
+  const traits = { forEachRow: row, hasTransitionTables: trigger.transitionRels !== undefined };
   yield { kind: 'triggerFunction', name: called };
+  yield { kind: 'create', object: 'trigger', name: { name }, table, onClash, query, calls, traits };
+}
+
+function clausesOf({ qual, with_check: check }: AlterPolicyStmt): Traits['clauses'] {
+  return [...(qual ? ['USING' as const] : []), ...(check ? ['WITH CHECK' as const] : [])];
 }
 
 export function* readPolicy(policy: CreatePolicyStmt, calls: string[]): Generator<Demand> {
@@ -59,16 +85,48 @@ export function* readPolicy(policy: CreatePolicyStmt, calls: string[]): Generato
   if ((command === 'select' || command === 'delete') && check) {
     yield fault(`a policy for ${command.toUpperCase()} takes only USING`);
   }
-  const query = readReferences([qual, check], table, [table.name]);
+  const query = readRowReferences(table, [table.name], [qual, check]);
   yield { kind: 'relation', name: table, expects: ['table'] };
-  yield { kind: 'create', object: 'policy', name: { name }, table, onClash: 'fail', query, calls };
+  yield {
+    kind: 'create',
+    object: 'policy',
+    name: { name },
+    table,
+    onClash: 'fail',
+    query,
+    calls,
+    traits: { clauses: clausesOf(policy) },
+  };
 }
 
-export function* readRule({ rulename: name = '', relation, replace }: RuleStmt): Generator<Demand> {
+export function* readPolicyChange(change: AlterPolicyStmt, calls: string[]): Generator<Demand> {
+  const { policy_name: name = '', qual, with_check: check } = change;
+  const table = readRelation(change.table);
+  const policy = { object: 'policy', name: { name }, table } as const;
+  const query = readRowReferences(table, [table.name], [qual, check]);
+  yield (qual ?? check)
+    ? { kind: 'rewritePolicy', ...policy, query, calls, clauses: clausesOf(change) }
+    : { kind: 'alter', ...policy };
+}
+
+export function* readRule(rule: RuleStmt, calls: string[]): Generator<Demand> {
+  const { rulename: name = '', relation, replace, whereClause, actions, event } = rule;
   const table = readRelation(relation);
-  // A rule of this name is a view's query, and old dumps turn a table into a view with it.
-  if (name === '_RETURN')
+  // A rule for SELECT is a view's query, and old dumps turn a table into a view with it.
+  if (event === 'CMD_SELECT') {
+    if (!replace) yield { kind: 'relation', name: table, expects: ['table'] };
+    for (const trait of ['partitioning', 'parent', 'children'] as const)
+      yield { kind: 'lacks', table, trait, what: 'a rule for SELECT' };
     return yield { kind: 'obscure', aspects: ['everything'], names: [table.name] };
-  const onClash = replace ? 'replace' : 'fail';
-  yield { kind: 'create', object: 'rule', name: { name }, table, onClash };
+  }
+  const query = readRowReferences(table, ['new', 'old'], [whereClause], actions);
+  yield {
+    kind: 'create',
+    object: 'rule',
+    name: { name },
+    table,
+    onClash: replace ? 'replace' : 'fail',
+    query,
+    calls,
+  };
 }

@@ -1,59 +1,42 @@
-/** DROP, RENAME, ALTER and COMMENT, as far as their operations leave something out. */
+/** DROP, RENAME, SET SCHEMA, OWNER TO, COMMENT and GRANT, which each take many kinds of object. */
 import type {
-  AlterTableCmd,
-  AlterTableStmt,
+  AlterObjectSchemaStmt,
   CommentStmt,
-  Constraint,
   DropStmt,
+  GrantStmt,
   Node,
   ObjectType,
   RenameStmt,
 } from 'libpg-query';
-import type { Name, RelationKind } from '../operations';
-import {
-  findNodes,
-  nodesOf,
-  readObjectName,
-  readRelation,
-  readStrings,
-  toName,
-  unwrap,
-} from '../read-nodes';
-import { RELATION_KINDS } from '../read-objects';
-import { fault, type Attachment, type Demand, type ObjectKind, type ObjectName } from './model';
-import { readFunctionDrops } from './read-functions';
-import { alterationFaults } from './table-faults';
+import { nodesOf, readObjectName, readRelation, readStrings, toName, unwrap } from '../read-nodes';
+import { fault, faultOn, type Demand } from './model';
+import { kindsOf, objectKind, objectNamed, partsOf, routineNamed } from './object-names';
 
-const ATTACHMENTS: Partial<Record<ObjectType, Attachment>> = {
-  OBJECT_TRIGGER: 'trigger',
-  OBJECT_POLICY: 'policy',
-  OBJECT_RULE: 'rule',
-};
-const OBJECTS: Partial<Record<ObjectType, ObjectKind>> = {
-  OBJECT_SCHEMA: 'schema',
-  OBJECT_EXTENSION: 'extension',
-  OBJECT_TYPE: 'type',
-  OBJECT_DOMAIN: 'type',
-};
-const IS_FUNCTION = /^OBJECT_(FUNCTION|PROCEDURE|ROUTINE|AGGREGATE)$/;
+const isType = (type: ObjectType | undefined) => type === 'OBJECT_TYPE' || type === 'OBJECT_DOMAIN';
+const asDomain = (type: ObjectType | undefined) =>
+  type === 'OBJECT_DOMAIN' ? 'domain' : undefined;
+export const constraintMember = (name: string): string => `the constraint \`${name}\``;
 
-const partsOf = (node: Node | undefined) => readStrings(unwrap(node, 'List')?.items);
-
-function kindsOf(type: ObjectType | undefined): (RelationKind | 'index')[] | undefined {
-  const kind = type === 'OBJECT_INDEX' ? 'index' : type && RELATION_KINDS[type];
-  return kind && [kind];
+/** An operator needs its right side. */
+function* postfixFaults(type: ObjectType | undefined, node: Node | undefined): Generator<Demand> {
+  const [, right] = unwrap(node, 'ObjectWithArgs')?.objargs ?? [];
+  if (type === 'OBJECT_OPERATOR' && !unwrap(right, 'TypeName'))
+    yield faultOn({ refusedFrom: 14 }, 'postfix operators went in version 14');
 }
 
-function objectNamed(type: ObjectType | undefined, node: Node | undefined): ObjectName | undefined {
-  const attachment = type && ATTACHMENTS[type];
-  const object = type && OBJECTS[type];
-  if (!attachment) return object && { object, name: readObjectName(node) };
-  const parts = partsOf(node);
-  return { object: attachment, name: { name: parts.pop() ?? '' }, table: toName(parts) };
-}
-
-export function doubted(...names: Name[]): Demand {
-  return { kind: 'obscure', aspects: ['functions'], names: names.map(({ name }) => name) };
+/** For any object but a relation. With no change, it only has to be there. */
+export function* readAlter(
+  type: ObjectType | undefined,
+  node: Node | undefined,
+  change: { renameTo?: string; moveTo?: string; isComment?: boolean } = {},
+): Generator<Demand> {
+  const object = objectNamed(type, node);
+  const routine = routineNamed(type, node);
+  yield* postfixFaults(type, node);
+  if (object) yield { kind: 'alter', ...object, ...change };
+  else if (routine) yield { kind: 'alterRoutine', routine, ...change };
+  else if (isType(type))
+    yield { kind: 'type', name: readObjectName(node), expects: asDomain(type) };
 }
 
 export function* readDropDemands(drop: DropStmt): Generator<Demand> {
@@ -63,11 +46,15 @@ export function* readDropDemands(drop: DropStmt): Generator<Demand> {
     yield fault('DROP INDEX CONCURRENTLY takes one index', 'Write a statement for each.');
   }
   if (drop.concurrent && cascade) yield fault("DROP INDEX CONCURRENTLY can't CASCADE");
-  if (IS_FUNCTION.test(type ?? '')) return yield* readFunctionDrops(drop);
   const expects = kindsOf(type);
   for (const node of objects) {
     const object = objectNamed(type, node);
+    const routine = routineNamed(type, node);
+    if (!ifExists) yield* postfixFaults(type, node);
     if (object) yield { kind: 'drop', ifExists, cascade, ...object };
+    else if (routine) yield { kind: 'dropRoutine', routine, ifExists, cascade };
+    else if (isType(type))
+      yield { kind: 'dropType', name: readObjectName(node), ifExists, expects: asDomain(type) };
     else if (expects) yield { kind: 'relation', name: readObjectName(node), expects, ifExists };
     else if (cascade) yield { kind: 'obscure', aspects: ['everything'] };
   }
@@ -75,95 +62,79 @@ export function* readDropDemands(drop: DropStmt): Generator<Demand> {
 
 export function* readRenameDemands(rename: RenameStmt): Generator<Demand> {
   const { renameType: type, subname: name = '', newname: renameTo = '', relation } = rename;
-  const attachment = type && ATTACHMENTS[type];
-  const object = type && OBJECTS[type];
+  const object = objectKind(type);
   const table = readRelation(relation);
-  if (attachment) yield { kind: 'alter', object: attachment, name: { name }, table, renameTo };
-  else if (object === 'schema') yield { kind: 'alter', object, name: { name }, renameTo };
-  else if (object) yield { kind: 'alter', object, name: readObjectName(rename.object), renameTo };
-  else if (IS_FUNCTION.test(type ?? ''))
-    yield doubted(readObjectName(rename.object), { name: renameTo });
+  if (object === 'rule' && [name, renameTo].includes('_RETURN'))
+    yield fault("only a view's query is the rule `_RETURN`");
+  if (object === 'schema' && renameTo.startsWith('pg_'))
+    yield fault("a schema's name can't start with `pg_`");
+  if (object && !rename.object)
+    yield { kind: 'alter', object, name: { name }, table: relation && table, renameTo };
+  else if (type === 'OBJECT_DOMCONSTRAINT') {
+    const changes = [
+      { verb: 'drop', member: constraintMember(name) },
+      { verb: 'add', member: constraintMember(renameTo) },
+    ] as const;
+    yield {
+      kind: 'domainConstraints',
+      domain: readObjectName(rename.object),
+      changes: [...changes],
+    };
+  } else if (rename.object) yield* readAlter(type, rename.object, { renameTo });
   else if (type === 'OBJECT_ATTRIBUTE') {
-    yield { kind: 'attribute', type: table, verb: 'rename', attribute: name, to: renameTo };
+    yield { kind: 'type', name: table, expects: 'composite' };
+    if (rename.behavior !== 'DROP_CASCADE')
+      yield { kind: 'lacks', table, trait: 'typedTables', what: 'a change without CASCADE' };
   } else if (rename.relationType === 'OBJECT_VIEW') {
     yield { kind: 'obscure', aspects: ['everything'], names: [table.name] };
   } else if (kindsOf(type)) {
     // ALTER TABLE and ALTER INDEX rename a relation of any kind.
     const expects = type === 'OBJECT_TABLE' || type === 'OBJECT_INDEX' ? undefined : kindsOf(type);
     yield { kind: 'relation', name: table, expects, ifExists: rename.missing_ok };
+  } else if (relation && !relation.inh) {
+    const member = type === 'OBJECT_COLUMN' ? undefined : name;
+    yield { kind: 'lacks', table, trait: 'children', what: 'RENAME with ONLY', check: member };
   }
 }
 
-const NAMES_A_COLUMN =
-  /^AT_(SetStatistics|(Re)?SetOptions|SetStorage|SetCompression|SetIdentity|SetExpression)$/i;
-
-function* readAttributeChanges(type: Name, commands: AlterTableCmd[]): Generator<Demand> {
-  yield { kind: 'type', name: type, expects: 'composite' };
-  for (const { subtype, name, def, missing_ok: ifExists } of commands) {
-    const verb =
-      subtype === 'AT_AddColumn' ? 'add' : subtype === 'AT_DropColumn' ? 'drop' : 'retype';
-    const attribute = name ?? unwrap(def, 'ColumnDef')?.colname ?? '';
-    // Several subcommands run in passes, and not in their written order.
-    if (commands.length === 1)
-      yield { kind: 'attribute', type, verb, attribute, lenient: ifExists };
-    else yield { kind: 'obscure', aspects: ['everything'], names: [type.name] };
-  }
-}
-
-/** The catalog gives every check to a table's heirs. */
-export function* uninheritedChecks(tree: unknown, table: Name): Generator<Demand> {
-  const isAlone = ({ is_no_inherit: alone, contype }: Constraint) =>
-    alone && contype === 'CONSTR_CHECK';
-  if (!findNodes(tree, 'Constraint').some(isAlone)) return;
-  yield { kind: 'unpartitioned', table, what: 'a NO INHERIT check' };
-  yield { kind: 'obscure', aspects: ['keys'], names: [table.name] };
-}
-
-export function* readAlterDemands(alter: AlterTableStmt): Generator<Demand> {
-  const { objtype: type, missing_ok: ifExists } = alter;
-  const name = readRelation(alter.relation);
-  const commands = nodesOf(alter.cmds, 'AlterTableCmd');
-  if (type === 'OBJECT_TYPE') return yield* readAttributeChanges(name, commands);
-  if (type !== 'OBJECT_TABLE') yield { kind: 'relation', name, expects: kindsOf(type), ifExists };
-  if (type === 'OBJECT_FOREIGN_TABLE') {
-    yield { kind: 'obscure', aspects: ['everything'], names: [name.name] };
-  }
-  if (type !== 'OBJECT_TABLE') return;
-  for (const command of commands) yield* alterationFaults(command);
-  yield* uninheritedChecks(commands, name);
-  if (commands.some(({ subtype }) => subtype === 'AT_AddOf' || subtype === 'AT_DropOf')) {
-    yield { kind: 'obscure', aspects: ['everything'], names: [name.name] };
-  }
-  // Another subcommand may add what these name.
-  const [only] = commands.length === 1 ? commands : [];
-  const constraint = unwrap(only?.def, 'ATAlterConstraint')?.conname;
-  if (constraint !== undefined && !ifExists) {
-    yield { kind: 'constraint', table: name, name: constraint };
-    // It may now be checked at another time.
-    yield { kind: 'obscure', aspects: ['keys'], names: [name.name] };
-  }
-  if (only?.name === undefined || ifExists) return;
-  const needs = /^AT_(Set|Drop)Identity$/.test(only.subtype ?? '')
-    ? 'identity'
-    : /^AT_(Set|Drop)Expression$/.test(only.subtype ?? '') && 'generated';
-  if (needs && !only.missing_ok)
-    yield { kind: 'generation', table: name, column: only.name, needs };
-  if (NAMES_A_COLUMN.test(only.subtype ?? ''))
-    yield { kind: 'relation', name, columns: [only.name] };
-  if (/^AT_(En|Dis)able(Always|Replica)?Trig$/.test(only.subtype ?? '')) {
-    yield { kind: 'alter', object: 'trigger', name: { name: only.name }, table: name };
-  }
+export function* readMoveDemands(move: AlterObjectSchemaStmt): Generator<Demand> {
+  const { objectType: type, object, relation, newschema: moveTo = '', missing_ok: ifExists } = move;
+  if (/^pg_(temp|toast)/.test(moveTo)) yield fault(`nothing can be moved to \`${moveTo}\``);
+  if (!relation) yield* readAlter(type, object, { moveTo });
+  else if (type !== 'OBJECT_TABLE')
+    yield { kind: 'relation', name: readRelation(relation), expects: kindsOf(type), ifExists };
 }
 
 export function* readCommentDemands({ objtype: type, object }: CommentStmt): Generator<Demand> {
-  const named = objectNamed(type, object);
   const expects = kindsOf(type);
   const parts = partsOf(object);
+  const name = parts.at(-1) ?? '';
   if (expects) yield { kind: 'relation', name: toName(parts), expects };
-  else if (named) yield { kind: 'alter', ...named };
-  else if (type === 'OBJECT_TABCONSTRAINT') {
-    yield { kind: 'constraint', table: toName(parts.slice(0, -1)), name: parts.at(-1) ?? '' };
-  } else if (type === 'OBJECT_COLUMN' && parts.length > 1) {
-    yield { kind: 'relation', name: toName(parts.slice(0, -1)), columns: parts.slice(-1) };
+  else if (type === 'OBJECT_TABCONSTRAINT')
+    yield { kind: 'constraint', table: toName(parts.slice(0, -1)), name };
+  else if (type === 'OBJECT_DOMCONSTRAINT') {
+    const domain = readObjectName(unwrap(object, 'List')?.items?.[0]);
+    yield {
+      kind: 'domainConstraints',
+      domain,
+      changes: [{ verb: 'keep', member: constraintMember(name) }],
+    };
+  } else if (type !== 'OBJECT_COLUMN') yield* readAlter(type, object, { isComment: true });
+  else if (parts.length > 1)
+    yield { kind: 'relation', name: toName(parts.slice(0, -1)), columns: [name] };
+  else yield fault('COMMENT ON COLUMN takes `table.column`');
+}
+
+export function* readGrantDemands({
+  objtype: type,
+  objects = [],
+  targtype: reach,
+  privileges,
+}: GrantStmt): Generator<Demand> {
+  if (reach !== 'ACL_TARGET_OBJECT') return;
+  const columns = nodesOf(privileges, 'AccessPriv').flatMap(({ cols }) => readStrings(cols));
+  for (const node of objects) {
+    if ('RangeVar' in node) yield { kind: 'relation', name: readRelation(node.RangeVar), columns };
+    else yield* readAlter(type, node);
   }
 }

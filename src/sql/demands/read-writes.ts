@@ -1,17 +1,16 @@
 import type { InsertStmt, Node, ResTarget } from 'libpg-query';
-import { nodesOf, readExpression, readRelation, unwrap } from '../read-nodes';
-import { fault, type Demand, type DemandOf } from './model';
-import { repeatedIn } from './table-faults';
+import { nodesOf, readRelation, unwrap } from '../read-nodes';
+import { fault, repeatedIn, type Demand, type DemandOf } from './model';
+import { rowsOf } from './read-references';
+import { expands } from './result-names';
 
 type Written = NonNullable<DemandOf<'write'>['columns']>;
 
-function written({ name = '', indirection }: ResTarget, values: (Node | undefined)[]): Written {
-  const literals = indirection ? [] : values.filter((value) => value && 'A_Const' in value);
-  const given = values.some(
-    (value) => value && !/SetToDefault|MultiAssignRef/.test(Object.keys(value).join()),
-  );
-  if (literals.length === 0) return [{ name, given }];
-  return literals.map((value) => ({ name, given, value: value && readExpression(value) }));
+function written({ name = '' }: ResTarget, values: (Node | undefined)[]): Written[number] {
+  return {
+    name,
+    given: values.some((value) => value && !('SetToDefault' in value || 'MultiAssignRef' in value)),
+  };
 }
 
 function* targetFaults(targets: ResTarget[]): Generator<Demand> {
@@ -25,12 +24,8 @@ function* readInsert(insert: InsertStmt): Generator<Demand> {
   const targets = nodesOf(insert.cols, 'ResTarget');
   const select = unwrap(insert.selectStmt, 'SelectStmt');
   const rows = select?.valuesLists
-    ? nodesOf(select.valuesLists, 'List').map(({ items = [] }) => items)
+    ? rowsOf(select)
     : select?.targetList && [nodesOf(select.targetList, 'ResTarget').map(({ val }) => val)];
-  const expands = (value: Node | undefined) => {
-    const parts = unwrap(value, 'ColumnRef')?.fields ?? unwrap(value, 'A_Indirection')?.indirection;
-    return parts?.some((part) => 'A_Star' in part);
-  };
   const counted = rows?.filter((row) => !row.some(expands)) ?? [];
   const odd = counted.find((row) => row.length !== targets.length);
   if (odd && targets.length > 0) {
@@ -44,7 +39,7 @@ function* readInsert(insert: InsertStmt): Generator<Demand> {
     kind: 'write',
     verb: 'INSERT',
     table: readRelation(insert.relation),
-    columns: insert.cols && targets.flatMap((target, at) => written(target, valuesAt(at))),
+    columns: insert.cols && targets.map((target, at) => written(target, valuesAt(at))),
     arbiter: arbiter.length > 0 && arbiter.length === elements.length ? arbiter : undefined,
   };
 }
@@ -58,7 +53,7 @@ export function* readWrite(node: Node): Generator<Demand> {
   if ('UpdateStmt' in node) {
     const targets = nodesOf(node.UpdateStmt.targetList, 'ResTarget');
     yield* targetFaults(targets);
-    const columns = targets.flatMap((target) => written(target, [target.val]));
+    const columns = targets.map((target) => written(target, [target.val]));
     yield { kind: 'write', verb: 'UPDATE', table: readRelation(node.UpdateStmt.relation), columns };
   }
 }

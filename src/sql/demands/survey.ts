@@ -1,15 +1,18 @@
-import type { FuncCall, TypeName } from 'libpg-query';
+import type { FuncCall, Node, TypeName } from 'libpg-query';
+import { readStrings } from '../read-nodes';
 
 /** What one walk over a parse tree finds. */
 export interface Survey {
   calls: FuncCall[];
   types: TypeName[];
+  /** Each by the parts of its name. */
+  collations: string[][];
   /** The node types that occur, and the fields that are set. */
   keys: Set<string>;
 }
 
 export function survey(tree: unknown): Survey {
-  const found: Survey = { calls: [], types: [], keys: new Set() };
+  const found: Survey = { calls: [], types: [], collations: [], keys: new Set() };
   const visit = (value: object) => {
     if (Array.isArray(value)) {
       for (const item of value as unknown[]) if (item && typeof item === 'object') visit(item);
@@ -21,6 +24,8 @@ export function survey(tree: unknown): Survey {
       if (typeof child !== 'object' || child === null || key === 'A_Const') continue;
       if (key === 'FuncCall') found.calls.push(child);
       else if (key === 'typeName' && 'names' in child) found.types.push(child as TypeName);
+      else if (key === 'collname' || (key === 'collation' && Array.isArray(child)))
+        found.collations.push(readStrings(child as Node[]));
       visit(child);
     }
   };

@@ -1,39 +1,26 @@
 /** Definitions of tables, columns, keys and indexes that are wrong whatever the schema holds. */
 import type {
-  AlterTableCmd,
   ColumnDef,
   Constraint,
   CreateStmt,
   IndexStmt,
-  Node,
   PartitionBoundSpec,
   RangeVar,
 } from 'libpg-query';
-import {
-  findNodes,
-  isOptionOn,
-  nodesOf,
-  readOption,
-  readStrings,
-  readType,
-  unwrap,
-} from '../read-nodes';
+import { findNodes, nodesOf, readStrings, readType, unwrap } from '../read-nodes';
 import type { StatementText } from '../statement-text';
 import { expressionFaults } from './expression-faults';
-import { fault, type Demand } from './model';
-import { sequenceFaults } from './sequence-faults';
+import { fault, faultOn, repeatedIn, type Demand, type DemandOf } from './model';
+import { sequenceFaults } from './read-sequences';
+import { optionFaults, readStorageOptions } from './storage-options';
 
 export const SYSTEM_COLUMNS = new Set(['tableoid', 'cmax', 'xmax', 'cmin', 'xmin', 'ctid']);
-const PSEUDO_TYPES = /^(unknown|record|cstring|void|trigger|internal|any(array|element|enum)?)$/;
+export const PSEUDO_TYPES =
+  /^(unknown|record|cstring|void|trigger|internal|any(array|element|enum)?)$/;
 /** INDEX_MAX_KEYS */
 const MAX_KEY_COLUMNS = 32;
 
-export function repeatedIn(names: readonly string[]): string | undefined {
-  const seen = new Set<string>();
-  return names.find((name) => seen.size === seen.add(name).size);
-}
-
-function* constraintFaults(constraint: Constraint, inColumn: boolean): Generator<Demand> {
+export function* constraintFaults(constraint: Constraint, inColumn: boolean): Generator<Demand> {
   const { contype, raw_expr: expression, keys, fk_attrs: from, pk_attrs: to } = constraint;
   if (contype === 'CONSTR_DEFAULT') yield* expressionFaults(expression, 'a default', false);
   if (contype === 'CONSTR_CHECK') yield* expressionFaults(expression, 'a check');
@@ -50,7 +37,47 @@ function* constraintFaults(constraint: Constraint, inColumn: boolean): Generator
   const own = inColumn ? undefined : readStrings(from);
   const unset = readStrings(constraint.fk_del_set_cols).find((name) => own && !own.includes(name));
   if (unset !== undefined) yield fault(`ON DELETE SET names \`${unset}\`, which isn't in the key`);
-  yield* optionFaults(contype === 'CONSTR_IDENTITY' ? undefined : constraint.options);
+  if (contype !== 'CONSTR_IDENTITY')
+    yield* optionFaults(
+      constraint.access_method ?? (constraint.without_overlaps ? 'gist' : 'btree'),
+      constraint.options,
+    );
+}
+
+export function* storageFaults(
+  type: DemandOf<'typeTakes'>['type'],
+  compression = 'default',
+  storage = 'default',
+): Generator<Demand> {
+  if (!/^(pglz|lz4|default)$/.test(compression))
+    yield fault(`\`${compression}\` is no compression method`, 'Use pglz or lz4.');
+  if (!/^(plain|main|external|extended|default)$/i.test(storage))
+    yield fault(`\`${storage}\` is no kind of storage`);
+  if (compression !== 'default') yield { kind: 'typeTakes', type, feature: 'compression' };
+  if (/^(main|ext)/i.test(storage)) yield { kind: 'typeTakes', type, feature: 'storage' };
+}
+
+/** In a column's definition, DEFERRABLE and ENFORCED are clauses of their own that follow a constraint. */
+function* attributeFaults(clauses: Constraint[]): Generator<Demand> {
+  let last = '';
+  for (const { contype = '' } of clauses) {
+    if (!contype.startsWith('CONSTR_ATTR')) last = contype;
+    else if (contype.endsWith('ENFORCED')) {
+      if (!/CHECK|FOREIGN/.test(last))
+        yield fault('ENFORCED can only follow a check or a foreign key');
+    } else if (!/PRIMARY|UNIQUE|FOREIGN/.test(last))
+      yield fault('DEFERRABLE can only follow a key');
+  }
+}
+
+/** A foreign table's rows lie elsewhere, so nothing here could enforce a key. */
+export function* foreignTableFaults(tree: unknown): Generator<Demand> {
+  if (
+    findNodes(tree, 'Constraint').some(({ contype = '' }) =>
+      /PRIMARY|UNIQUE|EXCLUSION|FOREIGN/.test(contype),
+    )
+  )
+    yield fault("a foreign table can't have a key");
 }
 
 /** The clauses of which a column can have only one, by their constraint type. */
@@ -60,7 +87,8 @@ const FILLERS = new Map<string | undefined, string>([
   ['CONSTR_GENERATED', 'a generation expression'],
 ]);
 
-function* columnFaults({ colname = '', typeName, constraints }: ColumnDef): Generator<Demand> {
+export function* columnFaults(definition: ColumnDef): Generator<Demand> {
+  const { colname = '', typeName, constraints, compression, storage_name: storage } = definition;
   const column = `\`${colname}\``;
   const type = typeName && readType(typeName);
   const isSerial = /^((small|big)?serial|serial[248])$/.test(type?.name ?? '');
@@ -70,7 +98,9 @@ function* columnFaults({ colname = '', typeName, constraints }: ColumnDef): Gene
   if (type && !type.schema && PSEUDO_TYPES.test(type.name)) {
     yield fault(`${column} can't have the pseudo-type ${type.name}`);
   }
+  if (type) yield* storageFaults(type, compression, storage);
   const clauses = nodesOf(constraints, 'Constraint');
+  yield* attributeFaults(clauses);
   const clause = (wanted: string) => clauses.find(({ contype }) => contype === wanted);
   const fillers = clauses.flatMap(({ contype }) => FILLERS.get(contype) ?? []);
   const [first, second] = isSerial ? ['the default of a serial', ...fillers] : fillers;
@@ -88,29 +118,12 @@ function* columnFaults({ colname = '', typeName, constraints }: ColumnDef): Gene
   for (const each of clauses) yield* constraintFaults(each, true);
 }
 
-function* optionFaults(options: Node[] | undefined): Generator<Demand> {
-  const fillfactor = Number(readOption(options, 'fillfactor') ?? 100);
-  if (fillfactor < 10 || fillfactor > 100) yield fault('fillfactor must be from 10 to 100');
-  for (const { defname = '', defnamespace } of nodesOf(options, 'DefElem')) {
-    const value = readOption(options, defname) ?? '';
-    const isNumber =
-      /^(fillfactor|parallel_workers|autovacuum_\w+_(factor|threshold|age|limit))$/.test(defname);
-    const isSwitch = /^(autovacuum_enabled|fastupdate|deduplicate_items)$/.test(defname);
-    const isWrong = isNumber
-      ? /^[a-z]+$/i.test(value)
-      : isSwitch && !/^([tfyno][a-z]*|[01])$/i.test(value);
-    if (isWrong && !defnamespace) yield fault(`\`${value}\` is no value for ${defname}`);
-  }
-  if (isOptionOn(options, 'oids')) {
-    yield fault('tables WITH OIDS went in version 12');
-  }
-}
-
-function* boundFaults(bound: PartitionBoundSpec | undefined): Generator<Demand> {
+export function* boundFaults(bound: PartitionBoundSpec | undefined): Generator<Demand> {
   const { strategy, modulus = 0, remainder = 0, listdatums = [] } = bound ?? {};
   if (strategy === 'h' && remainder >= modulus) {
     yield fault("a hash partition's remainder must be less than its modulus");
   }
+  if (strategy === 'h' && modulus < 1) yield fault("a hash partition's modulus must be at least 1");
   for (const value of listdatums) yield* expressionFaults(value, 'a partition bound', false);
   for (const values of [bound?.lowerdatums, bound?.upperdatums]) {
     let open: string | undefined;
@@ -133,9 +146,17 @@ export function* placeFaults(
   if (onCommit !== 'ONCOMMIT_NOOP' && !isTemporary)
     yield fault('ON COMMIT is only for temporary tables');
   if (relpersistence === 'u' && isTemporary) yield fault("a temporary table can't be unlogged");
+  if (/^pg_(catalog|toast)$/.test(schemaname))
+    yield fault(`nothing can be created in \`${schemaname}\``);
   if (relpersistence === 't' && !schemaname.startsWith('pg_temp')) {
     yield fault(`a temporary relation can't be in the schema \`${schemaname}\``);
   }
+}
+
+export function* readTableMethod(name: string): Generator<Demand> {
+  if (/^(btree|hash|gist|gin|spgist|brin)$/.test(name))
+    yield fault(`${name} is a method for indexes, not for tables`);
+  yield { kind: 'alter', object: 'access method', name: { name } };
 }
 
 export function* createTableFaults(create: CreateStmt, source: StatementText): Generator<Demand> {
@@ -169,35 +190,42 @@ export function* createTableFaults(create: CreateStmt, source: StatementText): G
   }
   if (all.some(({ indexname }) => indexname)) yield fault('a new table has no index to use');
   yield* placeFaults(relation, oncommit);
-  yield* optionFaults(create.options);
+  if (!create.accessMethod) yield* optionFaults('table', create.options);
+  else yield* readTableMethod(create.accessMethod);
+  if (
+    all.some(({ contype }) => contype === 'CONSTR_IDENTITY') &&
+    (create.ofTypename ?? partbound)
+  ) {
+    yield fault("a partition or a typed table can't define an identity column");
+  }
   yield* boundFaults(partbound);
   if (!partspec) return;
   const keys = nodesOf(partspec.partParams, 'PartitionElem');
   if (inhRelations && !partbound) yield fault("a partitioned table can't inherit");
-  if (readOption(create.options, 'fillfactor') !== undefined) {
+  if (create.accessMethod)
+    yield faultOn({ acceptedFrom: 17 }, 'USING on a partitioned table needs version 17');
+  if (relation?.relpersistence === 'u')
+    yield faultOn({ refusedFrom: 18 }, "a partitioned table can't be unlogged");
+  if (
+    readStorageOptions(create.options).some(({ namespace, name }) => !namespace && name !== 'oids')
+  ) {
     yield fault("a partitioned table can't have storage parameters", 'Set them on each partition.');
   }
   if (partspec.strategy === 'PARTITION_STRATEGY_LIST' && keys.length > 1) {
     yield fault('PARTITION BY LIST takes only one column');
   }
-  if (all.some(({ is_no_inherit: alone, contype }) => alone && contype === 'CONSTR_CHECK')) {
-    yield fault("a partitioned table can't have a NO INHERIT check");
+  if (all.some(({ is_no_inherit: alone }) => alone)) {
+    yield fault("a partitioned table can't have a NO INHERIT constraint");
   }
-  for (const { expr } of keys) yield* expressionFaults(expr, 'a partition key');
-}
-
-export function* alterationFaults({ subtype, def }: AlterTableCmd): Generator<Demand> {
-  const column = unwrap(def, 'ColumnDef');
-  const constraint = unwrap(def, 'Constraint');
-  if (subtype === 'AT_AddColumn' && column) yield* columnFaults(column);
-  if (subtype === 'AT_AddConstraint' && constraint) yield* constraintFaults(constraint, false);
-  if (subtype === 'AT_ColumnDefault') yield* expressionFaults(def, 'a default', false);
-  if (subtype === 'AT_AlterColumnType') yield* expressionFaults(column?.raw_default, 'USING');
-  if (subtype === 'AT_SetRelOptions') yield* optionFaults(unwrap(def, 'List')?.items);
-  yield* boundFaults(unwrap(def, 'PartitionCmd')?.bound);
+  for (const { expr } of keys) {
+    yield* expressionFaults(expr, 'a partition key');
+    if (expr && 'RowExpr' in expr)
+      yield fault("a partition key can't be a row", 'Leave out the inner brackets.');
+  }
 }
 
 export function* indexFaults(index: IndexStmt): Generator<Demand> {
+  const { accessMethod: method = 'btree' } = index;
   const keys = nodesOf(index.indexParams, 'IndexElem');
   const included = nodesOf(index.indexIncludingParams, 'IndexElem');
   for (const { expr } of keys) yield* expressionFaults(expr, 'an index');
@@ -206,5 +234,20 @@ export function* indexFaults(index: IndexStmt): Generator<Demand> {
   if (keys.length + included.length > MAX_KEY_COLUMNS) {
     yield fault(`an index takes at most ${MAX_KEY_COLUMNS} columns`);
   }
-  yield* optionFaults(index.options);
+  if (
+    included.some(
+      ({ opclass, collation, ordering = '', nulls_ordering: nulls = '' }) =>
+        opclass ?? collation ?? /ASC|DESC|FIRST|LAST/.test(ordering + nulls),
+    )
+  ) {
+    yield fault('a column in INCLUDE takes no order, collation or operator class');
+  }
+  if (keys.some(({ expr }) => expr && 'RowExpr' in expr))
+    yield fault("an index's column can't be a row", 'Leave out the inner brackets.');
+  for (const { opclass, opclassopts: options } of keys) {
+    const name = readStrings(opclass).at(-1) ?? '';
+    if (options && /^(btree|hash)$/.test(method)) yield fault(`${name} takes no parameters`);
+    yield* optionFaults(name, options);
+  }
+  yield* optionFaults(method, index.options);
 }
