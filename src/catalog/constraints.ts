@@ -138,7 +138,7 @@ function addForeignKey(
     validated: !notEnforced && (withTable === true || !notValid),
     notEnforced,
     deferred: definition.deferred,
-    acts: definition.acts,
+    acts: definition.onUpdate !== 'a' || definition.onDelete !== 'a',
   };
   session.lock(referenced, 'SHARE ROW EXCLUSIVE', false);
   const partitions = session.catalog.partitionsOf(table);
@@ -156,7 +156,7 @@ function addCheck(
   definition: Definition<'check'>,
   arrival: Arrival,
 ) {
-  const { expression, notValid, noInherit } = definition;
+  const { expression, notValid, noInherit, notEnforced } = definition;
   const site = session.site(definition.origin);
   const columns = columnsIn(expression);
   const name =
@@ -168,6 +168,7 @@ function addCheck(
     expression,
     validated: arrival.withTable === true || !notValid,
     noInherit,
+    notEnforced,
   };
   checkEnumUse(session, table, expression, site);
   for (const member of noInherit ? [table] : session.family(table)) {

@@ -31,7 +31,7 @@ function buildIndex({ catalog }: Session, table: Table, definition: NewIndex, si
   const name =
     definition.name ?? chooseIndexName(catalog, table, columnNames, definition.constraint);
   const keys = definition.keys.map((key) => withoutIdleCast(table, key));
-  const { method, unique, nullsNotDistinct, include, predicate } = definition;
+  const { method, unique, nullsNotDistinct, include, predicate, temporal, operators } = definition;
   const { constraint, deferrable, invalid, parent, implied } = definition;
   return {
     id: catalog.next(),
@@ -43,6 +43,8 @@ function buildIndex({ catalog }: Session, table: Table, definition: NewIndex, si
     keys,
     include,
     predicate,
+    temporal,
+    operators,
     columnNames,
     constraint,
     deferrable,

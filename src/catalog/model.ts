@@ -140,6 +140,7 @@ export interface Check {
   readonly expression: Expression;
   readonly validated: boolean;
   readonly noInherit?: boolean;
+  readonly notEnforced?: boolean;
   /** Only its table's parents define it. */
   readonly inherited?: boolean;
 }

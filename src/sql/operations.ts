@@ -49,6 +49,10 @@ export interface IndexDefinition {
   keys: IndexElement[];
   include: string[];
   predicate?: Expression;
+  /** Its last column is WITHOUT OVERLAPS. */
+  temporal?: boolean;
+  /** An exclusion constraint's, one for each key. */
+  operators?: string[];
 }
 
 export type KeyKind = 'primary' | 'unique' | 'exclusion';
@@ -63,10 +67,19 @@ export type ConstraintDefinition = { name?: string; origin: Origin } & (
       notValid: boolean;
       notEnforced: boolean;
       deferred: boolean;
-      /** It has an ON DELETE or ON UPDATE action. */
-      acts: boolean;
+      /** As in pg_constraint: `a` for NO ACTION, `r` RESTRICT, `c` CASCADE, `n` SET NULL, `d` SET DEFAULT. */
+      onUpdate: string;
+      onDelete: string;
+      /** Its last column is a PERIOD. */
+      temporal: boolean;
     }
-  | { kind: 'check'; expression: Expression; notValid: boolean; noInherit: boolean }
+  | {
+      kind: 'check';
+      expression: Expression;
+      notValid: boolean;
+      noInherit: boolean;
+      notEnforced: boolean;
+    }
   | { kind: 'notNull'; column: string; notValid: boolean; noInherit: boolean }
 );
 

@@ -7,7 +7,14 @@ import type {
   IndexElement,
   PartitionBound,
 } from './operations';
-import { nodesOf, readExpression, readRelation, readStrings, readType } from './read-nodes';
+import {
+  nodesOf,
+  readExpression,
+  readObjectName,
+  readRelation,
+  readStrings,
+  readType,
+} from './read-nodes';
 
 const SERIAL_TYPES = new Map([
   ['smallserial', 'int2'],
@@ -45,6 +52,8 @@ export function readConstraint(
   const columns = (list: Node[] | undefined) =>
     column === undefined ? readStrings(list) : [column];
   const notValid = constraint.skip_validation ?? false;
+  // In a column's definition, NOT ENFORCED is a node of its own.
+  const notEnforced = column === undefined && !constraint.is_enforced;
   const noInherit = constraint.is_no_inherit ?? false;
   switch (contype) {
     case 'CONSTR_PRIMARY':
@@ -67,6 +76,12 @@ export function readConstraint(
           keys: elements.map(readIndexElement),
           include: readStrings(constraint.including),
           predicate: where && readExpression(where),
+          temporal: constraint.without_overlaps,
+          operators:
+            constraint.exclusions &&
+            nodesOf(constraint.exclusions, 'List').map(
+              ({ items }) => readObjectName(items?.[1]).name,
+            ),
         },
       };
     }
@@ -79,10 +94,11 @@ export function readConstraint(
         references: readRelation(constraint.pktable),
         referencedColumns: readStrings(constraint.pk_attrs),
         deferred: constraint.initdeferred ?? false,
-        acts: constraint.fk_del_action !== 'a' || constraint.fk_upd_action !== 'a',
+        onUpdate: constraint.fk_upd_action ?? 'a',
+        onDelete: constraint.fk_del_action ?? 'a',
+        temporal: constraint.fk_with_period ?? false,
         notValid,
-        // In a column's definition, NOT ENFORCED is a node of its own.
-        notEnforced: column === undefined && !constraint.is_enforced,
+        notEnforced,
       };
     case 'CONSTR_CHECK':
       return (
@@ -93,6 +109,7 @@ export function readConstraint(
           expression: readExpression(constraint.raw_expr),
           notValid,
           noInherit,
+          notEnforced,
         }
       );
     case 'CONSTR_NOTNULL':

@@ -4,25 +4,20 @@ import type { Alteration, AlterationOf } from '../../sql/operations';
 import { keyColumn } from '../index-facts';
 import { losersOf } from '../inheritance';
 import type { Table } from '../model';
-import {
-  vetAddColumn,
-  vetDropColumn,
-  vetDropNotNull,
-  vetGenerationExpression,
-  vetSetDefault,
-  vetSetGeneration,
-} from './columns';
+import { notNullConstraintNamed } from '../not-null';
+import { vetAddColumn, vetDropColumn, vetSetDefault } from './columns';
 import { keysReferencing, vetKeyDrop } from './dependants';
+import { vetSetExpression, vetSetGeneration } from './generated';
 import { named, type Hearing } from './hearing';
 import { parentsOf, vetAdoption } from './inheritance';
 import { findConstraint } from './keys';
 import { findColumn, findRelation, findTable } from './lookups';
+import { vetAddNotNull, vetDropNotNull } from './not-null';
 import { dropStatistics, dropUsers } from './objects/cascade';
 import { vetRowType } from './own-types';
 import { vetBound } from './partitions';
 import { vetClustering } from './relations';
 import { vetSetType } from './type-changes';
-import { knownType } from './typing/types';
 
 /** `verb` is what can be done to a check only in the table that it comes from. */
 export function vetOwnCheck(hearing: Hearing, table: Table, name: string, verb: string): void {
@@ -46,6 +41,9 @@ function vetDropConstraint(
 ) {
   const { name, ifExists, cascade } = alteration;
   const found = findConstraint(hearing, table, name, ifExists);
+  const required = hearing.knows.column(table, notNullConstraintNamed(table, name)?.name);
+  if (required && !found && (required.notNullName ?? !ifExists))
+    vetDropNotNull(hearing, table, required, { refusedFrom: 18 });
   if (!found) return;
   if ('expression' in found) vetOwnCheck(hearing, table, name, 'Drop');
   else if (found.parent !== undefined)
@@ -103,6 +101,10 @@ function needsChildren(
       return !alteration.ifNotExists && {};
     case 'setType':
       return {};
+    case 'setGeneration':
+      return knows.column(table, alteration.column)?.generatedFrom
+        ? {}
+        : isPartitioned && { refusedFrom: 17 };
     case 'dropColumn':
       return isPartitioned && !alteration.ifExists && {};
     case 'setNotNull':
@@ -173,16 +175,8 @@ export function vetAlteration(
       }
       return;
     }
-    case 'setExpression': {
-      const column = findColumn(hearing, table, alteration.column);
-      return vetGenerationExpression(
-        hearing,
-        table,
-        alteration.column,
-        knownType(hearing, column?.type),
-        alteration.expression,
-      );
-    }
+    case 'setExpression':
+      return vetSetExpression(hearing, table, alteration);
     case 'setRowType':
       if (alteration.type) vetRowType(hearing, table, alteration.type);
       else if (table.ofType === undefined && knows.allColumns(table))
@@ -200,7 +194,11 @@ export function vetAlteration(
       return vetSetGeneration(hearing, table, alteration);
     case 'setNotNull': {
       const column = findColumn(hearing, table, alteration.column);
-      return column && !alteration.notNull ? vetDropNotNull(hearing, table, column) : undefined;
+      if (alteration.notNull)
+        return only
+          ? undefined
+          : vetAddNotNull(hearing, table, alteration.column, { validates: true });
+      return column && vetDropNotNull(hearing, table, column);
     }
     case 'dropConstraint':
       return vetDropConstraint(hearing, table, alteration);
@@ -208,6 +206,8 @@ export function vetAlteration(
       const found = findConstraint(hearing, table, alteration.name);
       if (found && 'method' in found)
         hearing.refuse(`\`${found.name}\` is a key, which needs no validating`);
+      else if (found?.notEnforced)
+        hearing.refuse(`\`${found.name}\` is NOT ENFORCED, so it can't be validated`);
       return;
     }
     case 'attachPartition': {

@@ -1,17 +1,17 @@
-/** Adding and dropping columns, and altering all but their types. */
-import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
+/** Adding and dropping columns, and their defaults. */
+import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import { bareConstant, columnsIn } from '../../sql/expression';
 import type { AlterationOf, ColumnDefinition, Expression } from '../../sql/operations';
-import { keyNames, primaryKeyOf, replicaIndexOf } from '../index-facts';
-import type { Column, Table } from '../model';
-import { columnNamed } from '../table-facts';
+import type { Table } from '../model';
 import { resolveType } from '../type-facts';
 import { generatedFrom, vetColumnDrop } from './dependants';
 import { vetExpression, vetFeature } from './expressions';
+import { vetGenerated } from './generated';
 import { named, type Hearing } from './hearing';
-import { parentsOf, vetNewColumnInFamily } from './inheritance';
+import { ancestorsOf, parentsOf, vetNewColumnInFamily } from './inheritance';
 import { findColumn } from './lookups';
 import { refuseDuplicate } from './names';
+import { vetNotNullName } from './not-null';
 import { contains, holderOf } from './own-types';
 import { knownType, writtenType, type KnownType } from './typing/types';
 
@@ -38,31 +38,7 @@ export function vetColumnDefinition(
   hearing.origin = column.origin;
   vetDefault(hearing, table, name, type, column.default);
   if (collation) vetFeature(hearing, type, 'collation');
-  if (!source) return;
-  const what = `the generated column ${named(table, name)}`;
-  const other = columnsIn(source).find(
-    (each) => each === name || columnNamed(table, each)?.generatedFrom,
-  );
-  if (other !== undefined && (other === name || hearing.knows.column(table, other))) {
-    hearing.refuse(`${what} uses \`${other}\`, which is generated too`, 'Repeat its expression.');
-  }
-  if (columnsIn(source).includes(table.name) && hearing.knows.lacksColumn(table, table.name))
-    hearing.refuse(`${what} can't use the whole row`);
-  vetGenerationExpression(hearing, table, name, type, source);
-}
-
-export function vetGenerationExpression(
-  hearing: Hearing,
-  table: Table,
-  name: string,
-  type: KnownType | undefined,
-  source: Expression,
-): void {
-  vetExpression(hearing, table, source, {
-    storedAs: { type, what: `the expression of ${named(table, name)}` },
-    ifMutable: (does) =>
-      `the generated column ${named(table, name)} ${does}, and may use only what is immutable`,
-  });
+  if (source) vetGenerated(hearing, table, column, type, source);
 }
 
 /** `verb` is what can be done to the column only in the table that it comes from. */
@@ -98,6 +74,7 @@ export function vetAddColumn(
   if (!ifNotExists || hearing.knows.lacksColumn(table, column.name)) {
     vetColumnDefinition(hearing, table, column);
     vetNewColumnInFamily(hearing, table, column);
+    vetNotNullName(hearing, table, column.notNullName);
     if (contains(hearing, column.type && resolveType(hearing.session, column.type), table.id))
       hearing.refuse(`${named(table)} can't have a column of its own row type`);
     const holder =
@@ -134,54 +111,17 @@ export function vetSetDefault(
   const column = findColumn(hearing, table, alteration.column);
   if (!column) return;
   const { name, generation, type } = column;
-  if (generation === 'identity') {
+  const isShared = ancestorsOf(hearing, table).some(
+    (each) => hearing.knows.column(each, name)?.generation === 'identity',
+  );
+  if (generation === 'identity' || isShared) {
     hearing.refuse(
       `${named(table, name)} is an identity column, and has no default`,
       'DROP IDENTITY first.',
+      { refusedFrom: generation === 'identity' ? undefined : 17 },
     );
   } else if (column.generatedFrom) {
     hearing.refuse(`${named(table, name)} is a generated column, and has no default`);
   }
   vetDefault(hearing, table, name, knownType(hearing, type), alteration.default);
-}
-
-export function vetDropNotNull(hearing: Hearing, table: Table, { name, generation }: Column): void {
-  const { knows, catalog } = hearing;
-  const what = named(table, name);
-  const stays = 'so it must stay NOT NULL';
-  for (const [index, role] of [
-    [primaryKeyOf(table), 'the primary key'],
-    [replicaIndexOf(table), 'the replica identity'],
-  ] as const) {
-    if (index && knows.key(table, index) && keyNames(index).includes(name)) {
-      hearing.refuse(`${what} is in ${role}, ${stays}`, undefined, { keepsNotNull: true });
-    }
-  }
-  if (generation === 'identity') hearing.refuse(`${what} is an identity column, ${stays}`);
-  const parent = catalog.table(table.partitionOf);
-  if (parent && knows.table(table) && knows.column(parent, name)?.notNull) {
-    hearing.refuse(`${what} is NOT NULL in ${named(parent)}, ${stays}`);
-  }
-}
-
-export function vetSetGeneration(
-  hearing: Hearing,
-  table: Table,
-  alteration: AlterationOf<'setGeneration'>,
-): void {
-  const column = findColumn(hearing, table, alteration.column);
-  if (!column || !alteration.generation) return;
-  const type = knownType(hearing, column.type);
-  const flaw = (
-    [
-      [column.generation === 'identity', 'is one already'],
-      [!column.notNull, "isn't NOT NULL"],
-      [column.default ?? column.generation, 'has a default'],
-      [type && !/^int[248]$/.test(type.name), "isn't an integer"],
-    ] as const
-  ).find(([applies]) => applies);
-  if (flaw)
-    hearing.refuse(
-      `${named(table, column.name)} ${flaw[1]}, so it can't become an identity column`,
-    );
 }

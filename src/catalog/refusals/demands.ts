@@ -1,6 +1,7 @@
 /** Holds a statement's demands against the schema. */
 import type { Demand, DemandOf } from '../../sql/demands/model';
 import { vetDomainExpression, vetFeature } from './expressions';
+import { vetEarlyRead, vetGeneration } from './generated';
 import { Hearing } from './hearing';
 import { findTable } from './lookups';
 import { noteCalls, noteHook } from './objects/calls';
@@ -17,7 +18,6 @@ import { vetAlterRoutine, vetCreateRoutine, vetDropRoutine } from './objects/rou
 import { vetLabels, vetType } from './own-types';
 import { vetQuery, vetWrite } from './queries';
 import {
-  vetGeneration,
   vetIndexColumn,
   vetNamedConstraint,
   vetRefresh,
@@ -121,6 +121,8 @@ export function vetDemand(hearing: Hearing, demand: Demand): void {
       return vetSupport(hearing, demand);
     case 'trustBodies':
       return hearing.ledger.latest.set('trustBodies', hearing.session.migration);
+    case 'readsEarly':
+      return vetEarlyRead(hearing, demand);
     case 'triggerFunction':
       return vetTriggerFunction(hearing, demand.name);
     case 'enumLabels':

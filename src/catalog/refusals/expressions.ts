@@ -62,9 +62,9 @@ export function vetExpression(
   table: Table,
   value: Expression | undefined,
   role: Role = {},
-): void {
+): Analysis | undefined {
   const { isCondition, storedAs, ifMutable, grounds } = role;
-  if (!value) return;
+  if (!value) return undefined;
   for (const name of columnsIn(value)) {
     if (name !== table.name && name !== '*') findColumn(hearing, table, name);
   }
@@ -84,6 +84,7 @@ export function vetExpression(
       refusedFrom: mutability.refusedFrom,
     });
   }
+  return analysis;
 }
 
 export function vetDomainExpression(

@@ -111,6 +111,8 @@ export function vetInheritedColumns(
         written.generation !== column.generation
       )
         refuse('is stored in only one of them');
+      if (written?.notNullAlone && column.notNull && !column.notNullAlone)
+        refuse('is NOT NULL with NO INHERIT');
       seen.set(name, earlier?.default ? earlier : theirs);
     }
   }
@@ -164,7 +166,9 @@ export function vetCheckInFamily(
     const isOwn = member.id === table.id;
     const clashes =
       differ(old.expression, check.expression) ||
-      (isOwn ? check.noInherit : old.noInherit === true || (!old.validated && !check.notValid));
+      (isOwn
+        ? check.noInherit || (check.notEnforced && !old.notEnforced)
+        : old.noInherit === true || (!old.validated && !check.notValid));
     if (clashes)
       hearing.refuse(
         `\`${old.name}\` can't merge with the check of that name in ${named(member)}`,
@@ -243,6 +247,10 @@ export function vetAdoption(
     }
     if (asPartition && own.generation === 'identity')
       hearing.refuse(`${lacks} \`${name}\` is an identity column`, undefined, { refusedFrom: 17 });
+    if (theirs.notNull && !theirs.notNullAlone && own.notNullAlone)
+      hearing.refuse(`${lacks} the NOT NULL of \`${name}\` is NO INHERIT`);
+    if (theirs.notNullAddedAt && !own.notNull && !own.notNullAddedAt)
+      hearing.refuse(`${lacks} \`${name}\` isn't NOT NULL`);
     if (theirs.notNull && !theirs.notNullAlone && !own.notNull)
       hearing.refuse(`${lacks} \`${name}\` isn't NOT NULL`);
   }
@@ -259,7 +267,8 @@ export function vetAdoption(
       knows.key(child, own) &&
       (own.noInherit === true ||
         differ(own.expression, check.expression) ||
-        (check.validated && !own.validated))
+        (own.notEnforced === true && !check.notEnforced) ||
+        (check.validated && !own.validated && !check.notEnforced))
     )
       hearing.refuse(`${lacks} its check \`${check.name}\` is another`);
   }

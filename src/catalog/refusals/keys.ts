@@ -1,31 +1,22 @@
-/** Indexes and constraints. */
-import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
-import { columnsIn } from '../../sql/expression';
-import type {
-  ConstraintDefinition,
-  IndexDefinition,
-  IndexElement,
-  KeyKind,
-  OperationOf,
-} from '../../sql/operations';
-import { TEMPORARY_SCHEMA } from '../catalog';
-import { referencedKey } from '../constraints';
-import { expressionsOf, keyColumn, keyNames, primaryKeyOf } from '../index-facts';
-import type { ForeignKey, Table } from '../model';
+/** Constraints, and the keys among them that have an index. */
+import type { ConstraintDefinition, Expression, IndexElement, KeyKind } from '../../sql/operations';
+import { keyColumn, primaryKeyOf } from '../index-facts';
+import type { Table } from '../model';
 import { notNullConstraintNamed } from '../not-null';
 import { columnNamed } from '../table-facts';
-import { vetKeyDrop } from './dependants';
-import { typeOf, vetExpression, vetFeature } from './expressions';
+import { vetExpression } from './expressions';
+import { vetForeignKey } from './foreign-keys';
 import { named, type Hearing } from './hearing';
+import { vetIndexDefinition } from './indexes';
 import { vetCheckInFamily } from './inheritance';
 import { keyOf } from './ledger';
-import { findColumn, findRelation, findTable } from './lookups';
+import { findRelation } from './lookups';
 import { refuseDuplicate, vetIndexName } from './names';
 import { didYouMean, nearest } from './nearest';
-import { vetOperatorClass } from './operator-classes';
-import { canReference, knownType } from './typing/types';
+import { vetAddNotNull } from './not-null';
+import { knownType } from './typing/types';
 
-type Definition<Kind> = ConstraintDefinition & { kind: Kind };
+export type ConstraintOf<Kind> = ConstraintDefinition & { kind: Kind };
 
 export function constraintsOf({ indexes, foreignKeys, checks }: Table) {
   return [...indexes.filter(({ constraint }) => constraint), ...foreignKeys, ...checks];
@@ -64,72 +55,7 @@ export function vetConstraintName(hearing: Hearing, table: Table, name: string |
   refuseDuplicate(hearing, `the constraint \`${old.name}\` of ${named(table)}`, old.name, old.site);
 }
 
-function vetIndexDefinition(
-  hearing: Hearing,
-  table: Table,
-  index: IndexDefinition,
-  isKey: boolean,
-) {
-  const { method, keys, include, predicate } = index;
-  const columns = [...expressionsOf(index).flatMap(columnsIn), ...include];
-  const grounds = { aboutIndex: !isKey };
-  const role = {
-    grounds,
-    ifMutable: (does: string) => `it ${does}, and an index may use only what is immutable`,
-  };
-  for (const { expression } of keys) vetExpression(hearing, table, expression, role);
-  for (const name of include) findColumn(hearing, table, name);
-  vetExpression(hearing, table, predicate, { ...role, isCondition: true });
-  const system = columns.find((name) => SYSTEM_COLUMNS.has(name));
-  if (system) hearing.refuse(`the system column \`${system}\` can't be indexed`);
-  const virtual = columns.find(
-    (name) => hearing.knows.column(table, name)?.generation === 'virtual',
-  );
-  if (virtual !== undefined) {
-    const remedy = 'Make it STORED, or index its expression.';
-    hearing.refuse(`the virtual column ${named(table, virtual)} can't be indexed`, remedy);
-  }
-  for (const key of keys) {
-    const type = typeOf(hearing, table, key.expression);
-    vetOperatorClass(hearing, method, key, type, grounds);
-    if (key.collation) vetFeature(hearing, type, 'collation');
-  }
-  if (isKey && !index.unique && /^(gin|brin)$/.test(method))
-    hearing.refuse(`${method} can't enforce an exclusion constraint`);
-  const foreign = index.unique
-    ? hearing.session.family(table).find(({ kind }) => kind === 'foreignTable')
-    : undefined;
-  if (foreign && table.partitionBy && hearing.knows.table(foreign))
-    hearing.refuse(`the partition ${named(foreign)} is a foreign table, so no key can be enforced`);
-}
-
-export function vetCreateIndex(hearing: Hearing, operation: OperationOf<'createIndex'>): void {
-  const table = findTable(hearing, operation.table);
-  if (!table) return;
-  if (!/^(table|materializedView)$/.test(table.kind) && hearing.knows.table(table)) {
-    hearing.refuse(`${named(table)} isn't a table or a materialized view, so it can't be indexed`);
-  }
-  vetIndexDefinition(hearing, table, operation.index, false);
-  if (!operation.ifNotExists) vetIndexName(hearing, table, operation.index.name);
-}
-
-export function vetDropIndex(hearing: Hearing, operation: OperationOf<'dropIndex'>): void {
-  for (const name of operation.names) {
-    const { table, index } = findRelation(hearing, name, { optional: true }) ?? {};
-    if (!table || !index || !hearing.knows.key(table, index)) continue;
-    if (index.parent !== undefined && operation.names.length === 1) {
-      hearing.refuse(`\`${index.name}\` is part of a partitioned table's index`, 'Drop that one.');
-    } else if (index.constraint) {
-      hearing.refuse(
-        `the index \`${index.name}\` belongs to a constraint of ${named(table)}`,
-        'Use ALTER TABLE … DROP CONSTRAINT.',
-      );
-    }
-    if (!operation.cascade) vetKeyDrop(hearing, table, index);
-  }
-}
-
-function vetAdoptedIndex(hearing: Hearing, table: Table, name: string): void {
+function vetAdoptedIndex(hearing: Hearing, table: Table, name: string, kind: KeyKind): void {
   const found = findRelation(hearing, { schema: table.schema, name }, { noun: 'index' });
   const index = found?.index;
   if (table.partitionBy) hearing.refuse("a partitioned table's key can't be made USING INDEX");
@@ -156,12 +82,18 @@ function vetAdoptedIndex(hearing: Hearing, table: Table, name: string): void {
     ] as const
   ).find(([applies]) => applies);
   if (flaw) hearing.refuse(`the index \`${name}\` ${flaw[1]}, so it can't become the key`);
+  if (kind === 'primary' && index.nullsNotDistinct)
+    hearing.refuse(
+      `the index \`${name}\` is NULLS NOT DISTINCT, so it can't become a primary key`,
+      undefined,
+      { refusedFrom: 16 },
+    );
 }
 
-function vetKey(hearing: Hearing, table: Table, key: Definition<KeyKind>): void {
+function vetKey(hearing: Hearing, table: Table, key: ConstraintOf<KeyKind>): void {
   const primary = key.kind === 'primary' ? primaryKeyOf(table) : undefined;
   if (key.usingIndex === undefined) vetIndexDefinition(hearing, table, key.index, true);
-  else vetAdoptedIndex(hearing, table, key.usingIndex);
+  else vetAdoptedIndex(hearing, table, key.usingIndex, key.kind);
   if (primary && hearing.knows.key(table, primary)) {
     hearing.refuse(
       `${named(table)} already has the primary key \`${primary.name}\``,
@@ -169,77 +101,29 @@ function vetKey(hearing: Hearing, table: Table, key: Definition<KeyKind>): void 
       { duplicate: primary.name === key.name },
     );
   }
+  const names = key.index.keys.map(keyColumn);
+  if (key.kind === 'primary')
+    for (const name of names) if (name !== undefined) vetAddNotNull(hearing, table, name, {});
+  const period =
+    key.index.temporal && knownType(hearing, hearing.knows.column(table, names.at(-1))?.type);
+  if (period && period.category !== 'R')
+    hearing.refuse(`WITHOUT OVERLAPS takes a range, and not ${period.text}`);
   if (key.name !== key.usingIndex) vetIndexName(hearing, table, key.name);
   if (key.kind === 'exclusion' && table.partitionBy) {
     const problem = 'an exclusion constraint on a partitioned table needs version 17';
     hearing.refuse(problem, undefined, { acceptedFrom: 17 });
+    const isCompared = (part: Expression) =>
+      names.some(
+        (name, at) =>
+          name !== undefined &&
+          name === keyColumn({ expression: part }) &&
+          key.index.operators?.[at] === '=',
+      );
+    if (!table.partitionBy.every(isCompared) && hearing.knows.table(table))
+      hearing.refuse(
+        `an exclusion constraint must compare each column that ${named(table)} is partitioned by with =`,
+      );
   }
-}
-
-/** Each of a foreign key's columns must be comparable with the one that it refers to. */
-export function vetKeyTypes(
-  hearing: Hearing,
-  table: Table,
-  target: Table,
-  { columns, referencedColumns }: Pick<ForeignKey, 'columns' | 'referencedColumns'>,
-  remedy: string,
-): void {
-  const typeIn = (owner: Table, name?: string) =>
-    knownType(hearing, hearing.knows.column(owner, name)?.type);
-  columns.forEach((name, at) => {
-    const other = referencedColumns[at] ?? '';
-    const [own, key] = [typeIn(table, name), typeIn(target, other)];
-    if (!own || !key || canReference(own, key)) return;
-    hearing.refuse(
-      `${named(table, name)} is ${own.text}, and a foreign key can't compare that with ` +
-        `${named(target, other)}, which is ${key.text}`,
-      remedy,
-    );
-  });
-}
-
-function vetForeignKey(hearing: Hearing, table: Table, key: Definition<'foreign'>, isNew: boolean) {
-  const { columns, referencedColumns: written } = key;
-  const target = findTable(hearing, key.references);
-  for (const name of columns) findColumn(hearing, table, name);
-  if ([...columns, ...written].some((name) => SYSTEM_COLUMNS.has(name))) {
-    hearing.refuse("a foreign key can't use a system column");
-  }
-  if (key.notValid && table.partitionBy && !isNew) {
-    const problem = 'a NOT VALID foreign key on a partitioned table needs version 18';
-    hearing.refuse(problem, 'Add and validate it on each partition first.', { acceptedFrom: 18 });
-  }
-  if (!target) return;
-  for (const name of written) findColumn(hearing, target, name);
-  if (hearing.knows.table(target) && hearing.knows.table(table)) {
-    const isTemporary = ({ schema }: Table) => schema === TEMPORARY_SCHEMA;
-    if (target.kind !== 'table')
-      hearing.refuse(`${named(target)} isn't a table, so no key can refer to it`);
-    if (isTemporary(table) !== isTemporary(target) || (target.unlogged && !table.unlogged)) {
-      hearing.refuse(`${named(table)} and ${named(target)} differ in being temporary or unlogged`);
-    }
-  }
-  const index = referencedKey(target, written);
-  if (!index && hearing.knows.allKeys(target)) {
-    hearing.refuse(
-      written.length === 0
-        ? `${named(target)} has no primary key for the foreign key to refer to`
-        : `no unique key matches ${named(target, ...written)}, which the foreign key refers to`,
-      'It needs a primary key or a unique index on exactly those columns, not partial or deferrable.',
-    );
-    if (hearing.guard !== 'uncertain') hearing.knows.doubtKeys(target);
-  }
-  if (written.length === 0 && !(index && hearing.knows.key(target, index))) return;
-  const referencedColumns = index && written.length === 0 ? keyNames(index) : written;
-  if (written.length === 0 && index?.deferrable) {
-    hearing.refuse(`the primary key of ${named(target)} is deferrable, so no key can refer to it`);
-  }
-  if (referencedColumns.length !== columns.length) {
-    hearing.refuse(
-      `${named(table, ...columns)} doesn't match the key ${named(target, ...referencedColumns)}`,
-    );
-  }
-  vetKeyTypes(hearing, table, target, { columns, referencedColumns }, 'Give both one type.');
 }
 
 /** `isNew` says that the table is being created. */
@@ -255,6 +139,6 @@ export function vetConstraint(
   if (key.kind === 'foreign') vetForeignKey(hearing, table, key, isNew);
   else if (key.kind === 'check')
     vetExpression(hearing, table, key.expression, { isCondition: true });
-  else if (key.kind === 'notNull') findColumn(hearing, table, key.column);
+  else if (key.kind === 'notNull') vetAddNotNull(hearing, table, key.column, key);
   else vetKey(hearing, table, key);
 }

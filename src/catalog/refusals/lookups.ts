@@ -1,6 +1,6 @@
 /** Finds what a statement names, and refuses the statement where that is sure to be missing. */
+import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import type { Aspect } from '../../sql/demands/model';
-import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
 import type { Name } from '../../sql/operations';
 import { isHidden } from '../../sql/placeholders';
 import { builtInTypeNames } from '../built-ins';

@@ -1,16 +1,22 @@
 /** Holds each operation against the schema, just before it is applied and just after. */
-import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
-import { columnsIn } from '../../sql/expression';
+import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import type { Name, Operation, OperationOf } from '../../sql/operations';
 import { TEMPORARY_SCHEMA } from '../catalog';
-import { keyColumn, primaryKeyOf } from '../index-facts';
-import type { Index, Table } from '../model';
+import { primaryKeyOf } from '../index-facts';
+import type { Table } from '../model';
 import { vetOwnCheck, vetUntyped } from './alterations';
 import { vetColumnDefinition, vetOwnColumn } from './columns';
 import { describeKey, keysReferencing, vetRelationDrop } from './dependants';
 import { named, type Hearing } from './hearing';
+import {
+  vetAlteredIndex,
+  vetAttachIndex,
+  vetCreateIndex,
+  vetDropIndex,
+  vetReindex,
+} from './indexes';
 import { vetForeignPartition, vetInheritedColumns, vetKinship, vetSoleSource } from './inheritance';
-import { findConstraint, vetConstraintName, vetCreateIndex, vetDropIndex } from './keys';
+import { findConstraint, vetConstraintName } from './keys';
 import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable, requireSchema } from './lookups';
 import { refuseDuplicate, vetIndexName, vetNewName } from './names';
@@ -169,90 +175,6 @@ function vetTruncate(hearing: Hearing, { tables: names, cascade }: OperationOf<'
     }
     vetPendingEvents(hearing, table);
   }
-}
-
-function vetAttachIndex(hearing: Hearing, operation: OperationOf<'attachIndex'>): void {
-  const [parent, child] = [operation.parent, operation.child].map((name) =>
-    findRelation(hearing, name, { noun: 'index' }),
-  );
-  const table = [parent, child].find((each) => each && !each.index)?.table;
-  if (table && hearing.knows.table(table)) hearing.refuse(`${named(table)} is no index`);
-  if (!parent?.index || !child?.index || !hearing.knows.table(child.table)) return;
-  if (
-    !hearing.knows.key(parent.table, parent.index) ||
-    !hearing.knows.key(child.table, child.index)
-  )
-    return;
-  const [a, b] = [parent.index, child.index];
-  const isTaken = child.table.indexes.some((each) => each.parent === a.id && each.id !== b.id);
-  // Two ways of writing an expression may mean the same, but not with other columns.
-  const shapeOf = ({ method, unique, nullsNotDistinct, keys, include, predicate }: Index) =>
-    JSON.stringify([
-      method,
-      unique,
-      nullsNotDistinct,
-      include,
-      predicate && columnsIn(predicate),
-      keys.map((key) => [
-        keyColumn(key) ?? columnsIn(key.expression),
-        key.operatorClass?.includes('pattern') ?? false,
-      ]),
-    ]);
-  const collates = a.keys.some(
-    ({ collation }, at) => collation && b.keys[at]?.collation && collation !== b.keys[at].collation,
-  );
-  const differs =
-    shapeOf(a) !== shapeOf(b) ||
-    collates ||
-    (a.constraint !== undefined && b.constraint === undefined);
-  if (child.table.partitionOf !== parent.table.id) {
-    hearing.refuse(`${named(child.table)} isn't a partition of ${named(parent.table)}`);
-  } else if (isTaken) {
-    hearing.refuse(`another index of ${named(child.table)} is attached to \`${a.name}\``);
-  } else if (differs) {
-    hearing.refuse(`\`${b.name}\` and \`${a.name}\` are defined differently`);
-  }
-}
-
-function vetReindex(hearing: Hearing, { scope, name, concurrently }: OperationOf<'reindex'>): void {
-  if (
-    concurrently &&
-    scope !== 'schema' &&
-    (scope === 'system' || /^pg_(class|catalog|toast)/.test(name?.schema ?? name?.name ?? ''))
-  ) {
-    hearing.refuse("a system catalog can't be reindexed concurrently");
-  }
-  const found =
-    name &&
-    (scope === 'index' || scope === 'table') &&
-    findRelation(hearing, name, { noun: scope });
-  if (name && scope === 'schema') requireSchema(hearing, name.name);
-  if (
-    !found ||
-    !(found.index ? hearing.knows.key(found.table, found.index) : hearing.knows.table(found.table))
-  )
-    return;
-  if (scope === 'index' ? !found.index : found.index)
-    hearing.refuse(`\`${name.name}\` is no ${scope}`);
-  if (concurrently && found.index?.constraint === 'exclusion') {
-    hearing.refuse("an exclusion constraint's index can't be rebuilt concurrently");
-  }
-}
-
-/** ALTER TABLE takes an index, but only for what ALTER INDEX could do. */
-function vetAlteredIndex(
-  hearing: Hearing,
-  { table: name, alterations }: OperationOf<'alterTable'>,
-): void {
-  const found = hearing.session.findTable(name) ? undefined : hearing.session.findIndex(name);
-  const isForTables = alterations.some(
-    ({ kind }) =>
-      kind !== 'other' &&
-      kind !== 'rewrite' &&
-      (kind !== 'attachPartition' || !found?.table.partitionBy),
-  );
-  if (found && isForTables && hearing.knows.key(found.table, found.index))
-    hearing.refuse(`\`${name.name}\` is an index, not a table`);
 }
 
 export function vetOperation(hearing: Hearing, operation: Operation): void {

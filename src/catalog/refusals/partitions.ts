@@ -1,6 +1,6 @@
 /** Partition keys and bounds. */
 import { UNKNOWN } from '../../source/sql-text';
-import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
+import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import { bareColumn, columnsIn } from '../../sql/expression';
 import type { Expression, PartitionBound } from '../../sql/operations';
 import type { Table } from '../model';

@@ -1,7 +1,7 @@
 /** The tables, columns and expressions of queries and writes. */
+import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import type { DemandOf } from '../../sql/demands/model';
 import type { ColumnUse, Grouping, References, Term } from '../../sql/demands/query-model';
-import { SYSTEM_COLUMNS } from '../../sql/demands/table-faults';
 import type { Expression } from '../../sql/operations';
 import { keyColumn, keyNames, primaryKeyOf } from '../index-facts';
 import { vetAnalysis, vetAssignment } from './expressions';

@@ -43,6 +43,7 @@ export function vetTrait(hearing: Hearing, demand: DemandOf<'lacks'>): void {
     check === undefined || table.checks.some((each) => each.name === check && !each.noInherit);
   const has: Record<TableTrait, [unknown, string]> = {
     partitioning: [table.partitionBy, 'is partitioned'],
+    partitionParent: [table.partitionOf, 'is a partition'],
     parent: [table.partitionOf ?? table.inherits?.length, 'has a parent'],
     children: [children.length > 0 && isShared, 'has children'],
     typedTables: [children.length > 0, 'gives its columns to a table'],
@@ -53,15 +54,6 @@ export function vetTrait(hearing: Hearing, demand: DemandOf<'lacks'>): void {
       acceptedFrom,
       refusedFrom,
     });
-}
-
-export function vetGeneration(hearing: Hearing, demand: DemandOf<'generation'>): void {
-  const table = findTable(hearing, demand.table, true);
-  const column = table?.kind === 'table' ? findColumn(hearing, table, demand.column) : undefined;
-  const has =
-    demand.needs === 'identity' ? column?.generation === 'identity' : column?.generatedFrom;
-  if (table && column && !has && table.partitionOf === undefined)
-    hearing.refuse(`${named(table, column.name)} is no ${demand.needs} column`);
 }
 
 export function vetNamedConstraint(
@@ -78,7 +70,11 @@ export function vetNamedConstraint(
     return;
   const found = findConstraint(hearing, table, constraint);
   if (!found || !expects) return;
-  if (!('references' in found))
+  if (expects === 'notNull')
+    hearing.refuse(
+      `\`${constraint}\` is no NOT NULL constraint, so it can't be made NO INHERIT or INHERIT`,
+    );
+  else if (!('references' in found))
     hearing.refuse(`\`${constraint}\` is no foreign key, so it can't be altered`, undefined, {
       acceptedFrom: 'expression' in found ? 19 : undefined,
     });

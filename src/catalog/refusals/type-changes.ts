@@ -8,9 +8,9 @@ import { domainsOf } from '../type-facts';
 import { vetNotPartitionKey, vetOwnColumn } from './columns';
 import { definitionUsing, generatedFrom, keysReferencing } from './dependants';
 import { analysisIn, typeOf, vetExpression } from './expressions';
+import { vetKeyTypes } from './foreign-keys';
 import { Hearing, named } from './hearing';
 import { vetSoleSource } from './inheritance';
-import { vetKeyTypes } from './keys';
 import { findColumn } from './lookups';
 import { vetOperatorClass } from './operator-classes';
 import { holderOf } from './own-types';
@@ -112,6 +112,8 @@ export function vetSetType(
   if (holder)
     hearing.refuse(`${holder} has the row type of ${named(table)}, so no column's type can change`);
   if (!to) return;
+  if (column.generation === 'virtual' && to.written.id !== undefined)
+    hearing.refuse(`the virtual column ${what} must have a built-in type`);
   if (
     column.generation === 'identity' &&
     (to.array || to.written.id !== undefined || !/^int[248]$/.test(to.name))

@@ -88,7 +88,11 @@ export function* readSqlBody(
     ('SelectStmt' in last ||
       'ReturnStmt' in last ||
       'returningClause' in (Object.values(last)[0] as object));
-  if (last && !givesRows && kind !== 'procedure' && returns?.name !== 'void') {
+  if (
+    (last ? !givesRows : text.trim() === '') &&
+    kind !== 'procedure' &&
+    returns?.name !== 'void'
+  ) {
     yield bodyFault('its last statement must be a SELECT, or have RETURNING');
   }
   const asSelect = (node: Node): Node =>

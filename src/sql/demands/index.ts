@@ -14,7 +14,9 @@ import {
   unwrap,
 } from '../read-nodes';
 import type { StatementText } from '../statement-text';
+import { foreignTableFaults } from './column-faults';
 import { typeFaults } from './expression-faults';
+import { indexFaults } from './index-faults';
 import { fault, type Demand } from './model';
 import { readAggregate, readOperator, readOperatorChange } from './read-aggregates';
 import { readAlterDemands } from './read-alterations';
@@ -38,7 +40,7 @@ import { readTypeDemands } from './read-types';
 import { readResult } from './read-views';
 import { readWrite } from './read-writes';
 import { survey } from './survey';
-import { createTableFaults, foreignTableFaults, indexFaults, placeFaults } from './table-faults';
+import { createTableFaults, placeFaults } from './table-faults';
 import { versionDemands } from './versions';
 
 /** Statements whose effect on the schema isn't followed. */

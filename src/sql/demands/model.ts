@@ -83,7 +83,9 @@ export type Demand =
   | { kind: 'indexColumn'; index: Name; column: string | number }
   | { kind: 'generation'; table: Name; column: string; needs: 'identity' | 'generated' }
   /** `expects` is the only kind of constraint that the clause takes. */
-  | { kind: 'constraint'; table: Name; name: string; expects?: 'foreign' }
+  | { kind: 'constraint'; table: Name; name: string; expects?: 'foreign' | 'notNull' }
+  /** The columns of NEW, or `*`, in a BEFORE trigger's WHEN. */
+  | { kind: 'readsEarly'; table: Name; columns: string[] }
   | { kind: 'triggerFunction'; name: Name }
   | { kind: 'enumLabels'; type: Name; present?: string; absent?: string }
   | { kind: 'refreshConcurrently'; view: Name }
@@ -100,7 +102,7 @@ export type Demand =
 export type TypeFeature = 'collation' | 'compression' | 'storage';
 
 /** What keeps a table from taking some clause. */
-export type TableTrait = 'partitioning' | 'parent' | 'children' | 'typedTables';
+export type TableTrait = 'partitioning' | 'partitionParent' | 'parent' | 'children' | 'typedTables';
 
 export type DemandOf<Kind extends Demand['kind']> = Demand & { kind: Kind };
 

@@ -101,6 +101,8 @@ export function* readOperator({ defnames, definition: list }: DefineStmt): Gener
   const [left, right] = [type('leftarg'), type('rightarg')];
   const inputs = [left, right].filter((each) => each !== undefined);
   const name = toName(readStrings(defnames));
+  if (find('negator') && readObjectName(find('negator')).name === name.name)
+    yield faultOn({ refusedFrom: 17 }, "an operator can't be its own negator");
   if (!find('function', 'procedure')) yield fault('an operator needs FUNCTION');
   if (!right)
     yield left

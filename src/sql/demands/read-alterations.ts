@@ -2,19 +2,19 @@
 import type { AlterTableCmd, AlterTableStmt } from 'libpg-query';
 import type { Name } from '../operations';
 import { nodesOf, readRelation, readType, unwrap } from '../read-nodes';
+import {
+  columnFaults,
+  constraintFaults,
+  foreignTableFaults,
+  notNullFaults,
+  storageFaults,
+  SYSTEM_COLUMNS,
+} from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, type Demand } from './model';
 import { kindsOf } from './object-names';
 import { readStorageOptions } from './storage-options';
-import {
-  boundFaults,
-  columnFaults,
-  constraintFaults,
-  foreignTableFaults,
-  readTableMethod,
-  storageFaults,
-  SYSTEM_COLUMNS,
-} from './table-faults';
+import { boundFaults, readTableMethod } from './table-faults';
 
 const NAMES_A_COLUMN =
   /^AT_(SetStatistics|(Re)?SetOptions|SetStorage|SetCompression|SetIdentity|SetExpression|AlterColumnGenericOptions)$/i;
@@ -28,7 +28,8 @@ function* commandFaults({
 }: AlterTableCmd): Generator<Demand> {
   const column = unwrap(def, 'ColumnDef');
   const constraint = unwrap(def, 'Constraint');
-  if (subtype === 'AT_AddColumn' && column) yield* columnFaults(column);
+  if (subtype === 'AT_AddColumn' && column)
+    yield* [...columnFaults(column), ...notNullFaults([column], [])];
   if (subtype === 'AT_AddConstraint' && constraint) yield* constraintFaults(constraint, false);
   if (subtype === 'AT_ColumnDefault') yield* expressionFaults(def, 'a default', false);
   if (subtype === 'AT_SetExpression') yield* expressionFaults(def, 'a generated column');
@@ -82,16 +83,27 @@ function* partDemands(command: AlterTableCmd, table: Name): Generator<Demand> {
   const { subtype = 'AT_AddColumn', def, name, missing_ok: ifExists } = command;
   const constraint = unwrap(def, 'ATAlterConstraint');
   if (constraint?.conname !== undefined) {
-    const expects = constraint.alterInheritability ? undefined : 'foreign';
+    const expects = constraint.alterInheritability ? 'notNull' : 'foreign';
+    if (constraint.noinherit)
+      yield { kind: 'lacks', table, trait: 'partitioning', what: 'a NO INHERIT constraint' };
     yield { kind: 'constraint', table, name: constraint.conname, expects };
     // Its table's children may now have it, or not.
-    if (!expects) yield { kind: 'obscure', aspects: ['everything'], names: [table.name] };
+    if (expects === 'notNull')
+      yield { kind: 'obscure', aspects: ['everything'], names: [table.name] };
   }
   if (name === undefined) return;
   const needs = /^AT_(Set|Drop)Identity$/.test(subtype)
     ? 'identity'
     : /^AT_(Set|Drop)Expression$/.test(subtype) && 'generated';
   if (needs && !ifExists) yield { kind: 'generation', table, column: name, needs };
+  if (subtype === 'AT_SetIdentity')
+    yield {
+      kind: 'lacks',
+      table,
+      trait: 'partitionParent',
+      what: 'an identity of its own',
+      refusedFrom: 17,
+    };
   if (NAMES_A_COLUMN.test(subtype)) yield { kind: 'relation', name: table, columns: [name] };
   const value = unwrap(def, 'String')?.sval;
   if (subtype === 'AT_SetCompression') yield* storageFaults({ table, column: name }, value);

@@ -1,11 +1,11 @@
 /** Triggers, policies and rules: what they need of their table, and what they keep from changing. */
 import type { AlterPolicyStmt, CreatePolicyStmt, CreateTrigStmt, RuleStmt } from 'libpg-query';
 import { findNodes, nodesOf, readRelation, readStrings, toName } from '../read-nodes';
+import { SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, repeatedIn, type Demand } from './model';
 import type { Traits } from './object-model';
 import { readRowReferences } from './read-references';
-import { SYSTEM_COLUMNS } from './table-faults';
 
 /** Bits of pg_trigger.tgtype. */
 const TRIGGER = { before: 2, insert: 4, delete: 8, truncate: 32, instead: 64 };
@@ -59,6 +59,13 @@ export function* readTrigger(trigger: CreateTrigStmt): Generator<Demand> {
     .find(([alias, column = '']) => alias === 'new' && SYSTEM_COLUMNS.has(column));
   if (system && timing === TRIGGER.before)
     yield fault("a BEFORE trigger's WHEN can't use a system column of NEW");
+  if (timing === TRIGGER.before) {
+    const ofNew = findNodes(whenClause, 'ColumnRef')
+      .map(({ fields }) => readStrings(fields))
+      .filter(([alias]) => alias === 'new');
+    if (ofNew.length > 0)
+      yield { kind: 'readsEarly', table, columns: ofNew.map(([, column = '*']) => column) };
+  }
   if (trigger.isconstraint) yield { kind: 'relation', name: table, expects: ['table'] };
   if (instead) yield { kind: 'relation', name: table, expects: ['view'] };
   else if (row) yield { kind: 'relation', name: table, expects: ['table', 'foreignTable'] };

@@ -5,12 +5,14 @@ import { readKeyExpression } from '../read-definitions';
 import {
   nodesOf,
   readObjectName,
+  readOption,
   readRelation,
   readStrings,
   readType,
   toName,
   unwrap,
 } from '../read-nodes';
+import { SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, faultOn, repeatedIn, type Demand } from './model';
 import type { ObjectKind } from './object-model';
@@ -39,6 +41,8 @@ function* readStatistics(create: CreateStatsStmt): Generator<Demand> {
     yield faultOn({ acceptedFrom: 14 }, 'statistics on an expression need version 14');
   if (!defnames) yield faultOn({ acceptedFrom: 16 }, 'statistics with no name need version 16');
   for (const { expr } of elements) yield* expressionFaults(expr, 'statistics');
+  if (expressions.flatMap(columnsIn).some((column) => SYSTEM_COLUMNS.has(column)))
+    yield fault('a system column has no statistics');
   const name = readRelation(table);
   yield { kind: 'relation', name, expects: ['table', 'materializedView', 'foreignTable'] };
   const query = readRowReferences(name, [name.name], []);
@@ -100,7 +104,16 @@ const PARAMETERS: Partial<Record<ObjectKind, [RegExp, ...string[]]>> = {
   'text search configuration': [/^(parser|copy)$/],
 };
 
-function* collationFaults(names: string[], source: Node | undefined): Generator<Demand> {
+function* collationFaults(
+  list: Node[] | undefined,
+  names: string[],
+  source: Node | undefined,
+): Generator<Demand> {
+  if (readOption(list, 'provider')?.toLowerCase() === 'builtin') {
+    yield faultOn({ acceptedFrom: 17 }, 'the builtin provider needs version 17');
+    if (!/^(C|C\.UTF-?8|PG_UNICODE_FAST)$/.test(readOption(list, 'locale') ?? ''))
+      yield fault('the builtin provider needs the LOCALE C, C.UTF-8 or PG_UNICODE_FAST');
+  }
   if (source && names.length > 1) yield fault('FROM takes no other parameter');
   if (source && readObjectName(source).name === 'default')
     yield fault("the default collation can't be copied");
@@ -127,7 +140,7 @@ export function* readDefinition({
   if (object === 'collation') {
     if (twice !== undefined)
       yield faultOn({ refusedFrom: 15 }, `${twice.toUpperCase()} is given twice`);
-    yield* collationFaults(names, find('from'));
+    yield* collationFaults(list, names, find('from'));
   }
   if (find('template'))
     yield { kind: 'alter', object: 'text search template', name: readObjectName(find('template')) };

@@ -13,9 +13,9 @@ import {
   readRelation,
   readStrings,
 } from '../read-nodes';
+import { SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, repeatedIn, type Demand, type DemandOf } from './model';
-import { SYSTEM_COLUMNS } from './table-faults';
 
 const VERBS: Partial<Record<string, DemandOf<'publish'>['verb']>> = {
   AP_DropObjects: 'drop',
@@ -33,6 +33,8 @@ function* optionFaults(options: Node[] | undefined): Generator<Demand> {
     .find((each) => !/^\s*(insert|update|delete|truncate|)\s*$/i.test(each));
   if (odd !== undefined) yield fault(`\`${odd}\` is no publication parameter`);
   if (twice !== undefined) yield fault(`the parameter \`${twice}\` is given twice`);
+  if (!/^(none|stored)$/i.test(readOption(options, 'publish_generated_columns') ?? 'none'))
+    yield fault('publish_generated_columns must be none or stored');
   if (action !== undefined) yield fault(`\`${action.trim()}\` is nothing that can be published`);
 }
 

@@ -8,13 +8,13 @@ import type {
   Node,
 } from 'libpg-query';
 import { nodesOf, readExpression, readStrings, readType, toName, unwrap } from '../read-nodes';
+import { columnFaults, PSEUDO_TYPES, SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, faultOn, repeatedIn, type Demand } from './model';
 import type { MemberChange } from './object-model';
 import { typeNamed } from './object-names';
 import { definitionOf } from './read-aggregates';
 import { constraintMember } from './read-changes';
-import { columnFaults, PSEUDO_TYPES, SYSTEM_COLUMNS } from './table-faults';
 
 /** NAMEDATALEN, less the terminator. A label isn't cut short as a name is. */
 const MAX_LABEL_BYTES = 63;
@@ -62,6 +62,8 @@ function* readDomain({
     yield fault('the domain is declared both NULL and NOT NULL');
   if (kinds.filter((kind) => kind === 'CONSTR_DEFAULT').length > 1)
     yield fault('the domain has two defaults');
+  if (kinds.filter((kind) => kind === 'CONSTR_NOTNULL').length > 1)
+    yield faultOn({ refusedFrom: 18 }, 'the domain is declared NOT NULL twice');
   if (collClause) yield { kind: 'typeTakes', type: base, feature: 'collation' };
   for (const constraint of constraints) {
     yield* domainConstraintFaults(constraint);

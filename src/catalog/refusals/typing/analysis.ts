@@ -6,7 +6,7 @@ import { isVolatileBuiltIn } from '../../../sql/volatility';
 import { builtInType } from '../../built-ins';
 import type { Hearing } from '../hearing';
 import { literalObjection } from './literals';
-import { mutableCall, mutableCast, type Mutability } from './mutability';
+import { mutableCall, mutableCast, mutablePath, type Mutability } from './mutability';
 import {
   candidatesFor,
   choose,
@@ -62,6 +62,8 @@ export class Analysis {
   mutability: Mutability | undefined;
   /** The first call of an aggregate, a window function or one that returns a set. */
   unstorable: string | undefined;
+  /** The first of the history's functions or operators that it calls. */
+  ownRoutine: string | undefined;
   /** The functions called that neither PostgreSQL nor the history defines. */
   readonly strangers: Name[] = [];
   /** The columns that may be converted before they are used. The server stores such a cast as if written. */
@@ -142,6 +144,7 @@ export class Analysis {
     if (kind === 'other' && name.startsWith('CaseExpr')) return this.#case(args);
     const types = args.map((arg) => this.typeOf(arg));
     if (kind === 'other') {
+      if (name.startsWith('JsonFuncExpr')) this.#mutates(mutablePath(args));
       const [type] = name.startsWith('CollateClause') ? types : [];
       const known = typeIn(type);
       if (known && !takes(known, 'collation'))
@@ -317,6 +320,7 @@ export class Analysis {
     const only = chosen.length === 1 ? chosen[0] : undefined;
     const isSure = !types.includes(undefined);
     if (only?.own) this.hearing.needs.add(only.own.id);
+    if (chosen.every(({ own }) => own)) this.ownRoutine ??= name;
     if (
       chosen.every(
         ({ kind, returnsSet }) => returnsSet || kind === 'aggregate' || kind === 'window',
@@ -331,6 +335,8 @@ export class Analysis {
         this.#noteConverted([arg]);
       const target =
         wanted && isPseudo(wanted) ? isInlined && only?.mutable && builtIn('text') : wanted;
+      if (wanted && types[at] === LITERAL && chosen.length === 1)
+        this.objection ??= literalObjection(arg, wanted);
       if (given && target && !isConstant(arg) && (isInlined || !only?.mutable))
         this.#mutates(mutableCast(given, target));
     });

@@ -1,5 +1,5 @@
 /** What keeps an expression out of an index, a generated column or a partition key, and the way around it. */
-import { describeExpression } from '../../../sql/expression';
+import { bareConstant, describeExpression } from '../../../sql/expression';
 import type { Expression } from '../../../sql/operations';
 import { builtInCast, builtInType } from '../../built-ins';
 import { typeIn, type Argument } from './overloads';
@@ -62,4 +62,15 @@ export function mutableCall(
         does: `${does} on a date, which it takes as a timestamptz`,
         remedy: 'Cast it to timestamp.',
       };
+}
+
+/** For JSON_VALUE and its kin, whose path is their only constant that starts with `$`. */
+export function mutablePath(args: Expression[]): Mutability | undefined {
+  const path = args
+    .map(bareConstant)
+    .find((value) => typeof value === 'string' && value.includes('$'));
+  const method = /\.(date|time(stamp)?(_tz)?)\(/.exec(String(path).replace(/"[^"]*"/g, ''))?.[1];
+  return method === undefined
+    ? undefined
+    : { does: `calls .${method}() in a JSON path`, remedy: WRAP };
 }

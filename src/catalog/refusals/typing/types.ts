@@ -134,6 +134,8 @@ export function canCast(from: KnownType, to: KnownType): boolean {
   return canAssign(from, to) || contextOf(from, to) !== undefined;
 }
 
+const subtypeOf = ({ name }: KnownType) => builtInType(name)?.subtype;
+
 /** Types that one B-tree operator family compares with each other. */
 const FAMILIES = [
   ['int2', 'int4', 'int8'],
@@ -147,7 +149,9 @@ export function canReference(own: KnownType, key: KnownType): boolean {
   if (own.array || key.array) return isSame(own, key);
   const isKin = FAMILIES.some((family) => family.includes(own.name) && family.includes(key.name));
   // The types that name an object are indexed as oid, and a range refers to a multirange by PERIOD.
-  const isLoose = key.name.startsWith('reg') || (own.category === 'R' && key.category === 'R');
+  const isLoose =
+    key.name.startsWith('reg') ||
+    (own.category === 'R' && key.category === 'R' && subtypeOf(own) === subtypeOf(key));
   return isKin || isLoose || (isString(own) && isString(key)) || convertsImplicitly(own, key);
 }
 
