@@ -17,6 +17,7 @@ import type { Batch, Id, Step, Table } from './model';
 import { addDimension, createHypertable } from './partitions';
 import { refreshView, runQuery } from './queries';
 import { doubt, hear } from './refusals';
+import { Knowledge } from './refusals/knowledge';
 import {
   moveRelation,
   renameDefinition,
@@ -202,8 +203,14 @@ function runBranch(session: Session, operation: OperationOf<'if'>, frame: Frame)
   );
   const [branch, other] =
     (answer ?? !idle) ? [operation.then, operation.else] : [operation.else, operation.then];
-  if (answer !== undefined)
-    return run(session, branch, { ...frame, guard: strictest(frame.guard, 'incomplete') });
+  if (answer !== undefined) {
+    // Such a test is there to avoid a duplicate, and may do so in a way that isn't followed.
+    const guard =
+      decide(session, operation.condition, new Knowledge(session)) === answer
+        ? 'duplicates'
+        : 'incomplete';
+    return run(session, branch, { ...frame, guard: strictest(frame.guard, guard) });
+  }
   doubt(session, other);
   run(session, branch, { ...frame, guard: 'uncertain' });
   return mayReturn([...branch, ...other]) ? undefined : true;

@@ -1,8 +1,10 @@
 /** Answers a migration's questions about what exists. Undefined means that the history can't tell. */
 import type { Condition, Name } from '../sql/operations';
 import { isPlaceholder } from '../sql/placeholders';
+import { DEFAULT_SCHEMA } from './catalog';
 import type { Table } from './model';
 import { clipName } from './names';
+import { Knowledge } from './refusals/knowledge';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 
@@ -31,6 +33,9 @@ const FIELDS = new Map(
   }).flatMap(([field, columns]) => columns.map((column) => [column, field])),
 );
 
+/** Names that the server has and the catalog doesn't, or has in another form. */
+const UNLISTED = /^pg_|_(seq|not_null)\d*$|migrat|.{63}/;
+
 type Row = Partial<Record<string, string>>;
 
 function constraintRows({ indexes, foreignKeys, checks }: Table): Row[] {
@@ -53,7 +58,12 @@ const VIEWS = new Map<string, (table: Table) => Row[]>([
   ['information_schema.constraint_column_usage', constraintRows],
 ]);
 
-function exists(session: Session, condition: Condition & { kind: 'exists' }): boolean | undefined {
+/** With `knows`, it answers only from what that vouches for. */
+function exists(
+  session: Session,
+  condition: Condition & { kind: 'exists' },
+  knows?: Knowledge,
+): boolean | undefined {
   const { catalog } = session;
   const rowsOf = VIEWS.get(condition.view);
   if (!rowsOf) return undefined;
@@ -78,6 +88,19 @@ function exists(session: Session, condition: Condition & { kind: 'exists' }): bo
         allows({ schema, table: name }) &&
         (kind !== 'compositeType' || /^pg_(class|attribute)$/.test(condition.view)),
     );
+  const isVouchedFor = (knows: Knowledge) =>
+    !catalog.facts.hasOlderSchema &&
+    knows.seesAll('keys', 'views', 'sequences') &&
+    tables.every(
+      (table) => table.kind !== 'table' || (knows.allColumns(table) && knows.allKeys(table)),
+    ) &&
+    // The runner's search path may have put the tables in any schema.
+    wanted.every(({ field, values }) =>
+      values.every((value) =>
+        field === 'schema' ? value === DEFAULT_SCHEMA : knows.name(value) && !UNLISTED.test(value),
+      ),
+    );
+  if (knows && !isVouchedFor(knows)) return undefined;
   const rows = tables.flatMap(rowsOf).filter(allows);
   const [row] = rows;
   if (row) {
@@ -91,11 +114,15 @@ function exists(session: Session, condition: Condition & { kind: 'exists' }): bo
   return unsure || wanted.length === 0 ? undefined : false;
 }
 
-export function decide(session: Session, condition: Condition): boolean | undefined {
+export function decide(
+  session: Session,
+  condition: Condition,
+  knows?: Knowledge,
+): boolean | undefined {
   if (condition.kind === 'unknown') return undefined;
-  if (condition.kind === 'known') return condition.value;
-  if (condition.kind === 'exists') return exists(session, condition);
-  const answers = condition.terms.map((term) => decide(session, term));
+  if (condition.kind === 'known') return knows ? undefined : condition.value;
+  if (condition.kind === 'exists') return exists(session, condition, knows);
+  const answers = condition.terms.map((term) => decide(session, term, knows));
   if (condition.kind === 'not') return answers[0] === undefined ? undefined : !answers[0];
   const decisive = condition.kind === 'or';
   if (answers.includes(decisive)) return decisive;

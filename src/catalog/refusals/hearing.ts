@@ -62,12 +62,8 @@ export class Hearing {
     const { session, guard } = this;
     if (this.failed) return;
     const grounds = { problem, remedy, needsEmptyStart: this.knows.assumedEmptyStart, ...more };
-    this.failed = !(
-      grounds.acceptedFrom ??
-      grounds.refusedFrom ??
-      grounds.after ??
-      grounds.isUnlikely
-    );
+    this.failed = !(grounds.acceptedFrom ?? grounds.refusedFrom ?? grounds.after);
+    this.failed &&= !grounds.isUnlikely;
     const isUnguarded =
       guard === 'duplicates' ? !grounds.duplicate : guard === 'unordered' && grounds.standalone;
     if (guard === undefined || isUnguarded) {

@@ -71,8 +71,8 @@ export interface Removal {
   readonly renamedTo?: string;
 }
 
-/** A `call` is of a function that an extension may well have brought. */
-export type StrangerKind = 'table' | 'index' | 'type' | 'function' | 'call' | 'object';
+/** A `call` is of a function that an extension may well have brought, and a `path` a schema that the runner's search path may have. */
+export type StrangerKind = 'table' | 'index' | 'type' | 'function' | 'call' | 'object' | 'path';
 
 /** A name that the history uses without having made it: a mistake, or a sign of an older schema. */
 export interface Stranger {

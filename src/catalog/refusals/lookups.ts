@@ -2,14 +2,14 @@
 import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import type { Aspect } from '../../sql/demands/model';
 import type { Name } from '../../sql/operations';
-import { isHidden } from '../../sql/placeholders';
 import { builtInTypeNames } from '../built-ins';
 import { EXTENSION_TYPES, FOREIGN_TYPES, isBuiltInType } from '../built-ins/other-types';
-import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA } from '../catalog';
+import { DEFAULT_SCHEMA } from '../catalog';
 import type { Column, Index, Table } from '../model';
 import { named, type Hearing } from './hearing';
 import { keyOf, type StrangerKind } from './ledger';
 import { didYouMean, nearest } from './nearest';
+import { noteOnPath, vetSearchPath } from './search-path';
 
 /** System relations, the sequences of columns, and the tables in which runners keep their books. */
 const MADE_ELSEWHERE =
@@ -22,6 +22,7 @@ const ASPECTS: Record<StrangerKind, Aspect[]> = {
   function: ['functions'],
   call: ['functions'],
   object: ['attachments'],
+  path: [],
 };
 
 /** The kinds whose removals are noted under another's. */
@@ -99,25 +100,6 @@ export function noteRecurrence(
   }
 }
 
-/** The relations of that name, or with an index of that name, in any schema. */
-function namesakes({ catalog }: Hearing, name: string): Table[] {
-  return catalog.schemas().flatMap((schema) => catalog.owner(schema, name) ?? []);
-}
-
-const isPlaced = ({ ledger }: Hearing, { id, schema }: Table) =>
-  schema === TEMPORARY_SCHEMA || ledger.births.get(id)?.placed;
-
-/** Whether the name leads to this relation whatever search path the runner sets. */
-function isUnambiguous(hearing: Hearing, name: Name, found: Table): boolean {
-  if (found.schema === TEMPORARY_SCHEMA) return true;
-  const all = namesakes(hearing, name.name);
-  if (all.length < 2 || name.schema !== undefined) return true;
-  // One that was created under the runner's path went to that path's first schema.
-  return (
-    hearing.session.hasOwnPath || (isPlaced(hearing, found) === false && hearing.hasRunnersPath)
-  );
-}
-
 export interface Relation {
   table: Table;
   /** Set when the name is that of one of the table's indexes. */
@@ -130,39 +112,12 @@ export function findRelation(
   name: Name,
   { optional = false, noun = 'table' } = {},
 ): Relation | undefined {
-  const { session, catalog, knows } = hearing;
+  const { session, catalog } = hearing;
   const kind = noun === 'index' ? 'index' : 'table';
   const table = session.findTable(name, !optional);
   const found = table ? { table } : session.findIndex(name, !optional);
-  const others = namesakes(hearing, name.name);
-  const isOffPath = !(session.findTable(name) ?? session.findIndex(name));
-  const isSettled =
-    hearing.isPlaced(name) &&
-    !isHidden(name.schema ?? '') &&
-    others.every((each) => isPlaced(hearing, each) && knows.table(each));
-  const [elsewhere] = isOffPath && isSettled ? others : [];
   if (!optional && !found?.table.site) noteRecurrence(hearing, kind, name.name);
-  if (
-    elsewhere &&
-    !optional &&
-    knows.name(name.name) &&
-    knows.seesAll('keys', 'views', 'sequences') &&
-    isOurs(hearing, name.schema)
-  ) {
-    const where = name.schema === undefined ? 'along the search path' : `in \`${name.schema}\``;
-    hearing.refuse(
-      `there is no ${noun} \`${name.name}\` ${where}`,
-      `It is in \`${elsewhere.schema}\`.`,
-      { needsEmptyStart: true },
-    );
-  }
-  // The runner may set a search path under which the name means another relation.
-  if (
-    found
-      ? !isUnambiguous(hearing, name, found.table)
-      : others.length > 0 && !(optional && isSettled)
-  )
-    knows.doubtName(name.name);
+  vetSearchPath(hearing, name, found?.table, optional ? undefined : noun);
   if (found || optional || MADE_ELSEWHERE.test(name.name)) return found;
   const made = () => catalog.tables().filter(({ site }) => site);
   const known = () =>
@@ -206,7 +161,9 @@ export function findColumn(hearing: Hearing, table: Table, name: string): Column
 export function requireType(hearing: Hearing, type: Name): void {
   const { session, catalog, knows } = hearing;
   const { name } = type;
-  if (isBuiltInType(name) || /^(_|pg_)/.test(name) || session.findType(type, true)) return;
+  if (isBuiltInType(name) || /^(_|pg_)/.test(name) || session.findType(type)) return;
+  const offPath = session.findType(type, true);
+  if (offPath) return noteOnPath(hearing, offPath.schema);
   noteRecurrence(hearing, 'type', name);
   const elsewhere = catalog
     .schemas()

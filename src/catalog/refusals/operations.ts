@@ -142,7 +142,7 @@ function vetMove(
   if (table ?? !ifExists) requireSchema(hearing, schema);
   // If it seems to be there already, it was created under a search path that the runner set.
   if (table?.schema === schema && !hearing.ledger.births.get(table.id)?.placed)
-    hearing.knows.doubtName(name.name);
+    hearing.knows.doubtName(name.name, []);
   if (!table || table.schema === schema || !hearing.knows.table(table)) return;
   for (const each of [table, ...table.indexes.filter((index) => hearing.knows.key(table, index))]) {
     const { id = 0 } =

@@ -28,7 +28,9 @@ function isExplained({ madeAt, near, recurs }: Stranger): boolean {
 function startsEmpty({ ledger }: Catalog, except?: Stranger): boolean {
   return ledger.strangers
     .values()
-    .every((each) => each === except || each.kind !== 'table' || isExplained(each));
+    .every(
+      (each) => each.site.step === except?.site.step || each.kind !== 'table' || isExplained(each),
+    );
 }
 
 function isMistake(catalog: Catalog, stranger: Stranger, { isPending }: Circumstances): boolean {
@@ -48,7 +50,7 @@ function isMistake(catalog: Catalog, stranger: Stranger, { isPending }: Circumst
   if (stranger.kind !== 'table') return own.length > 0;
   const isAlone = ledger.strangers
     .values()
-    .every((each) => each === stranger || each.kind !== 'table' || each.madeAt);
+    .every((each) => each.site.step === step || each.kind !== 'table' || each.madeAt);
   const earlier = own.filter((site) => site.step.migration !== step.migration);
   return isAlone && (earlier.length >= EARLIER_TABLES || own.length >= ESTABLISHED_TABLES);
 }

@@ -1,5 +1,11 @@
 /** The rarer objects, each with a statement or two of its own. */
-import type { CreateEventTrigStmt, CreateStatsStmt, DefineStmt, Node } from 'libpg-query';
+import type {
+  AlterTSConfigurationStmt,
+  CreateEventTrigStmt,
+  CreateStatsStmt,
+  DefineStmt,
+  Node,
+} from 'libpg-query';
 import { columnsIn, describeExpression } from '../expression';
 import { readKeyExpression } from '../read-definitions';
 import {
@@ -15,7 +21,7 @@ import {
 import { SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, faultOn, repeatedIn, type Demand } from './model';
-import type { ObjectKind } from './object-model';
+import type { MemberChange, ObjectKind } from './object-model';
 import { castName, objectKind, readSignature, typeNamed } from './object-names';
 import { definitionOf } from './read-aggregates';
 import { readRowReferences } from './read-references';
@@ -151,6 +157,35 @@ export function* readDefinition({
     object,
     name: toName(readStrings(defnames)),
     onClash: skips ? 'skip' : 'fail',
+    // A copy has the mappings of its source.
+    members: find('parser') && [],
+  };
+}
+
+function* readMapping({
+  cfgname,
+  kind,
+  tokentype,
+  missing_ok: lenient,
+}: AlterTSConfigurationStmt): Generator<Demand> {
+  const verb =
+    kind === 'ALTER_TSCONFIG_ADD_MAPPING'
+      ? 'add'
+      : kind === 'ALTER_TSCONFIG_DROP_MAPPING'
+        ? 'drop'
+        : undefined;
+  const changes = [...new Set(readStrings(tokentype))].map((token): MemberChange => ({
+    verb: verb ?? 'add',
+    member: `a mapping for \`${token}\``,
+    lenient: lenient ?? !verb,
+  }));
+  const forgets = kind?.includes('REPLACE') && changes.length > 0 ? 'members' : undefined;
+  yield {
+    kind: 'alter',
+    object: 'text search configuration',
+    name: toName(readStrings(cfgname)),
+    changes,
+    forgets,
   };
 }
 
@@ -179,8 +214,7 @@ export function* readOtherDemands(node: Node): Generator<Demand> {
   else if ('AlterCollationStmt' in node) yield alter('collation', node.AlterCollationStmt.collname);
   else if ('AlterTSDictionaryStmt' in node)
     yield alter('text search dictionary', node.AlterTSDictionaryStmt.dictname);
-  else if ('AlterTSConfigurationStmt' in node)
-    yield alter('text search configuration', node.AlterTSConfigurationStmt.cfgname);
+  else if ('AlterTSConfigurationStmt' in node) yield* readMapping(node.AlterTSConfigurationStmt);
   else if ('CreatePLangStmt' in node)
     yield create(
       'language',

@@ -1,5 +1,6 @@
 /** CREATE and ALTER of functions and procedures. */
 import type { AlterFunctionStmt, CreateFunctionStmt, FunctionParameter, Node } from 'libpg-query';
+import { functionsIn } from '../expression';
 import type { Expression, TypeReference } from '../operations';
 import { parseStatement } from '../postgres-parser';
 import {
@@ -11,6 +12,7 @@ import {
   toName,
   unwrap,
 } from '../read-nodes';
+import { isVolatileBuiltIn } from '../volatility';
 import { readSqlBody } from './body-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, repeatedIn, type Demand } from './model';
@@ -127,6 +129,13 @@ function* resultFaults(
     );
 }
 
+/** The planner inlines a lone SELECT of an expression, and then sees only what that calls. */
+function staysMutable(result: Expression | undefined, body: string): boolean {
+  if (result) return functionsIn(result).some(isVolatileBuiltIn);
+  const parsed = parseStatement(body);
+  return 'node' in parsed && unwrap(parsed.node, 'SelectStmt')?.fromClause !== undefined;
+}
+
 export function* readFunction(create: CreateFunctionStmt, statement: string): Generator<Demand> {
   const {
     options,
@@ -151,7 +160,9 @@ export function* readFunction(create: CreateFunctionStmt, statement: string): Ge
     name: toName(readStrings(create.funcname)),
     ...signature,
     returns: type && { ...type, set: returnType?.setof ?? false },
-    mutable: readOption(options, 'volatility') !== 'immutable' && language !== 'sql',
+    mutable:
+      readOption(options, 'volatility') !== 'immutable' &&
+      (language !== 'sql' || staysMutable(result, body)),
     effects: obscurityOfCode(body),
     words,
     result,

@@ -43,12 +43,18 @@ export function emptySchema(hearing: Hearing, name: string, schema: Definition |
     knows.definition(schema) &&
     knows.seesAll() &&
     catalog.facts.extensions.length === 0;
-  const isVague = [
-    ...catalog.tables(),
-    ...catalog.types(),
-    ...routines,
-    ...ledger.definitions.values().filter((each) => each.schema),
-  ].some(mayBeIn);
+  // A history that writes the schema's name out doesn't count on the path for it.
+  const isSpeltOut =
+    !ledger.strangers.has(keyOf('path', name)) &&
+    catalog.tables().some((each) => each.schema === name);
+  const isVague =
+    !isSpeltOut &&
+    [
+      ...catalog.tables(),
+      ...catalog.types(),
+      ...routines,
+      ...ledger.definitions.values().filter((each) => each.schema),
+    ].some(mayBeIn);
   if (!isFollowed || isVague) knows.doubtSurvival('everything');
   else if (types.length > 0 || routines.some((each) => each.schema === name)) {
     knows.doubtSurvival('views', 'attachments');
