@@ -1,5 +1,5 @@
 /** What PostgreSQL's built-in index methods, and the indexes of partitioned tables, can't do. */
-import { functionsIn } from '../sql/expression';
+import { functionsIn, mayFoldToNull } from '../sql/expression';
 import { isVolatileBuiltIn } from '../sql/volatility';
 import type { Catalog } from './catalog';
 import { expressionsOf, keyColumn } from './index-facts';
@@ -43,6 +43,7 @@ export function refusalOf(
     return { kind: 'ordered' };
   }
   const name = expressionsOf(index)
+    .filter((expression) => !mayFoldToNull(expression))
     .flatMap(functionsIn)
     .find((called) => CLOCKS.has(called) || isVolatileBuiltIn(called));
   if (name !== undefined && !catalog.function(name)) return { kind: 'changingFunction', name };

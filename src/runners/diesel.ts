@@ -6,7 +6,9 @@ import { fileAt, pairedFiles } from './writing/sql-text';
 export const diesel: Runner = {
   name: 'diesel',
   title: 'Diesel',
-  claims: (survey) => survey.hasName(/(?:^|\/)up\.sql$/),
+  // Other tools have `up.sql` too, in folders such as `10-name`, which they order by number.
+  claims: (survey) =>
+    survey.hasName(/(?:^|\/)up\.sql$/) && !survey.hasName(/(?:^|\/)\d{1,4}-[a-z][^_/]*\/up\.sql$/),
   // Diesel compares what stands before the first underscore, without its dashes.
   arrange:
     () =>

@@ -97,3 +97,16 @@ export function describeExpression(expression: Expression): string {
   if (/\b(in|between)$/.test(name)) return `${first} ${name} (${rest.join(', ')})`;
   return [first, ...rest].join(` ${name} `);
 }
+
+/** Whether the planner may fold a part away, as it does with an operator or a call that is given NULL. */
+export function mayFoldToNull(expression: Expression): boolean {
+  const isNull = (part: Expression | undefined) => bareConstant(part) === null;
+  return [...walk(expression)].some((part) =>
+    part.kind === 'other'
+      ? part.name.startsWith('CaseWhen') && isNull(part.args[0])
+      : part.kind !== 'cast' &&
+        'args' in part &&
+        !/^(concat|coalesce)/.test(part.name) &&
+        part.args.some(isNull),
+  );
+}

@@ -1,9 +1,9 @@
 import { locate, UNKNOWN, type SqlText } from '../source/sql-text';
 import { readDemands } from './demands';
 import { plpgsqlFaults } from './demands/body-faults';
-import { fault, guarded, type Demand } from './demands/model';
+import { fault, faultOn, guarded, type Demand } from './demands/model';
 import { obscurityOfCode, obscurityOfStatement } from './demands/obscurity';
-import { isSureSyntaxError } from './demands/syntax-errors';
+import { firstToRefuse, isSureSyntaxError } from './demands/syntax-errors';
 import { endOfLine, nextToken, splitQualifiedName } from './lexer';
 import type { Operation, Statement } from './operations';
 import {
@@ -65,7 +65,10 @@ function failure(
   const isSure = isAsSent && start !== undefined && isSureSyntaxError(text, start);
   return {
     operations: [unreadable(reason, text)],
-    demands: [...(isSure ? [fault(error.slice(0, 120))] : []), obscure(text)],
+    demands: [
+      ...(isSure ? [faultOn({ refusedFrom: firstToRefuse(error) }, error.slice(0, 120))] : []),
+      obscure(text),
+    ],
     origin: token ? source.locate(token.start, token.end) : source.origin,
   };
 }

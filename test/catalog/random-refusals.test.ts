@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { judgeFor } from '../support/judge';
 import { sharedDatabase } from '../support/oracle';
 import { PRELUDE, randomDdl } from './random-ddl';
+import { randomExpressions, TYPED_SCHEMA } from './random-expressions';
 import { randomMistakes, SCHEMA } from './random-mistakes';
 
 const emptyDatabase = sharedDatabase();
@@ -13,8 +14,9 @@ const SEED = Number(process.env.REFUSAL_SEED ?? 11);
 const OWN_TABLES = ['v', 'w', 'x', 'y', 'z'].map((name) => `CREATE TABLE ${name} ()`);
 
 test.each([
-  ['everyday statements', SCHEMA, randomMistakes, 0.93],
-  ['names, partitions and schemas', [...PRELUDE, ...OWN_TABLES], randomDdl, 0.7],
+  ['everyday statements', SCHEMA, randomMistakes, 0.95],
+  ['names, partitions and schemas', [...PRELUDE, ...OWN_TABLES], randomDdl, 0.92],
+  ['expressions and queries', TYPED_SCHEMA, randomExpressions, 0.92],
 ])(
   'we refuse what PostgreSQL refuses, and nothing else: %s',
   async (title, schema, generator, recall) => {

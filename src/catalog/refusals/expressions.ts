@@ -1,6 +1,6 @@
 /** Defaults, checks and the other expressions that are stored with a table. */
 import type { DemandOf, TypeFeature } from '../../sql/demands/model';
-import { columnsIn } from '../../sql/expression';
+import { columnsIn, mayFoldToNull } from '../../sql/expression';
 import type { Expression } from '../../sql/operations';
 import type { Table } from '../model';
 import type { Grounds, Hearing } from './hearing';
@@ -78,7 +78,7 @@ export function vetExpression(
     hearing.refuse(
       `a stored expression can't call ${unstorable}(), which works on many rows or gives many`,
     );
-  if (mutability && ifMutable) {
+  if (mutability && ifMutable && !mayFoldToNull(value)) {
     hearing.refuse(ifMutable(mutability.does), mutability.remedy, {
       ...grounds,
       refusedFrom: mutability.refusedFrom,

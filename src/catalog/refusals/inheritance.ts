@@ -100,7 +100,7 @@ export function vetInheritedColumns(
       if (first && second && differ(first, second) && !(written?.default ?? written?.generatedFrom))
         refuse('its parents give it different values');
       if (written && theirs.generatedFrom && (written.default ?? written.generation === 'identity'))
-        refuse("isn't generated");
+        refuse("isn't generated", { refusedFrom: partitionOf && 16 });
       if (written?.generatedFrom && theirs.generatedFrom && !partitionOf)
         refuse('has an expression of its own, which needs version 16', { acceptedFrom: 16 });
       if (written?.generatedFrom && !theirs.generatedFrom)

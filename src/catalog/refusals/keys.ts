@@ -69,8 +69,7 @@ function vetAdoptedIndex(hearing: Hearing, table: Table, name: string, kind: Key
       keyColumn(key) &&
       !key.descending &&
       !key.nullsFirst &&
-      !/pattern_ops$/.test(key.operatorClass ?? '') &&
-      !isRecollated(key),
+      !/pattern_ops$/.test(key.operatorClass ?? ''),
   );
   const flaw = (
     [
@@ -82,6 +81,12 @@ function vetAdoptedIndex(hearing: Hearing, table: Table, name: string, kind: Key
     ] as const
   ).find(([applies]) => applies);
   if (flaw) hearing.refuse(`the index \`${name}\` ${flaw[1]}, so it can't become the key`);
+  if (index.keys.some(isRecollated))
+    hearing.refuse(
+      `the index \`${name}\` has a collation of its own, so it can't become the key`,
+      undefined,
+      { refusedFrom: 13 },
+    );
   if (kind === 'primary' && index.nullsNotDistinct)
     hearing.refuse(
       `the index \`${name}\` is NULLS NOT DISTINCT, so it can't become a primary key`,

@@ -21,7 +21,7 @@ import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable, requireSchema } from './lookups';
 import { refuseDuplicate, vetIndexName, vetNewName } from './names';
 import { vetSchemaDrop } from './objects/schemas';
-import { vetTypeDrop } from './own-types';
+import { vetMultirangeName, vetTypeDrop } from './own-types';
 import { vetBound, vetPartitionKey } from './partitions';
 import { vetPendingEvents } from './pending-events';
 import { vetClustering } from './relations';
@@ -247,11 +247,7 @@ export function vetOperation(hearing: Hearing, operation: Operation): void {
       });
     case 'createRange':
       vetNewName(hearing, operation.type, { relations: false, types: true, fillsShell: true });
-      return vetNewName(hearing, operation.multirange, {
-        relations: false,
-        types: true,
-        fillsShell: true,
-      });
+      return vetMultirangeName(hearing, operation.multirange);
     case 'moveType':
       return requireSchema(hearing, operation.schema);
     case 'truncate':

@@ -180,3 +180,14 @@ export function vetRowType(hearing: Hearing, table: Table, name: Name): void {
       `${named(table)} must have exactly the columns of the type ${named(type)}, in their order`,
     );
 }
+
+/** From version 14 a range comes with a multirange, which needs a name too. */
+export function vetMultirangeName(hearing: Hearing, name: Name): void {
+  const taken = findOwn(hearing, name);
+  if (taken && taken.kind !== 'shell' && taken.schema === hearing.session.schemaFor(name))
+    hearing.refuse(
+      `the name \`${name.name}\`, which its multirange needs, is taken`,
+      'Set MULTIRANGE_TYPE_NAME.',
+      { refusedFrom: 14 },
+    );
+}

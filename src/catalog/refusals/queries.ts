@@ -9,7 +9,7 @@ import { named, type Hearing } from './hearing';
 import type { Use } from './ledger';
 import { findColumn, findTable, refuseColumn } from './lookups';
 import { noteWrite } from './pending-events';
-import { QueryScope, type Field } from './typing/scopes';
+import { isMerged, QueryScope, type Field } from './typing/scopes';
 import { knownType, type KnownType } from './typing/types';
 
 /** `row.f` may also be a call of `f(row)`. */
@@ -35,7 +35,7 @@ function resolve(scope: QueryScope, use: ColumnUse, isVariable: (name: string) =
   }
   const [found, other] = scope.find(column, scopes) ?? [null];
   if (found && other) {
-    if (!mayBeEither && !found.source.isMerged && !other.source.isMerged && !isVariable(column)) {
+    if (!mayBeEither && !isMerged(found) && !isMerged(other) && !isVariable(column)) {
       const [first, second] = [found, other].map(({ source }) => `\`${source.alias ?? ''}\``);
       hearing.refuse(
         `both ${first ?? ''} and ${second ?? ''} have a column \`${column}\``,
@@ -59,7 +59,7 @@ function vetGrouping(scope: QueryScope, { sources, keys, selected, starred }: Gr
   const locate = (value: Expression) =>
     value.kind === 'column' ? scope.findOne(value, [sources]) : undefined;
   const grouped = keys.map(locate);
-  if (grouped.includes(undefined) || sources.some(({ isMerged }) => isMerged)) return [];
+  if (grouped.includes(undefined)) return [];
   const all = starred.flatMap(
     ({ alias, table }) =>
       scope

@@ -7,8 +7,8 @@ export interface Source {
   table?: Name;
   /** Those of a subquery, or of a query in WITH. */
   outputs?: Output[];
-  /** It is one side of a join that merges columns, by USING or NATURAL. */
-  isMerged?: boolean;
+  /** The columns that a join merges with another source's, by USING. NATURAL may merge any. */
+  merged?: string[] | 'any';
 }
 
 /** Where a name is looked for: the innermost query's sources first. */

@@ -11,7 +11,7 @@ import {
   SYSTEM_COLUMNS,
 } from './column-faults';
 import { expressionFaults } from './expression-faults';
-import { fault, type Demand } from './model';
+import { fault, faultOn, type Demand } from './model';
 import { kindsOf } from './object-names';
 import { readStorageOptions } from './storage-options';
 import { boundFaults, readTableMethod } from './table-faults';
@@ -120,7 +120,7 @@ function* partDemands(command: AlterTableCmd, table: Name): Generator<Demand> {
 
 function* indexDemands({ subtype, name, num }: AlterTableCmd, index: Name): Generator<Demand> {
   if (subtype === 'AT_SetOptions' || subtype === 'AT_ResetOptions')
-    yield fault("an index's columns take no options");
+    yield faultOn({ refusedFrom: 13 }, "an index's columns take no options");
   if (subtype === 'AT_SetStatistics')
     yield { kind: 'indexColumn', index, column: name ?? num ?? 0 };
 }

@@ -65,7 +65,10 @@ export function* readRenameDemands(rename: RenameStmt): Generator<Demand> {
   const object = objectKind(type);
   const table = readRelation(relation);
   if (object === 'rule' && [name, renameTo].includes('_RETURN'))
-    yield fault("only a view's query is the rule `_RETURN`");
+    yield faultOn(
+      { refusedFrom: name === '_RETURN' ? undefined : 16 },
+      "only a view's query is the rule `_RETURN`",
+    );
   if (object === 'schema' && renameTo.startsWith('pg_'))
     yield fault("a schema's name can't start with `pg_`");
   if (object && !rename.object)

@@ -141,12 +141,16 @@ class ReferenceReader {
       const args = pair.map(({ alias: table }): Expression => ({ kind: 'column', name, table }));
       this.query.terms.push({ expression: { kind: 'operator', name: '=', args }, scopes: [pair] });
     }
-    if (usingClause ?? isNatural) for (const source of sources) source.isMerged = true;
+    for (const source of (usingClause ?? isNatural) ? sources : []) {
+      const { merged = [] } = source;
+      source.merged =
+        isNatural === true || merged === 'any' ? 'any' : [...merged, ...readStrings(usingClause)];
+    }
     const scopes = [sources, ...around.scopes];
     this.visit(quals, { ...around, scopes });
     this.term(quals, scopes, true);
     if (alias) return [{ alias: alias.aliasname }];
-    return shared ? [...sources, { alias: shared.aliasname, isMerged: true }] : sources;
+    return shared ? [...sources, { alias: shared.aliasname, merged: 'any' }] : sources;
   }
 
   /** `later` collects the expressions that can see the sources. */
@@ -172,7 +176,7 @@ class ReferenceReader {
       const sources = (scopes[0] ?? []).filter(
         (each) => alias === undefined || each.alias === alias,
       );
-      const isPlain = alias === undefined ? !sources.some(({ isMerged }) => isMerged) : !other;
+      const isPlain = alias === undefined ? !sources.some(({ merged }) => merged) : !other;
       return { allOf: fields && isPlain && sources.length > 0 ? sources : undefined };
     });
   }

@@ -26,3 +26,8 @@ export function isSureSyntaxError(text: string, at: number): boolean {
   });
   return !GAP.test(word) && !/^[%@{$#]/.test(before);
 }
+
+/** Before version 15, letters straight after a number were read as the next word. */
+export function firstToRefuse(error: string): number | undefined {
+  return /^(trailing junk|invalid \w+ integer)/.test(error) ? 15 : undefined;
+}

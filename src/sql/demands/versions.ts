@@ -76,7 +76,7 @@ const OPTIONS = new Map([
   ['autovacuum_vacuum_max_threshold', 18],
 ]);
 
-type Feature = [feature: string, version: number, remedy?: string];
+type Feature = [feature: string, version: number, remedy?: string, refusedFrom?: number];
 
 function* constraintFeatures(node: Node, text: string): Generator<Feature> {
   for (const constraint of findNodes(node, 'Constraint')) {
@@ -119,7 +119,14 @@ function* features(node: Node, { keys, types }: Survey, text: string): Generator
       ({ kind, start, end }) => kind === 'word' && /^(0[xob]|\d+_\d)/i.test(text.slice(start, end)),
     )
   ) {
-    yield ['a number with underscores or in another base', 16];
+    // Before version 15 the rest of it was a word, which in a select list names the column.
+    const mayBeAlias = findNodes(node, 'SelectStmt').some(({ targetList }) => targetList);
+    yield [
+      'a number with underscores or in another base',
+      16,
+      undefined,
+      mayBeAlias ? 15 : undefined,
+    ];
   }
   if (unwrap(node, 'CreateTrigStmt')?.replace) {
     yield ['CREATE OR REPLACE TRIGGER', 14, 'Use DROP TRIGGER IF EXISTS and then CREATE TRIGGER'];
@@ -137,12 +144,16 @@ function* features(node: Node, { keys, types }: Survey, text: string): Generator
 }
 
 export function versionDemands(node: Node, found: Survey, text: string): Demand[] {
-  const demands = Array.from(features(node, found, text), ([feature, version, remedy]): Demand => ({
-    kind: 'fault',
-    problem: `${feature} needs version ${version}`,
-    remedy: remedy && `${remedy}.`,
-    acceptedFrom: version,
-  }));
+  const demands = Array.from(
+    features(node, found, text),
+    ([feature, version, remedy, refusedFrom]): Demand => ({
+      kind: 'fault',
+      problem: `${feature} needs version ${version}`,
+      remedy: remedy && `${remedy}.`,
+      acceptedFrom: version,
+      refusedFrom,
+    }),
+  );
   const called = found.calls.flatMap(({ funcname }) => {
     const [name = '', schema = 'pg_catalog'] = readStrings(funcname).reverse();
     return schema === 'pg_catalog' ? name : [];

@@ -1,18 +1,16 @@
 import { expect, test } from 'vitest';
 import { lint } from '../../support/lint';
-import { refusalsOf, sharedDatabase } from '../../support/oracle';
 import { casesFor } from '../../support/rule-cases';
+import { agreesWithServer } from './agreement';
 import { SCHEMA } from './schema';
 import { NEW_SYNTAX } from './versions';
 
-const { run, reports } = casesFor('no-failing-statement', SCHEMA);
-const emptyDatabase = sharedDatabase();
+const { reports } = casesFor('no-failing-statement', SCHEMA);
 const LONG = 'n'.repeat(63);
 const DEFERRED =
   'CREATE TABLE vans (farm_id bigint REFERENCES farms DEFERRABLE INITIALLY DEFERRED); BEGIN; DELETE FROM farms;';
 
-/** Each statement, with what we say of it if the server refuses it. */
-test.each([
+agreesWithServer([
   ['CREATE INDEX ON barns (nmae)', 'Did you mean `name`?'],
   ['ALTER TABLE barns DROP builtOn', 'capitals need double quotes'],
   ['ALTER TABLE barn ADD roof text', 'Did you mean `barns`?'],
@@ -87,13 +85,7 @@ test.each([
   ['BEGIN; DROP VIEW listing; ROLLBACK; DROP VIEW listing'],
   [`${DEFERRED} SET CONSTRAINTS ALL IMMEDIATE; ALTER TABLE farms ADD n int; COMMIT`],
   [`${DEFERRED} COMMIT; ALTER TABLE farms ADD n int`],
-] as [string, string?][])('agrees with the server on %s', async (sql, words) => {
-  const database = await emptyDatabase();
-  await database.exec(SCHEMA);
-  expect(await refusalsOf(database, sql)).toBe(words ? 1 : 0);
-  const messages = (await run(sql)).map(({ message }) => message);
-  expect(messages).toEqual(words ? [expect.stringContaining(words)] : []);
-});
+]);
 
 test.each(NEW_SYNTAX)('%s needs version %i', async (sql, version) => {
   const on = (postgresVersion?: number) =>

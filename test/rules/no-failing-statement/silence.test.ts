@@ -93,6 +93,55 @@ test.each([
       WRONG,
     ],
   ],
+  [
+    "an extension's function that is called in a query",
+    [SCHEMA, "UPDATE farms SET code = crypt(code, gen_salt('bf'))"],
+  ],
+  ["an extension's function that is altered", [SCHEMA, 'ALTER FUNCTION unaccent(text) IMMUTABLE']],
+  [
+    "a host's publication",
+    [
+      SCHEMA,
+      'ALTER PUBLICATION realtime ADD TABLE farms; ALTER PUBLICATION realtime DROP TABLE barns',
+    ],
+  ],
+  [
+    "an extension's storage parameters",
+    [SCHEMA, 'CREATE TABLE t (at date) WITH (tsdb.hypertable, orderby = 1)'],
+  ],
+  [
+    "a schema that the runner's search path has",
+    [
+      SCHEMA,
+      'CREATE SCHEMA app; CREATE TABLE app.pens ()',
+      'ALTER TABLE pens ADD a int',
+      'ALTER TABLE pens ADD b int',
+    ],
+  ],
+  [
+    'a schema that may have been there before',
+    [
+      SCHEMA,
+      'CREATE SCHEMA IF NOT EXISTS app; CREATE TABLE app.pens ()',
+      'ALTER TABLE pens ADD a int',
+    ],
+  ],
+  [
+    'a body after an earlier migration turned its checks off',
+    [
+      SCHEMA,
+      'SET check_function_bodies = false',
+      "CREATE FUNCTION f() RETURNS int LANGUAGE sql AS 'SELECT nope FROM farms'",
+    ],
+  ],
+  [
+    'a test of what an uncertain statement may have made',
+    [
+      SCHEMA,
+      knexUp("if (process.env.A) await knex.raw('ALTER TABLE farms DROP size');"),
+      `DO $$ BEGIN IF NOT EXISTS (SELECT FROM pg_attribute WHERE attname = 'size') THEN ${WRONG}; END IF; END $$`,
+    ],
+  ],
   ['try', [SCHEMA, knexUp(`try { await ${RAW}; } catch {}`)]],
   ['.catch', [SCHEMA, knexUp(`await knex.raw('SELECT 1').then(() => ${RAW}).catch(() => {});`)]],
   ['allSettled', [SCHEMA, knexUp(`await Promise.allSettled([${RAW}]);`)]],
@@ -140,6 +189,14 @@ test.each([
   [
     'another column than the uncertain one',
     [knexUp(`if (process.env.A) ${ADD}`), 'ALTER TABLE farms DROP other'],
+  ],
+  [
+    'a table that was made again after an uncertain drop',
+    [
+      knexUp("if (process.env.A) await knex.raw('DROP TABLE IF EXISTS pens');"),
+      'CREATE TABLE pens (); DROP TABLE pens',
+      'DROP TABLE pens',
+    ],
   ],
   ['a table from nowhere in an established history', ['ALTER TABLE users ADD a int']],
 ])('still speaks of %s', async (_, migrations) => {

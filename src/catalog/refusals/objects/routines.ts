@@ -203,15 +203,13 @@ function storedCallOf(
       (part) => part.kind === 'call' && part.name === name && (part.schema ?? schema) === schema,
     );
   for (const table of catalog.tables()) {
-    const column = table.columns.find((each) =>
-      calls(each.default ?? each.generatedFrom, each.defaultSite ?? each.site),
-    );
+    const column = table.columns.find((each) => calls(each.default, each.defaultSite ?? each.site));
     const index = table.indexes.find((each) =>
       expressionsOf(each).some((value) => calls(value, each.site)),
     );
     const check = table.checks.find((each) => calls(each.expression, each.site));
     if (column && knows.column(table, column.name))
-      return `the ${column.default ? 'default' : 'expression'} of ${named(table, column.name)}`;
+      return `the default of ${named(table, column.name)}`;
     if (index && knows.key(table, index)) return `the index \`${index.name}\``;
     if (check && knows.key(table, check)) return `the check \`${check.name}\``;
     if (table.partitionBy?.some((key) => calls(key, table.site)) && knows.table(table))

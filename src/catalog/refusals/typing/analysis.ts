@@ -1,6 +1,6 @@
 /** One pass over an expression, for its type, the first thing wrong with it, and whether it is immutable. */
 import type { Objection } from '../../../sql/demands/model';
-import { columnsIn } from '../../../sql/expression';
+import { bareConstant, columnsIn } from '../../../sql/expression';
 import type { Expression, Name } from '../../../sql/operations';
 import { isVolatileBuiltIn } from '../../../sql/volatility';
 import { builtInType } from '../../built-ins';
@@ -11,6 +11,7 @@ import {
   candidatesFor,
   choose,
   LITERAL,
+  mayBeNoCall,
   resultOf,
   typeIn,
   type Argument,
@@ -22,6 +23,7 @@ import {
   convertsImplicitly,
   isPseudo,
   isSame,
+  isString,
   takes,
   withArray,
   writtenType,
@@ -32,8 +34,8 @@ export type ColumnTyper = (column: Expression & { kind: 'column' }) => KnownType
 type Invocation = Expression & { name: string; args: Expression[] };
 
 export const COMPARISON = /^(=|<>|[<>]=?|(not )?in)$/;
-/** Extensions give these no meaning for built-in types, but for intarray's. */
-const CORE_OPERATOR = /^([-+*/=]|<>|[<>]=?|!?~~\*?|->>)$/;
+/** Extensions give these no meaning for built-in types, but for intarray's and pg_trgm's. */
+const CORE_OPERATOR = /^([-+*/%=]|<>|[<>]=?|!?~~\*?|->>)$/;
 /** Few extensions give these one. */
 const USUAL_OPERATOR = /^(\|\||!?~\*?|->|#>>?|@>|<@|&&|\?[|&]?)$/;
 /** The planner folds these away where an argument is constant, and all that is in them too. */
@@ -233,7 +235,14 @@ export class Analysis {
     const [left, ...others] = args;
     const [, form = '', symbol = /between$/.test(name) ? '>=' : '='] =
       /^AEXPR_(\w+) (\S+)$/.exec(name) ?? [];
-    if (irregular || !left || !(/^(not )?(in|between)$/.test(name) || /DISTINCT|OP_A/.test(form))) {
+    // Against NULL, DISTINCT needs no operator.
+    const isNullTest = form.includes('DISTINCT') && args.some((arg) => bareConstant(arg) === null);
+    if (
+      irregular ||
+      isNullTest ||
+      !left ||
+      !(/^(not )?(in|between)$/.test(name) || /DISTINCT|OP_A/.test(form))
+    ) {
       this.#noteConverted(args);
       return builtIn('bool');
     }
@@ -241,6 +250,8 @@ export class Analysis {
       const type = typeIn(types[at + 1]);
       if (!form.startsWith('OP_A')) this.#compare(symbol, [left, other], [types[0], types[at + 1]]);
       else if (type?.array) this.#compare(symbol, [left], [types[0], withArray(type, false)]);
+      else if (type && !/[AP]/.test(type.category))
+        this.objection ??= { problem: `ANY and ALL take an array, and not ${type.text}` };
       else this.#noteConverted(args);
     });
     return builtIn('bool');
@@ -264,9 +275,13 @@ export class Analysis {
     }
     const isSure =
       CORE_OPERATOR.test(name) || (USUAL_OPERATOR.test(name) && knows.allOverloads(name));
-    const mayBeOther = [left, right].some(
-      (type) => type?.category === 'G' || (!isComparison && type?.array && type.name === 'int4'),
-    );
+    const isTrigram = name === '%' && [left, right].every((type) => !type || isString(type));
+    const isIntArray =
+      /^[-+]$/.test(name) &&
+      [left, right].some((type) => type?.array && /^int[24]$/.test(type.name));
+    // Older versions have more operators for geometry.
+    const mayBeOther =
+      isTrigram || isIntArray || [left, right].some((type) => type?.category === 'G');
     if (!isSure || mayBeOther) return undefined;
     const [first, second] = types.map(spell);
     const problem = isComparison
@@ -281,14 +296,11 @@ export class Analysis {
 
   #call(value: Invocation & { schema?: string; irregular?: boolean }, types: Argument[]): Argument {
     const { name, schema, args, irregular } = value;
-    const { knows, ledger, session } = this.hearing;
+    const { knows, ledger } = this.hearing;
     const all = candidatesFor(this.hearing, { schema, name });
     const own = ledger.functions.get(name);
     const unlisted = own ? undefined : UNLISTED.get(name);
-    // `type(value)` is a cast, and `field(row)` a field.
-    const isOther = () =>
-      (args.length === 1 && (builtInType(name) ?? typeIn(types[0])?.category === 'C')) ||
-      session.findType({ name }, true);
+    const isOther = () => mayBeNoCall(this.hearing, name, types);
     if (all.length === 0 || irregular) this.#noteConverted(args);
     if (all.length === 0) {
       const isSure =

@@ -13,6 +13,8 @@ const SHAPES = new Map([
   ...each('int2 int4 int8', /^\s*[-+]?(\d[\d_]*|0[xob][\da-f_]+)\s*$/i),
   ...each('float4 float8 numeric', /^\s*[-+]?(\.?\d|nan|inf)/i),
   ...each('bool', /^\s*(t(r(ue?)?)?|f(a(l(se?)?)?)?|y(es?)?|no?|on|off?|[01])\s*$/i),
+  ...each('interval', /\d|infinity/i),
+  ...each('inet cidr', /\d|::/),
   ...each('uuid', /^\{?([\da-f]{4}-?){8}\}?$/i),
   ...each(
     'date timestamp timestamptz',
@@ -29,8 +31,9 @@ function isJson(text: string): boolean {
   }
 }
 
-function canRead(text: string, { name, array, labels }: KnownType): boolean {
+function canRead(text: string, { name, array, category, labels }: KnownType): boolean {
   if (isHidden(text)) return true;
+  if (category === 'R' && !array) return /^\s*([[({]|empty)/i.test(text);
   if (array) return /^\s*(\{|\[[-+\d\s:]+\].*=)/s.test(text);
   if (labels) return labels.values.includes(text) || labels.values.some(isHidden);
   if (name === 'json' || name === 'jsonb') return isJson(text);

@@ -1,7 +1,7 @@
 /** Which function or operator a call means, as in func_select_candidate. */
 import type { RoutineKind } from '../../../sql/demands/routine-model';
 import type { Name } from '../../../sql/operations';
-import { builtInRoutines, builtInType } from '../../built-ins';
+import { builtInCast, builtInRoutines, builtInType } from '../../built-ins';
 import type { Hearing } from '../hearing';
 import type { Overload } from '../ledger';
 import {
@@ -115,7 +115,11 @@ function accepts(candidate: Candidate, args: readonly Argument[]): boolean {
   const [first, ...others] = bindings(candidate, args, STRICT_FAMILY).flatMap(
     (each) => typeIn(each) ?? [],
   );
-  return !first || others.every((other) => isSame(first, other));
+  const categories = bindings(candidate, args, COMPATIBLE_FAMILY).flatMap((each) => {
+    const type = typeIn(each);
+    return type ? (type.array ? 'A' : type.category) : [];
+  });
+  return new Set(categories).size < 2 && (!first || others.every((other) => isSame(first, other)));
 }
 
 function best(
@@ -158,9 +162,17 @@ export function choose(
     );
   });
   const takesStrings = best(left, (wanted, at) => args[at] === LITERAL && isString(wanted));
+  // Literals lean to a preferred type only where their category is settled.
+  const isSettled = args.every(
+    (each, at) =>
+      each !== LITERAL ||
+      new Set(takesStrings.map(({ inputs }) => (inputs[at]?.array ? 'A' : inputs[at]?.category)))
+        .size === 1,
+  );
   return best(
     takesStrings,
-    (wanted, at) => args[at] === LITERAL && wanted.name === 'text' && !wanted.array,
+    (wanted, at) =>
+      isSettled && args[at] === LITERAL && !wanted.array && !!builtInType(wanted.name)?.preferred,
   );
 }
 
@@ -178,4 +190,25 @@ export function resultOf(candidate: Candidate, args: readonly Argument[]): Known
   return first.array || (first.written.id !== undefined && first.name !== `#${first.written.id}`)
     ? undefined
     : withArray(first, true);
+}
+
+/** `type(value)` may be a cast through text or a range's constructor, and `field(row)` a field. */
+export function mayBeNoCall(
+  { session, catalog, knows }: Hearing,
+  name: string,
+  args: readonly Argument[],
+): boolean {
+  const type = typeIn(args[0]);
+  const row = type?.category === 'C' ? catalog.table(Number(type.name.slice(1))) : undefined;
+  if (session.findType({ name }, true)) return true;
+  if (args.length !== 1) return false;
+  if (row && !knows.lacksColumn(row, name)) return true;
+  if (!builtInType(name)) return type?.name === 'record';
+  return (
+    !type ||
+    isString(type) ||
+    isString(builtIn(name)) ||
+    type.name === name ||
+    builtInCast(type.name, name) !== undefined
+  );
 }

@@ -21,6 +21,9 @@ export interface Found {
   field: Field;
 }
 
+export const isMerged = ({ source: { merged }, field }: Found): boolean =>
+  merged === 'any' || merged?.includes(field.name ?? '') === true;
+
 export class QueryScope {
   readonly #tables: Map<Name, Table | undefined>;
   readonly #fields = new Map<Output[], Field[] | undefined>();
@@ -67,10 +70,7 @@ export class QueryScope {
       const results = scope.map((source) => this.#lookUp(source, name));
       const found = results.filter((each) => !!each);
       // The other side of a join may have it too, and the two be merged.
-      if (
-        results.includes(undefined) &&
-        (found.length === 0 || found.some(({ source }) => source.isMerged))
-      )
+      if (results.includes(undefined) && (found.length === 0 || found.some(isMerged)))
         return undefined;
       if (found.length > 0) return found;
     }
