@@ -39,6 +39,7 @@ import requireLockTimeout from './require-lock-timeout';
 import requireNotValidConstraint from './require-not-valid-constraint';
 import requirePartitionKeyInUnique from './require-partition-key-in-unique';
 import requirePrimaryKey from './require-primary-key';
+import requireUtcForTimestamptz from './require-utc-for-timestamptz';
 
 export const rules = {
   'max-indexes-per-table': maxIndexesPerTable,
@@ -64,6 +65,7 @@ export const rules = {
   'no-redundant-index': noRedundantIndex,
   'no-skipped-statement': noSkippedStatement,
   'no-table-rewrite': noTableRewrite,
+  'require-utc-for-timestamptz': requireUtcForTimestamptz,
   'no-unreadable-ddl': noUnreadableDdl,
   'no-unused-index': noUnusedIndex,
   'prefer-batched-changes': preferBatchedChanges,

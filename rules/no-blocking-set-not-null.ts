@@ -1,6 +1,6 @@
 import { columnNamed, type ChangeOf } from '../src/catalog';
-import { rewritesBy } from '../src/lint/locks';
 import { blocking, laterTransaction, subject } from '../src/lint/phrases';
+import { isRewritten } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 import { quoteIdentifier } from '../src/sql/quote';
 
@@ -33,7 +33,7 @@ export default defineRule({
     const hasOwnForm = settings.server.postgresVersion >= FIRST_VERSION_WITH_NOT_NULL_NOT_VALID;
     for (const change of changes('setNotNull', 'checkVirtualColumn')) {
       const { site, table, column } = change;
-      if (!isBusy(table, site.step) || rewritesBy(migration, site.step, table).length > 0) continue;
+      if (!isBusy(table, site.step) || isRewritten(migration, site, table)) continue;
       const quoted = quoteIdentifier(column);
       const cost = costs.lock(table, 'ACCESS EXCLUSIVE', () => ({ kind: 'validation-scan' }));
       report({

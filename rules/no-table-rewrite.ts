@@ -1,23 +1,20 @@
 import { tableName, type ChangeOf, type RewriteCause } from '../src/catalog';
-import { rewritesBy } from '../src/lint/locks';
 import { blocking, listed } from '../src/lint/phrases';
+import { dependsOnTimeZone, isRewritten, rewritesBy } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 import { quoteLiteral } from '../src/sql/quote';
 
 const COST = 'rewrites {{table}} under an ACCESS EXCLUSIVE lock{{unless}}. That {{blocking}}.';
 const TYPE = `Changing \`{{column}}\`{{from}} to {{to}}{{others}} ${COST}`;
 
-const dependsOnTimeZone = ({ cause }: ChangeOf<'rewrite'>) =>
-  cause.kind === 'type' && cause.unlessUtc;
-
-function describe(cause: RewriteCause, rebuildsInUtc: boolean) {
+function describe(cause: RewriteCause) {
   if (cause.kind === 'column')
     return { messageId: 'column', data: { ...cause, unless: '' } } as const;
   if (cause.kind === 'command') {
     const messageId = cause.command.startsWith('SET') ? 'move' : 'repack';
     return { messageId, data: { ...cause, unless: '' } } as const;
   }
-  const { column, from, to, unlessUtc, addedLabels } = cause;
+  const { column, from, to, addedLabels } = cause;
   const data = { column, to, from: from ? ` from ${from}` : '', unless: '' };
   if (addedLabels) {
     const labels = listed(addedLabels.map(quoteLiteral));
@@ -25,9 +22,7 @@ function describe(cause: RewriteCause, rebuildsInUtc: boolean) {
   }
   if (cause.readsAsUtc) return { messageId: 'fromUtc', data } as const;
   if (!from) data.unless = ', unless that is its type already';
-  if (unlessUtc) data.unless = ", unless the session's time zone is UTC";
-  if (unlessUtc && rebuildsInUtc) data.unless += ', where it still redoes what rests on the column';
-  return { messageId: unlessUtc && !rebuildsInUtc ? 'timeZone' : 'type', data } as const;
+  return { messageId: 'type', data } as const;
 }
 
 export default defineRule({
@@ -36,7 +31,6 @@ export default defineRule({
   severity: 'error',
   messages: {
     type: `${TYPE} Add a column of the new type, fill it in batches, and switch over to it.`,
-    timeZone: `${TYPE} If the values are in UTC, run \`SET timezone = 'UTC'\` first.`,
     fromUtc: `${TYPE} Run \`SET timezone = 'UTC'\` first and leave out USING, which gives the same values with no rewrite.`,
     enumSwap: `Moving \`{{column}}\` to a new enum{{others}} ${COST} The new one only adds {{labels}}, so use ALTER TYPE … ADD VALUE on the old one.`,
     column: `Adding \`{{column}}\`, {{because}},{{others}} ${COST} Add a plain nullable column, then set its default or a trigger, and fill old rows in batches.`,
@@ -48,13 +42,13 @@ export default defineRule({
   },
   check({ migration, changes, costs, isBusy, report }) {
     const redone = changes('redoDependants');
-    const redoneWith = ({ site, table }: ChangeOf<'rewrite' | 'redoDependants'>) =>
+    const redoneWith = ({ site, table }: ChangeOf<'redoDependants'>) =>
       redone.filter((each) => each.site.step === site.step && each.table.id === table?.id);
 
     for (const change of changes('rewrite')) {
       const { site, table, cause } = change;
-      const all = rewritesBy(migration, site.step, table);
-      const main = all.find((each) => !dependsOnTimeZone(each)) ?? all[0];
+      const all = rewritesBy(migration, site, table);
+      const main = all.find((each) => !dependsOnTimeZone(each));
       if (change !== main || !isBusy(table, site.step)) continue;
       // SET TABLESPACE copies the heap's pages as they are, and leaves the indexes alone.
       const movesHeap =
@@ -63,7 +57,7 @@ export default defineRule({
         kind: 'rewrite',
         indexes: movesHeap ? [] : indexes,
       }));
-      const { messageId, data } = describe(cause, redoneWith(change).length > 0);
+      const { messageId, data } = describe(cause);
       const name = table ? `\`${tableName(table)}\`` : 'every table';
       const others = all.flatMap((each) =>
         each !== main && 'column' in each.cause ? each.cause.column : [],
@@ -84,7 +78,7 @@ export default defineRule({
     for (const change of redone) {
       const { site, table } = change;
       const all = redoneWith(change);
-      if (change !== all[0] || rewritesBy(migration, site.step, table).length > 0) continue;
+      if (change !== all[0] || isRewritten(migration, site, table)) continue;
       if (!isBusy(table, site.step)) continue;
       const indexes = [...new Set(all.flatMap((each) => each.indexes))];
       const constraints = [

@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
-import { rewritesBy } from '../src/lint/locks';
 import { blocking, whereConcurrent } from '../src/lint/phrases';
+import { isRewritten } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 
 const COST =
@@ -20,7 +20,7 @@ export default defineRule({
     for (const change of changes('addKey')) {
       const { site, table, index, builds } = change;
       if (!builds || !isBusy(table, site.step)) continue;
-      if (rewritesBy(migration, site.step, table).length > 0) continue;
+      if (isRewritten(migration, site, table)) continue;
       // Only a unique B-tree can be adopted, and not by a hypertable.
       const adopts = index.unique && index.method === 'btree' && !table.dimensions;
       const cost = costs.lock(table, 'ACCESS EXCLUSIVE', (shape) => ({

@@ -1,11 +1,5 @@
 import { tableName, type ChangeOf, type Table } from '../src/catalog';
-import {
-  blockingLockDuring,
-  inOneTransaction,
-  lockHeldOn,
-  lockOn,
-  rewritesBy,
-} from '../src/lint/locks';
+import { blockingLockDuring, inOneTransaction, lockHeldOn, lockOn } from '../src/lint/locks';
 import {
   aLock,
   alreadyHeld,
@@ -15,6 +9,7 @@ import {
   listed,
   throughRaw,
 } from '../src/lint/phrases';
+import { isRewritten } from '../src/lint/rewrites';
 import { defineRule, type MigrationContext } from '../src/lint/rule';
 import type { LockMode } from '../src/simulator';
 
@@ -62,7 +57,7 @@ function checkAdded(
   if (kind === 'addCheck' ? !change.check.validated : kind === 'addForeignKey' && !change.scans)
     return;
   // A rewrite verifies checks as it goes, but foreign keys are validated after it.
-  if (kind === 'addCheck' && rewritesBy(migration, site.step, table).length > 0) return;
+  if (kind === 'addCheck' && isRewritten(migration, site, table)) return;
   const referenced = kind === 'addCheck' ? undefined : change.referenced;
   const isEmpty = kind === 'addForeignKey' && change.onEmptyColumn;
   const mode = lockOn(table, site.step) ?? 'ACCESS EXCLUSIVE';

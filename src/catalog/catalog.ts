@@ -2,6 +2,7 @@ import type { Name } from '../sql/operations';
 import { Book, Journal } from './journal';
 import type { Id, Table, UserType } from './model';
 import { Ledger } from './refusals/ledger';
+import type { Seeds } from './seeds';
 
 export const DEFAULT_SCHEMA = 'public';
 export const TEMPORARY_SCHEMA = 'pg_temp';
@@ -57,6 +58,7 @@ export class Catalog {
   #counter = 0;
   readonly journal = new Journal();
   readonly ledger = new Ledger(this.journal);
+  readonly seeds = new Book<Id, Seeds>(this.journal);
   readonly #tables = new Book<Id, Table>(this.journal);
   /** Tables and indexes share one namespace. An index's name leads to its table. */
   readonly #relations = new Book<string, Id>(this.journal);

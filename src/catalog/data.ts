@@ -1,6 +1,7 @@
 /** Statements about a table's rows rather than its definition. */
 import type { OperationOf } from '../sql/operations';
 import type { Table } from './model';
+import { noteSeeds } from './seeds';
 import type { Session } from './session';
 import { columnNamed, mayHoldRows } from './table-facts';
 
@@ -8,9 +9,11 @@ export function insert(
   session: Session,
   { table: name, literalRows }: OperationOf<'insert'>,
 ): void {
+  const table = session.findTable(name, true);
+  if (table?.kind !== 'table') return;
+  noteSeeds(session, table, literalRows);
   // Rows that are written out in the migration are too few to make a table slow.
-  const table = literalRows === undefined ? session.findTable(name, true) : undefined;
-  if (!table || mayHoldRows(table, session) || table.kind !== 'table') return;
+  if (literalRows !== undefined || mayHoldRows(table, session)) return;
   for (const member of session.family(table)) session.save({ ...member, filled: true });
 }
 

@@ -9,6 +9,7 @@ export type * from './model';
 export { randomUuidSource } from './random-keys';
 export { migrationName } from './refusals/hearing';
 export { refusalsAmong } from './refusals/verdict';
+export { listedRows } from './seeds';
 export { sequenceOf } from './sequences';
 export * from './table-facts';
 export { baseType, fillsItself, isBuiltIn, typeText } from './type-facts';

@@ -91,7 +91,8 @@ export function typeChangeRewrite(
     const free = WIDENABLE.has(to.name) || WITH_PRECISION.has(to.name);
     verdicts = [to.array || !(free || isBuiltIn(to, 'text', 'citext', 'inet'))];
   }
-  const always = verdicts.includes(true);
+  const always =
+    verdicts.includes(true) || (session.utc === false && verdicts.includes('unlessUtc'));
   if (!always && (session.utc || !verdicts.includes('unlessUtc'))) return undefined;
   return {
     kind: 'type',

@@ -33,7 +33,8 @@ export class Session {
   searchPath: readonly string[];
   /** Set by SET LOCAL, until the transaction ends. */
   localSearchPath: readonly string[] | undefined;
-  utc = false;
+  /** Undefined until the migration sets a time zone. */
+  utc: boolean | undefined;
 
   constructor(
     readonly catalog: Catalog,

@@ -1,8 +1,8 @@
 import { keyColumn, type Catalog, type ForeignKey, type Index, type Table } from '../catalog';
 import type { Settings } from '../settings';
-import * as simulator from '../simulator';
 import { TableShape } from './shapes';
 import { sizeOf } from './sizes';
+import * as simulator from '../simulator';
 
 export type { TableShape };
 
@@ -32,6 +32,10 @@ export class Costs {
 
   isSmall(table: Table | undefined): boolean {
     return sizeOf(table, this.catalog, this.settings).small;
+  }
+
+  knowsSize(table: Table): boolean {
+    return sizeOf(table, this.catalog, this.settings).isKnown;
   }
 
   #run<Scenario extends simulator.Scenario, Result>(

@@ -9,6 +9,8 @@ export interface Size {
   /** Says where the figure came from, for a message. */
   basis: string;
   small: boolean;
+  /** The snapshot or the settings give a figure for this very table. */
+  isKnown: boolean;
   statistics?: TableStatistics;
 }
 
@@ -37,7 +39,7 @@ export function sizeOf(table: Table | undefined, catalog: Catalog, settings: Set
   if (statistics) {
     const { rows } = statistics;
     const basis = `${formatCount(rows)} rows in the snapshot`;
-    return { rows, basis, small: rows < smallTableRows, statistics };
+    return { rows, basis, small: rows < smallTableRows, isKnown: true, statistics };
   }
   const given = forms
     .flatMap(({ schema, name }) => [`${schema}.${name}`, name])
@@ -47,6 +49,7 @@ export function sizeOf(table: Table | undefined, catalog: Catalog, settings: Set
     rows,
     basis: `${formatCount(rows)} rows assumed`,
     small,
+    isKnown: given !== undefined,
   });
   if (given !== undefined) return ofRows(given, given < smallTableRows);
   const size = assumed.get(settings) ?? ofRows(settings.assumedRows, settings.assumeSmall);

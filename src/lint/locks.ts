@@ -194,21 +194,3 @@ export function firstWaitsWithoutTimeout(migration: Migration, waits: (step: Ste
     );
   return [...firsts.values()].filter((step) => !waitedEarlier(step));
 }
-
-const rewrites = new WeakMap<Migration, Map<Step, ChangeOf<'rewrite'>[]>>();
-
-/**
- * Why one statement rewrites a table. The server does it once, and builds the indexes and checks the
- * constraints in the same go, so that work needs no report of its own.
- */
-export function rewritesBy(migration: Migration, step: Step, table: Table | undefined) {
-  let byStep = rewrites.get(migration);
-  if (!byStep) {
-    rewrites.set(migration, (byStep = new Map<Step, ChangeOf<'rewrite'>[]>()));
-    for (const change of migration.changes) {
-      if (change.kind === 'rewrite')
-        byStep.set(change.site.step, [...(byStep.get(change.site.step) ?? []), change]);
-    }
-  }
-  return byStep.get(step)?.filter((change) => change.table?.id === table?.id) ?? [];
-}

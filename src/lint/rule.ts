@@ -8,6 +8,7 @@ import {
   type Step,
   type Table,
 } from '../catalog';
+import { listedRows } from '../catalog/seeds';
 import type { Cost, Costs } from '../costs';
 import type { Migration } from '../history/migration';
 import type { Standing } from '../mend/mend';
@@ -145,7 +146,8 @@ function isBusy(
   if (!mayHoldRows(table, migration) || costs.isSmall(table)) return false;
   // A new partitioned table may have been given partitions that are in use.
   if (step && !table.partitionBy && isUncommitted(migration, table, step)) return false;
-  return rowLimit(catalog, table) >= settings.smallTableRows;
+  const listed = costs.knowsSize(table) ? undefined : listedRows(catalog, table);
+  return (listed ?? rowLimit(catalog, table)) >= settings.smallTableRows;
 }
 
 export function defineRule<MessageId extends string, Options = object>(

@@ -273,7 +273,7 @@ export type Operation =
   | { kind: 'begin' | 'commit' }
   | { kind: 'setSearchPath'; schemas?: string[]; lasts: 'transaction' | 'session' | 'always' }
   | ({ kind: 'setLockTimeout' } & LockTimeout)
-  | { kind: 'setTimeZone'; utc: boolean }
+  | { kind: 'setTimeZone'; utc: boolean | undefined }
   | { kind: 'block'; body: Statement[] }
   | { kind: 'if'; condition: Condition; then: Statement[]; else: Statement[] }
   | { kind: 'return' }

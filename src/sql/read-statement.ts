@@ -69,7 +69,9 @@ function readSet(set: VariableSetStmt | undefined, permanent: boolean): Operatio
     operations.push(readLockTimeout(values?.[0] ?? 0, lasts));
   }
   if (name === 'timezone') {
-    const utc = /^((etc\/)?(utc|gmt)0?|0)$/i.test(values?.[0] ?? '');
+    // Without a value, it goes back to the server's.
+    const utc =
+      values && /^((etc\/)?(utc|gmt|uct|universal|zulu)0?|z|[-+]?0+(:00)?)$/i.test(values[0] ?? '');
     operations.push({ kind: 'setTimeZone', utc });
   }
   return operations;

@@ -1,11 +1,15 @@
 import { UNKNOWN } from '../source/sql-text';
-import { tokensOf, tokenValue } from './lexer';
+import { splitQualifiedName, tokensOf, tokenValue } from './lexer';
 import type { Name, Operation } from './operations';
+import { readCreateFromQuery } from './read-create';
 import { toName } from './read-nodes';
 
 /** Statements that define no table, key or index, whatever their unknown parts hold. */
 const DEFINES_NO_TABLE =
   /^(insert|update|delete|select|with|merge|values|copy|truncate|comment|grant|revoke|analyze|notify|refresh|set\s+(?!search_path)|(create|alter|drop)\s+(or\s+replace\s+)?(constraint\s+)?(view|function|procedure|trigger|policy|sequence|role|user|database|extension|publication|default)|create\s+schema|alter\s+table\s+\S+\s+((en|dis)able\s+(trigger|row)|owner\s+to))\b/i;
+
+const MATERIALIZED_VIEW =
+  /^create\s+materialized\s+view\s+(?:if\s+not\s+exists\s+)?((?:"[^"]*"|[^\s("])+)/i;
 
 const BEFORE_TABLE_NAME = new Set(['if', 'not', 'exists', 'only', 'concurrently']);
 
@@ -48,6 +52,15 @@ export function unknownParts(sql: string): Operation[] {
     ? 'the statement is only known when the migration runs'
     : 'a part of the statement is only known when the migration runs';
   const operation = unreadable(reason, sql);
+  const view = MATERIALIZED_VIEW.exec(sql)?.[1];
+  // Later statements must not take it for a table.
+  if (view && !view.includes(UNKNOWN)) {
+    const { schema: schemaname, name: relname } = toName(splitQualifiedName(view));
+    return [
+      operation,
+      readCreateFromQuery('materializedView', { rel: { schemaname, relname } }, undefined, true),
+    ];
+  }
   // An index on a table that isn't known may be the one that some foreign key needs.
   const keys = new RegExp(`\\bindex\\b.*\\bon\\b[^(]*${UNKNOWN}[^(]*\\((.*)`, 'is').exec(sql)?.[1];
   if (keys === undefined) return [operation];

@@ -28,7 +28,7 @@ describe('order', () => {
     ['Flyway, repeatable last', 'V1_9__a.sql', 'V1_10__b.sql', 'R__c.sql'],
     ['Flyway, a folder for each release', 'v1/V1__a.sql', 'v2/V2__b.sql', 'v2/V3__c.sql'],
     ['Diesel', '20170101000000_a/up.sql', '2017-02-01-000000_b/up.sql', '20170301000000_c/up.sql'],
-    ['an unknown runner', '2-b/up.sql', '10-a/up.sql'],
+    ['an unknown runner', '2-a/up.sql', '10-b/up.sql', '11-c/up.sql'],
     ['Prisma', '0_init/migration.sql', '20240101_b/migration.sql', '20240102_c/migration.sql'],
     ['golang-migrate', '1_a.up.sql', '2_b.up.sql', '10_c.up.sql'],
   ])('%s', async (_, first, second, third) => {

@@ -17,9 +17,9 @@ reports(
   'volatile default gen_random_uuid()',
 );
 reports(
-  'a time zone',
-  'ALTER TABLE t ALTER at TYPE timestamptz',
-  "unless the session's time zone is UTC",
+  'a time zone in a session that is not in UTC',
+  "SET timezone = 'Europe/Paris'; ALTER TABLE t ALTER at TYPE timestamptz",
+  'from timestamp to timestamptz rewrites `t`',
 );
 reports(
   'an unknown old type, with the doubt',
@@ -50,6 +50,7 @@ passes(
   'a time zone in a UTC session',
   "SET TIME ZONE 'UTC'; ALTER TABLE t ALTER at TYPE timestamptz",
 );
+passes("a time zone that depends on the server's", 'ALTER TABLE t ALTER at TYPE timestamptz');
 passes('text, from an unknown type', 'ALTER TABLE legacy ALTER name TYPE text');
 passes('a new table', 'CREATE TABLE u (n int); ALTER TABLE u ALTER n TYPE bigint');
 
@@ -77,7 +78,7 @@ reports(
 reports(
   'an indexed time column without the advice on UTC, which would not be enough',
   ['CREATE INDEX ON t (at)', 'ALTER TABLE t ALTER at TYPE timestamptz'],
-  'Add a column of the new type',
+  'but rebuilds `t_at_idx`',
 );
 reports(
   'USING that only names UTC',

@@ -1,7 +1,8 @@
+import { expect, test } from 'vitest';
 import { knexUp } from '../support/project';
 import { casesFor } from '../support/rule-cases';
 
-const { reports, passes } = casesFor(
+const { reports, passes, run } = casesFor(
   'require-concurrent-index',
   `CREATE TABLE t (a int); CREATE INDEX old ON t (a);
    CREATE TABLE whole (k int) PARTITION BY LIST (k); CREATE TABLE part PARTITION OF whole DEFAULT`,
@@ -61,3 +62,11 @@ passes('a parent whose partitions a function made, once they are indexed', [
   'CREATE TABLE log (k int) PARTITION BY HASH (k); SELECT make_partitions()',
   'CREATE INDEX CONCURRENTLY ON log_0 (k); CREATE INDEX ON log (k)',
 ]);
+
+test('a materialized view whose query is only known at run time', async () => {
+  const findings = await run([
+    knexUp('await knex.raw(`CREATE MATERIALIZED VIEW totals AS ${process.env.QUERY}`);'),
+    'CREATE INDEX ON totals (a)',
+  ]);
+  expect(findings.map(({ rule }) => rule)).toEqual(['no-unreadable-ddl']);
+});

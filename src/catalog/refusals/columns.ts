@@ -4,7 +4,7 @@ import { bareConstant, columnsIn } from '../../sql/expression';
 import type { AlterationOf, ColumnDefinition, Expression } from '../../sql/operations';
 import type { Table } from '../model';
 import { resolveType } from '../type-facts';
-import { generatedFrom, vetColumnDrop } from './dependants';
+import { vetColumnDrop } from './dependants';
 import { vetExpression, vetFeature } from './expressions';
 import { vetGenerated } from './generated';
 import { named, type Hearing } from './hearing';

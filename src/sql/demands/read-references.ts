@@ -6,6 +6,7 @@ import type {
   Node,
   RangeVar,
   ResTarget,
+  ReturningClause,
   SelectStmt,
   WithClause,
 } from 'libpg-query';
@@ -15,7 +16,11 @@ import type { Output, References, Scopes, Source, Term } from './query-model';
 import { expands, resultName } from './result-names';
 
 /** The clauses of SELECT, UPDATE and DELETE, which are read alike. */
-type Clauses = SelectStmt & { relation?: RangeVar; usingClause?: Node[] };
+type Clauses = SelectStmt & {
+  relation?: RangeVar;
+  usingClause?: Node[];
+  returningClause?: ReturningClause;
+};
 
 interface Surroundings {
   scopes: Scopes;
@@ -47,8 +52,8 @@ class ReferenceReader {
     outputs: UNTOLD,
   };
   #mayBeEither = false;
-  /** What RETURNING calls a row before and after the change. */
-  readonly #rowNames = new Set(['old', 'new']);
+  /** Inside RETURNING, what it calls a row before and after the change. */
+  #rowNames = new Set<string>();
 
   /** Returns the result columns, where it is a SELECT. */
   visit(value: unknown, around: Surroundings): Output[] {
@@ -59,7 +64,6 @@ class ReferenceReader {
     else if ('UpdateStmt' in node) this.#clauses(node.UpdateStmt, around);
     else if ('DeleteStmt' in node) this.#clauses(node.DeleteStmt, around);
     else if ('InsertStmt' in node) this.#insert(node.InsertStmt, around);
-    else if ('ReturningOption' in node) this.#rowNames.add(node.ReturningOption.value ?? '');
     else if (!('MergeStmt' in node)) {
       for (const child of Object.values(value)) this.visit(child, around);
     }
@@ -97,6 +101,14 @@ class ReferenceReader {
       else if (sources.every((each) => each.alias) && !this.#rowNames.has(alias))
         this.query.strays.push(alias);
     }
+  }
+
+  #returning(clause: ReturningClause | undefined, around: Surroundings): void {
+    const outer = this.#rowNames;
+    const given = nodesOf(clause?.options, 'ReturningOption').map(({ value = '' }) => value);
+    this.#rowNames = new Set(['old', 'new', ...given]);
+    this.visit(clause?.exprs, around);
+    this.#rowNames = outer;
   }
 
   #with(clause: WithClause | undefined, outer: Surroundings): Surroundings {
@@ -234,7 +246,7 @@ class ReferenceReader {
     const written = relation && this.#table(relation);
     if (written) sources.push(written);
     // These may also name a result column.
-    const { sortClause, groupClause, distinctClause, ...others } = rest;
+    const { sortClause, groupClause, distinctClause, returningClause, ...others } = rest;
     const targets = nodesOf(rest.targetList, 'ResTarget');
     const results = targets.some(
       ({ name, val }) => name !== undefined || !unwrap(val, 'ColumnRef'),
@@ -242,6 +254,7 @@ class ReferenceReader {
     const scopes = [sources, ...around.scopes];
     const mayBeEither = this.#mayBeEither;
     this.visit(others, { ...around, scopes });
+    this.#returning(returningClause, { ...around, scopes });
     this.#mayBeEither = true;
     this.visit(later, { ...around, scopes });
     this.visit([sortClause, groupClause, distinctClause], {
@@ -286,10 +299,9 @@ class ReferenceReader {
     }
     const { infer, targetList, whereClause } = insert.onConflictClause ?? {};
     const both = [[target, { ...target, alias: 'excluded' }], ...around.scopes];
-    this.visit([infer, insert.returningClause], {
-      ...around,
-      scopes: [[target], ...around.scopes],
-    });
+    const own = { ...around, scopes: [[target], ...around.scopes] };
+    this.visit(infer, own);
+    this.#returning(insert.returningClause, own);
     this.visit([targetList, whereClause], { ...around, scopes: both });
     this.#assign(nodesOf(targetList, 'ResTarget'), table, both);
   }

@@ -253,7 +253,7 @@ export function vetAlter(hearing: Hearing, alter: DemandOf<'alter'>): void {
   const { object, name, renameTo, moveTo, changes = [], forgets } = alter;
   const place = locate(hearing, alter);
   if (!place) return;
-  const { key, owner, old, schema } = place;
+  const { key, old, schema } = place;
   const isSure = old !== undefined && knows.definition(old);
   if (!old) vetAbsence(hearing, alter, place, object === 'statistics object');
   else if (isSure) hearing.needs.add(old.id);
