@@ -1,4 +1,5 @@
 import { columnNamed, type ChangeOf } from '../src/catalog';
+import { byPass } from '../src/lint/passes';
 import { blocking, laterTransaction, subject } from '../src/lint/phrases';
 import { isRewritten } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
@@ -31,18 +32,21 @@ export default defineRule({
   },
   check({ migration, changes, costs, settings, isBusy, report }) {
     const hasOwnForm = settings.server.postgresVersion >= FIRST_VERSION_WITH_NOT_NULL_NOT_VALID;
-    for (const change of changes('setNotNull', 'checkVirtualColumn')) {
-      const { site, table, column } = change;
+    for (const pass of byPass(changes('setNotNull', 'checkVirtualColumn'))) {
+      const [change] = pass;
+      const { site, table } = change;
       if (!isBusy(table, site.step) || isRewritten(migration, site, table)) continue;
-      const quoted = quoteIdentifier(column);
+      const columns = [...new Set(pass.map(({ column }) => column))];
+      const quoted = columns.map(quoteIdentifier);
+      const check = `CHECK (${quoted.map((name) => `${name} IS NOT NULL`).join(' AND ')})`;
       const cost = costs.lock(table, 'ACCESS EXCLUSIVE', () => ({ kind: 'validation-scan' }));
       report({
         at: site,
         messageId: messageFor(change),
         cost,
         data: {
-          subject: subject(table, [column]),
-          proof: hasOwnForm ? `NOT NULL ${quoted}` : `CHECK (${quoted} IS NOT NULL)`,
+          subject: subject(table, columns),
+          proof: hasOwnForm && quoted.length === 1 ? `NOT NULL ${quoted.join()}` : check,
           blocking: blocking(cost),
           later: laterTransaction(migration),
           how:

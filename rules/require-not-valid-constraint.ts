@@ -1,5 +1,6 @@
 import { tableName, type ChangeOf, type Table } from '../src/catalog';
 import { blockingLockDuring, inOneTransaction, lockHeldOn, lockOn } from '../src/lint/locks';
+import { byPass } from '../src/lint/passes';
 import {
   aLock,
   alreadyHeld,
@@ -18,7 +19,7 @@ const COST =
 const FIRST_VERSION_WITH_PARTITIONED_NOT_VALID = 18;
 
 const messages = {
-  add: `${COST} Add it NOT VALID{{raw}}, and VALIDATE CONSTRAINT {{later}}.`,
+  add: `${COST} Add it NOT VALID{{raw}}, and VALIDATE CONSTRAINT {{later}}.{{others}}`,
   emptyColumn: `${COST} The column is new, so write ADD COLUMN … REFERENCES as one clause{{raw}}, which skips the scan.`,
   partitioned:
     `${COST} A partitioned table doesn't take NOT VALID for it, so add and validate it on each ` +
@@ -51,11 +52,11 @@ function costOf({ costs }: Context, table: Table, mode: LockMode, referenced?: T
 function checkAdded(
   context: Context,
   change: ChangeOf<'addForeignKey' | 'addCheck' | 'enforceForeignKey'>,
+  others: readonly ChangeOf<'addCheck'>[] = [],
 ) {
   const { migration, settings, report } = context;
   const { site, table, kind } = change;
-  if (kind === 'addCheck' ? !change.check.validated : kind === 'addForeignKey' && !change.scans)
-    return;
+  if (kind === 'addForeignKey' && !change.scans) return;
   // A rewrite verifies checks as it goes, but foreign keys are validated after it.
   if (kind === 'addCheck' && isRewritten(migration, site, table)) return;
   const referenced = kind === 'addCheck' ? undefined : change.referenced;
@@ -88,6 +89,10 @@ function checkAdded(
       blocking: blocking(cost),
       raw: throughRaw(migration, site.step),
       later: laterTransaction(migration),
+      others:
+        others.length > 0
+          ? ` The same goes for ${listed(others.map(({ check }) => check.name))}.`
+          : '',
     },
   });
 }
@@ -121,10 +126,14 @@ export default defineRule({
   messages,
   check(context) {
     const { changes, isBusy, report } = context;
-    for (const change of changes('addForeignKey', 'addCheck', 'enforceForeignKey', 'validate')) {
+    for (const change of changes('addForeignKey', 'enforceForeignKey', 'validate')) {
       if (!isBusy(change.table, change.site.step)) continue;
       if (change.kind === 'validate') checkValidated(context, change);
       else checkAdded(context, change);
+    }
+    const checks = changes('addCheck').filter(({ check }) => check.validated);
+    for (const [first, ...others] of byPass(checks)) {
+      if (isBusy(first.table, first.site.step)) checkAdded(context, first, others);
     }
     for (const { site, domain, tables } of changes('checkDomain')) {
       const busy = tables.filter((table) => isBusy(table, site.step));

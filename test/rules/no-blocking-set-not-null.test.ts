@@ -39,3 +39,17 @@ passes(
   ['ALTER TABLE t ADD NOT NULL a NOT VALID', 'ALTER TABLE t VALIDATE CONSTRAINT t_a_not_null', SET],
   V18,
 );
+
+const WIDER = 'ALTER TABLE t ADD "C" int';
+const BOTH = `${SET}, ALTER "C" SET NOT NULL`;
+reports(
+  'the columns of one statement once',
+  [WIDER, BOTH],
+  /`t\(a, C\)`.*CHECK \(a IS NOT NULL AND "C" IS NOT NULL\) NOT VALID/,
+);
+passes('the one check that it advises for several columns', [
+  WIDER,
+  'ALTER TABLE t ADD CONSTRAINT c CHECK (a IS NOT NULL AND "C" IS NOT NULL) NOT VALID',
+  'ALTER TABLE t VALIDATE CONSTRAINT c',
+  BOTH,
+]);

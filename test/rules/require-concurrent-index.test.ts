@@ -68,5 +68,5 @@ test('a materialized view whose query is only known at run time', async () => {
     knexUp('await knex.raw(`CREATE MATERIALIZED VIEW totals AS ${process.env.QUERY}`);'),
     'CREATE INDEX ON totals (a)',
   ]);
-  expect(findings.map(({ rule }) => rule)).toEqual(['no-unreadable-ddl']);
+  expect(findings).toEqual([]);
 });

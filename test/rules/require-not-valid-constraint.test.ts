@@ -60,3 +60,8 @@ reports(
   'Enforcing foreign key `k`',
   V18,
 );
+reports(
+  'the checks of one statement once',
+  'ALTER TABLE t ADD CONSTRAINT a CHECK (a > 0) NOT VALID, ADD CONSTRAINT b CHECK (a > 1), ADD CONSTRAINT c CHECK (a > 2)',
+  /^Adding check `b` .* The same goes for `c`\.$/,
+);
