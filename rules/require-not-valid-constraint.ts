@@ -65,8 +65,8 @@ function checkAdded(
   const held = lockHeldOn(migration, table, site.step);
   const cost = costOf(context, table, held?.mode ?? mode, isEmpty ? undefined : referenced);
   const other = referenced?.id === table.id ? undefined : referenced;
-  const alsoOn =
-    mode === 'SHARE ROW EXCLUSIVE' ? 'on it and on' : 'on it and SHARE ROW EXCLUSIVE on';
+  const otherMode = lockOn(other, site.step) ?? 'SHARE ROW EXCLUSIVE';
+  const alsoOn = mode === otherMode ? 'on it and on' : `on it and ${otherMode} on`;
   const refusesNotValid =
     referenced &&
     table.partitionBy &&

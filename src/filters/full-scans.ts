@@ -114,11 +114,14 @@ export function fullScansOf(
   }
   const isJoin = (term: Expression) =>
     isOperator(term, '=') && term.args.every((arg) => graph.owners.has(arg));
+  const joinsUnfiltered = (term: Expression) =>
+    isJoin(term) &&
+    [...walk(term)].every((part) => graph.owners.get(part)?.terms.every(isJoin) ?? true);
   return graph.readings
     .filter((reading) => !reached.has(reading))
     .sort((a, b) => Number(!a.changed) - Number(!b.changed))
     .map(({ table, changed, terms }) => ({
       table,
-      changesAll: terms.every(isJoin) ? changed : undefined,
+      changesAll: terms.every(joinsUnfiltered) ? changed : undefined,
     }));
 }

@@ -1,4 +1,5 @@
 import {
+  listedRows,
   mayHoldRows,
   rowLimit,
   type Catalog,
@@ -8,7 +9,6 @@ import {
   type Step,
   type Table,
 } from '../catalog';
-import { listedRows } from '../catalog/seeds';
 import type { Cost, Costs } from '../costs';
 import type { Migration } from '../history/migration';
 import type { Standing } from '../mend/mend';

@@ -57,3 +57,10 @@ passes(
   'a subquery whose result column comes from no table',
   underLock('DELETE FROM legacy USING (SELECT x FROM unnest(ARRAY[1]) x) s WHERE n = s.x'),
 );
+reports(
+  'only a read where the other side of a join is filtered',
+  underLock(
+    'WITH few AS (SELECT n FROM b WHERE n < 5) UPDATE a SET m = 1 FROM few WHERE a.n = few.n',
+  ),
+  'UPDATE reads all of `a`',
+);

@@ -65,3 +65,11 @@ reports(
   'ALTER TABLE t ADD CONSTRAINT a CHECK (a > 0) NOT VALID, ADD CONSTRAINT b CHECK (a > 1), ADD CONSTRAINT c CHECK (a > 2)',
   /^Adding check `b` .* The same goes for `c`\.$/,
 );
+reports(
+  'the stronger lock that dropping the old key takes on the other table',
+  [
+    'ALTER TABLE t ADD CONSTRAINT k FOREIGN KEY (a) REFERENCES p NOT VALID',
+    'ALTER TABLE t DROP CONSTRAINT k, ADD FOREIGN KEY (a) REFERENCES p ON DELETE CASCADE',
+  ],
+  'an ACCESS EXCLUSIVE lock on it and on `p`',
+);

@@ -111,7 +111,7 @@ export function vetTypeDrop(
     if ('columns' in type && type.kind !== 'compositeType')
       hearing.refuse(`${what} is that of the rows of ${named(type)}`, 'Drop that.');
     if (type.kind === 'multirange' && !doomed.has(type.base.id ?? 0))
-      hearing.refuse(`${what} belongs to its range`, 'Drop that.');
+      hearing.refuse(`${what} belongs to its range`, 'Drop that.', { refusedFrom: 14 });
     if (!cascade)
       hearing.dropped.set(type.id, { what, user: directUserOf(hearing, type.id, doomed) });
   }

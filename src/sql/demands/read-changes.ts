@@ -66,7 +66,7 @@ export function* readRenameDemands(rename: RenameStmt): Generator<Demand> {
   const table = readRelation(relation);
   if (object === 'rule' && [name, renameTo].includes('_RETURN'))
     yield faultOn(
-      { refusedFrom: name === '_RETURN' ? undefined : 16 },
+      { refusedFrom: name === '_RETURN' ? undefined : 17 },
       "only a view's query is the rule `_RETURN`",
     );
   if (object === 'schema' && renameTo.startsWith('pg_'))

@@ -132,7 +132,7 @@ function vetAbsence(hearing: Hearing, target: ObjectName, place: Place, isTarget
     missing(hearing, 'object', name, () => [], object);
 }
 
-export function vetMembers(
+function vetMembers(
   hearing: Hearing,
   id: Id,
   what: string | undefined,
