@@ -13,11 +13,11 @@ export function padNumbers(text: string): string {
   return text.replace(/\d+/g, (digits) => digits.padStart(20, '0'));
 }
 
-/** Sorts numbers by value, and dates by time however many digits they have. */
+/** Sorts numbers by value, and dates by time however many digits they have, even on a day such as the 97th. */
 export function versionKey(name: string): string {
   const dated = name
     .replace(VERSION_PREFIX, '')
-    .replace(/^(?:19|20)\d\d-?[01]\d-?[0-3]\d(?:[-T]?\d\d){0,3}\d{0,3}(?!\d)/, (date) =>
+    .replace(/^(?:19|20)\d\d(?:-?\d\d){2}(?:[-T]?\d\d){0,3}\d{0,3}(?!\d)/, (date) =>
       date.replace(/\D/g, '').padEnd(DATE_DIGITS, '0'),
     );
   // A space sorts first, so that 2_users comes before 2.1_orders.

@@ -24,6 +24,12 @@ describe('order', () => {
   test.each([
     ['numbers', '9_a.sql', '10_b.sql', '11_c.sql'],
     ['dates of different lengths', '20250101120000_a.sql', '20250102_b.sql', '202501031200_c.sql'],
+    [
+      'a day that no month has',
+      '20240620151544_a.sql',
+      '20240897111544_b.sql',
+      '20240909120857_c.sql',
+    ],
     ['Flyway', 'V2__a.sql', 'V2.1__b.sql', 'V10__c.sql'],
     ['Flyway, repeatable last', 'V1_9__a.sql', 'V1_10__b.sql', 'R__c.sql'],
     ['Flyway, a folder for each release', 'v1/V1__a.sql', 'v2/V2__b.sql', 'v2/V3__c.sql'],

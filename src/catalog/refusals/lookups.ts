@@ -31,7 +31,7 @@ const NAMESPACES: Partial<Record<StrangerKind, StrangerKind>> = {
   call: 'function',
 };
 
-/** A schema that the history has put nothing in belongs to someone else. */
+/** A schema that the history doesn't create belongs to someone else. */
 export function isOurs({ catalog }: Hearing, schema: string | undefined): boolean {
   if (schema === undefined || schema === DEFAULT_SCHEMA) return true;
   return catalog.ledger.definitions.get(keyOf('schema', undefined, schema)) !== undefined;

@@ -27,6 +27,15 @@ test.each([
     ['CREATE TABLE IF NOT EXISTS t (id int)', 'ALTER TABLE t DROP a; DROP TABLE u'],
   ],
   ["another's schema", [SCHEMA, 'ALTER TABLE barns ADD u uuid REFERENCES auth.users']],
+  [
+    "another overload in another's schema",
+    [
+      SCHEMA,
+      "CREATE FUNCTION jobs.run(int) RETURNS int LANGUAGE sql AS 'SELECT 1'",
+      'CREATE VIEW runs AS SELECT jobs.run(true, false)',
+      'DROP FUNCTION jobs.run(text)',
+    ],
+  ],
   ["the runner's own table", [SCHEMA, "DELETE FROM schema_migrations WHERE version = '1'"]],
   [
     "an extension's objects",

@@ -120,12 +120,8 @@ export function findRoutine(
     const problem = elsewhere
       ? `${describeRoutine(routine)} is in the schema \`${elsewhere.schema}\``
       : `${describeRoutine(routine)} doesn't take those argument types`;
-    // An extension in another schema may have a function of that name.
-    if (
-      name.schema === undefined ||
-      all.some(({ schema }) => schema === name.schema) ||
-      isOurs(hearing, name.schema)
-    )
+    // A schema from elsewhere may have more functions of that name.
+    if (name.schema === undefined || isOurs(hearing, name.schema))
       hearing.refuse(problem, undefined, { needsEmptyStart: true });
   }
   return undefined;

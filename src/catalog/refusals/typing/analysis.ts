@@ -5,6 +5,7 @@ import type { Expression, Name } from '../../../sql/operations';
 import { isVolatileBuiltIn } from '../../../sql/volatility';
 import { builtInType } from '../../built-ins';
 import type { Hearing } from '../hearing';
+import { isOurs } from '../lookups';
 import { literalObjection } from './literals';
 import { mutableCall, mutableCast, mutablePath, type Mutability } from './mutability';
 import {
@@ -319,6 +320,7 @@ export class Analysis {
     if (chosen.length > 0 && (isExact || !isOther())) return this.#invoke(value, types, chosen);
     this.#noteConverted(args);
     if (types.includes(undefined) || isOther() || !knows.allOverloads(name)) return undefined;
+    if (schema !== 'pg_catalog' && !isOurs(this.hearing, schema)) return undefined;
     const given = types.length > 0 ? types.map(spell).join(', ') : 'no arguments';
     this.objection ??= {
       problem: `there is no function ${name}() that takes ${given}`,
