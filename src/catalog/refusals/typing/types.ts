@@ -58,16 +58,19 @@ export function knownType(
   if (!written || !knows.casts()) return undefined;
   const domains = domainsOf(catalog, written);
   const { name, array, id } = domains.at(-1)?.base ?? written;
-  const shared = { array, written, text: typeText(catalog, written) };
+  const text = typeText(catalog, written);
   if (!domains.every((domain) => knows.type(domain))) return undefined;
   if (id === undefined) {
     const category = builtInType(name)?.category;
-    return category === undefined || category === 'X' ? undefined : { ...shared, name, category };
+    return category === undefined || category === 'X'
+      ? undefined
+      : { name, array, category, written, text };
   }
   const [own, row] = [catalog.type(id), catalog.table(id)];
   const category = own ? knows.type(own) && CATEGORIES[own.kind] : row && knows.table(row) && 'C';
   if (!category) return undefined;
-  return { ...shared, name: `#${id}`, category, labels: own?.kind === 'enum' ? own : undefined };
+  const labels = own?.kind === 'enum' ? own : undefined;
+  return { name: `#${id}`, array, category, labels, written, text };
 }
 
 export function writtenType(hearing: Hearing, type: TypeReference | undefined) {
