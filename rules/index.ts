@@ -65,7 +65,6 @@ export const rules = {
   'no-redundant-index': noRedundantIndex,
   'no-skipped-statement': noSkippedStatement,
   'no-table-rewrite': noTableRewrite,
-  'require-utc-for-timestamptz': requireUtcForTimestamptz,
   'no-unreadable-ddl': noUnreadableDdl,
   'no-unused-index': noUnusedIndex,
   'prefer-batched-changes': preferBatchedChanges,
@@ -84,4 +83,5 @@ export const rules = {
   'require-not-valid-constraint': requireNotValidConstraint,
   'require-partition-key-in-unique': requirePartitionKeyInUnique,
   'require-primary-key': requirePrimaryKey,
+  'require-utc-for-timestamptz': requireUtcForTimestamptz,
 };
