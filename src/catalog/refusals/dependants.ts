@@ -40,9 +40,8 @@ export function vetDropped(hearing: Hearing): void {
         (each) =>
           each.object !== 'publication' && each.needs.includes(id) && knows.definition(each),
       );
-    const routine = ledger.functions
-      .values()
-      .flat()
+    const routine = ledger
+      .routines()
       .find((each) => each.needs.includes(id) && knows.routine(each));
     refuseDrop(
       hearing,

@@ -71,6 +71,11 @@ export class Hearing {
     }
   }
 
+  /** It isn't refused so far, and is sure to run. */
+  get takesEffect(): boolean {
+    return !this.failed && this.guard !== 'uncertain';
+  }
+
   /** Whether a name means the same whatever search path the runner sets. */
   isPlaced({ schema }: Name): boolean {
     return schema !== undefined || this.session.hasOwnPath;

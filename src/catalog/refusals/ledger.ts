@@ -158,6 +158,10 @@ export class Ledger {
     }
   }
 
+  routines(): Overload[] {
+    return this.functions.values().flat();
+  }
+
   undefine(key: string): void {
     const old = this.definitions.get(key);
     if (old) this.living.set(old.id, undefined);

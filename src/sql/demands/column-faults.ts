@@ -7,6 +7,7 @@ import { sequenceFaults } from './read-sequences';
 import { optionFaults } from './storage-options';
 
 export const SYSTEM_COLUMNS = new Set(['tableoid', 'cmax', 'xmax', 'cmin', 'xmin', 'ctid']);
+export const SERIAL_TYPES = /^((small|big)?serial|serial[248])$/;
 export const PSEUDO_TYPES =
   /^(unknown|record|cstring|void|trigger|internal|any(array|element|enum)?)$/;
 export function* constraintFaults(constraint: Constraint, inColumn: boolean): Generator<Demand> {
@@ -84,8 +85,7 @@ export function* foreignTableFaults(tree: unknown): Generator<Demand> {
     yield fault("a foreign table can't have a key");
 }
 
-const isSerial = (type: TypeName | undefined) =>
-  /^((small|big)?serial|serial[248])$/.test(readType(type).name);
+const isSerial = (type: TypeName | undefined) => SERIAL_TYPES.test(readType(type).name);
 
 /** The clauses of which a column can have only one, by their constraint type. */
 const FILLERS = new Map<string | undefined, string>([

@@ -54,15 +54,12 @@ export function* readTrigger(trigger: CreateTrigStmt): Generator<Demand> {
       acceptedFrom: 13,
     };
   }
-  const system = findNodes(whenClause, 'ColumnRef')
-    .map(({ fields }) => readStrings(fields))
-    .find(([alias, column = '']) => alias === 'new' && SYSTEM_COLUMNS.has(column));
-  if (system && timing === TRIGGER.before)
-    yield fault("a BEFORE trigger's WHEN can't use a system column of NEW");
   if (timing === TRIGGER.before) {
     const ofNew = findNodes(whenClause, 'ColumnRef')
       .map(({ fields }) => readStrings(fields))
       .filter(([alias]) => alias === 'new');
+    if (ofNew.some(([, column = '']) => SYSTEM_COLUMNS.has(column)))
+      yield fault("a BEFORE trigger's WHEN can't use a system column of NEW");
     if (ofNew.length > 0)
       yield { kind: 'readsEarly', table, columns: ofNew.map(([, column = '*']) => column) };
   }

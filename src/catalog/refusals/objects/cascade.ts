@@ -12,7 +12,7 @@ import { removeRoutine } from './routines';
 function remove(hearing: Hearing, key: string, definition: Definition): void {
   const { ledger, catalog, session, knows } = hearing;
   const { object, name, owner } = definition;
-  const isSure = knows.definition(definition) && !hearing.failed && hearing.guard !== 'uncertain';
+  const isSure = knows.definition(definition) && hearing.takesEffect;
   const view = object === 'view' ? catalog.table(owner) : undefined;
   // A publication only loses the table.
   if (object !== 'publication') removeDefinition(hearing, key);
@@ -66,13 +66,10 @@ export function sweep(hearing: Hearing): void {
     const definitions = ledger.definitions
       .entries()
       .filter(([, each]) => each.object !== 'publication' && each.needs.some(isGone));
-    const routines = ledger.functions
-      .values()
-      .flat()
-      .filter(({ needs }) => needs.some(isGone));
+    const routines = ledger.routines().filter(({ needs }) => needs.some(isGone));
     for (const [key, each] of definitions) remove(hearing, key, each);
     for (const each of routines) {
-      const isSure = knows.routine(each) && !hearing.failed && hearing.guard !== 'uncertain';
+      const isSure = knows.routine(each) && hearing.takesEffect;
       removeRoutine(hearing, each);
       doubtCallers(hearing, each.name.name);
       if (!isSure) knows.doubtName(each.name.name, ['functions']);

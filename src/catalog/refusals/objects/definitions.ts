@@ -149,10 +149,7 @@ function vetMembers(
     if (verb === 'add') now.add(member);
     else if (verb === 'drop') now.delete(member);
   }
-  hearing.ledger.members.set(
-    id,
-    hearing.failed || hearing.guard === 'uncertain' ? undefined : [...now],
-  );
+  hearing.ledger.members.set(id, hearing.takesEffect ? [...now] : undefined);
 }
 
 export function vetCreate(hearing: Hearing, create: DemandOf<'create'>): void {

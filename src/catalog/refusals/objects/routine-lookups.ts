@@ -121,8 +121,7 @@ export function findRoutine(
       ? `${describeRoutine(routine)} is in the schema \`${elsewhere.schema}\``
       : `${describeRoutine(routine)} doesn't take those argument types`;
     // A schema from elsewhere may have more functions of that name.
-    if (name.schema === undefined || isOurs(hearing, name.schema))
-      hearing.refuse(problem, undefined, { needsEmptyStart: true });
+    if (isOurs(hearing, name.schema)) hearing.refuse(problem, undefined, { needsEmptyStart: true });
   }
   return undefined;
 }

@@ -55,18 +55,19 @@ function twinOf(
     ?.find((each) => each.schema === schema && each.signature === signature);
 }
 
+const outputTypes = (hearing: Hearing, outputs: Overload['outputs']) =>
+  resolveTypes(
+    hearing,
+    outputs.map(({ type }) => type),
+  );
+
 function vetReplacement(hearing: Hearing, old: Overload, next: Overload): void {
   const refuse = (change: string) =>
     hearing.refuse(`OR REPLACE can't ${change} ${describeRoutine(old)}`, 'Drop it first.');
   const shapeOf = ({ resultType, returns, outputs }: Overload) => {
     const types = resultType && [
       resultType,
-      ...(outputs.length > 1
-        ? resolveTypes(
-            hearing,
-            outputs.map(({ type }) => type),
-          )
-        : []),
+      ...(outputs.length > 1 ? outputTypes(hearing, outputs) : []),
     ];
     const names =
       outputs.length > 1 ? outputs.map(({ name }, at) => name ?? `column${at + 1}`) : [];
@@ -77,10 +78,7 @@ function vetReplacement(hearing: Hearing, old: Overload, next: Overload): void {
   // The name of an OUT parameter's type may by now be that of another type.
   const isFixed =
     old.outputs.length < 2 ||
-    resolveTypes(
-      hearing,
-      old.outputs.map(({ type }) => type),
-    ).every(({ id }) => (id ?? 0) < old.id);
+    outputTypes(hearing, old.outputs).every(({ id }) => (id ?? 0) < old.id);
   const [before, after] = [shapeOf(old), shapeOf(next)];
   const renamed = old.inputNames.find(
     (each, at) => each !== undefined && each !== next.inputNames[at],
@@ -153,14 +151,9 @@ export function vetCreateRoutine(
   const place = { name, schema: session.schemaFor(name), signature: signatureOf(types) };
   const old = twinOf(hearing, place);
   const [resultType = hearing.supportResult] = resolveTypes(hearing, returns ? [returns] : []);
-  const typeIds = [
-    ...types,
-    resultType,
-    ...resolveTypes(
-      hearing,
-      outputs.map(({ type }) => type),
-    ),
-  ].flatMap((type) => type?.id ?? []);
+  const typeIds = [...types, resultType, ...outputTypes(hearing, outputs)].flatMap(
+    (type) => type?.id ?? [],
+  );
   const routine: Overload = {
     ...definition,
     ...place,

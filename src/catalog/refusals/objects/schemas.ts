@@ -16,10 +16,7 @@ export function vetSchemaDrop(hearing: Hearing, { name }: Name): void {
     schema === name && (placed ?? ledger.births.get(id)?.placed);
   const table = catalog.tables().find((each) => isIn(each) && knows.table(each));
   const type = catalog.types().find((each) => isIn(each) && knows.type(each));
-  const routine = ledger.functions
-    .values()
-    .flat()
-    .find((each) => isIn(each) && knows.routine(each));
+  const routine = ledger.routines().find((each) => isIn(each) && knows.routine(each));
   const other = ledger.definitions.values().find((each) => isIn(each) && knows.definition(each));
   const inside =
     (table && named(table)) ??
@@ -29,10 +26,15 @@ export function vetSchemaDrop(hearing: Hearing, { name }: Name): void {
   refuseDrop(hearing, `the schema \`${name}\``, inside);
 }
 
+function doubtPublishers({ ledger, knows }: Hearing, schema: string): void {
+  for (const [publication, { schemas }] of ledger.publications.entries())
+    if (schemas.includes(schema)) knows.doubtName(publication, ['attachments']);
+}
+
 /** For DROP SCHEMA … CASCADE, before the catalog drops its tables and types. */
 export function emptySchema(hearing: Hearing, name: string, schema: Definition | undefined): void {
   const { catalog, knows, ledger, session } = hearing;
-  const routines = ledger.functions.values().flat();
+  const routines = ledger.routines();
   const types = catalog.types().filter((each) => each.schema === name);
   // What was created since without a schema is in this one, if the runner's search path starts with it.
   const mayBeIn = ({ id, placed }: { id: Id; placed?: boolean }) =>
@@ -82,15 +84,14 @@ export function emptySchema(hearing: Hearing, name: string, schema: Definition |
     removeDefinition(hearing, key);
     if (each.object !== 'statistics object') knows.doubtSurvival('everything');
   }
-  for (const [publication, { schemas }] of ledger.publications.entries())
-    if (schemas.includes(name)) knows.doubtName(publication, ['attachments']);
+  doubtPublishers(hearing, name);
 }
 
 /** The ledger has its routines and objects under the old name. */
-export function renameSchemaInLedger({ ledger, knows }: Hearing, name: string): void {
+export function renameSchemaInLedger(hearing: Hearing, name: string): void {
+  const { ledger, knows } = hearing;
   knows.obscure({ aspects: ['functions'] });
   for (const each of ledger.definitions.values())
     if (each.schema === name) knows.doubtName(each.name, ['attachments']);
-  for (const [publication, { schemas }] of ledger.publications.entries())
-    if (schemas.includes(name)) knows.doubtName(publication, ['attachments']);
+  doubtPublishers(hearing, name);
 }

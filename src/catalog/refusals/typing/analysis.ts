@@ -21,6 +21,7 @@ import {
 import {
   builtIn,
   canCast,
+  categoryOf,
   convertsImplicitly,
   isPseudo,
   isSame,
@@ -194,7 +195,6 @@ export class Analysis {
   /** As in select_common_type. Without `construct`, a cast around it may still convert each value. */
   #common(values: Expression[], types: Argument[], construct?: string): KnownType | undefined {
     const known = types.flatMap((type) => typeIn(type) ?? []);
-    const categoryOf = ({ array, category }: KnownType) => (array ? 'A' : category);
     this.#noteConverted(values);
     if (
       types.length === 0 ||

@@ -6,6 +6,7 @@ import type { Hearing } from '../hearing';
 import type { Overload } from '../ledger';
 import {
   builtIn,
+  categoryOf,
   convertsImplicitly,
   isPseudo,
   isSame,
@@ -117,7 +118,7 @@ function accepts(candidate: Candidate, args: readonly Argument[]): boolean {
   );
   const categories = bindings(candidate, args, COMPATIBLE_FAMILY).flatMap((each) => {
     const type = typeIn(each);
-    return type ? (type.array ? 'A' : type.category) : [];
+    return type ? categoryOf(type) : [];
   });
   return new Set(categories).size < 2 && (!first || others.every((other) => isSame(first, other)));
 }
@@ -166,8 +167,7 @@ export function choose(
   const isSettled = args.every(
     (each, at) =>
       each !== LITERAL ||
-      new Set(takesStrings.map(({ inputs }) => (inputs[at]?.array ? 'A' : inputs[at]?.category)))
-        .size === 1,
+      new Set(takesStrings.map(({ inputs }) => inputs[at] && categoryOf(inputs[at]))).size === 1,
   );
   return best(
     takesStrings,

@@ -90,6 +90,8 @@ export function withArray(type: KnownType, array: boolean): KnownType {
 }
 
 export const isString = ({ category, array }: KnownType): boolean => !array && category === 'S';
+/** As in pg_type.typcategory, where an array has one of its own. */
+export const categoryOf = ({ array, category }: KnownType): string => (array ? 'A' : category);
 export const isPseudo = ({ category }: KnownType): boolean => category === 'P';
 export const isSame = (a: KnownType, b: KnownType): boolean =>
   a.name === b.name && a.array === b.array;
