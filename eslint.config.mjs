@@ -10,7 +10,7 @@ const LAYERS = [
   ['config'],
   ['rules'],
   ['lint'],
-  ['suggest', 'mend', 'explain', 'filters', 'costs'],
+  ['repair', 'preflight', 'explain', 'filters', 'costs'],
   ['history'],
   ['runners'],
   ['catalog', 'js'],

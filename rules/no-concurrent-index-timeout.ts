@@ -1,7 +1,7 @@
 import { lockTimeoutAt } from '../src/lint/locks';
 import { defineRule } from '../src/lint/rule';
 import { formatSeconds } from '../src/simulator';
-import { mayCancelBuild } from '../src/suggest/timeouts';
+import { mayCancelBuild } from '../src/repair/suggestions/timeouts';
 
 export default defineRule({
   description: 'Disallow a short lock_timeout on a concurrent index build',

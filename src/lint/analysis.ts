@@ -11,7 +11,7 @@ import type { Settings } from '../settings';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END, type Position } from '../source/lines';
 import { ungarbled } from '../source/read-file';
 import type { Span } from '../source/sql-text';
-import type { EditedFile } from '../suggest/edited-file';
+import type { EditedFile } from '../repair/suggestions/edited-file';
 
 /** The file being linted, within its history. All rules share one. */
 export interface Analysis extends EditedFile {

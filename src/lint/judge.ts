@@ -1,7 +1,7 @@
 /** Asks the rules about a file, or the cache where they have already answered. */
 import type { Settings } from '../settings/resolve';
 import { digest } from '../source/digest';
-import type { Suggestion } from '../suggest';
+import type { Suggestion } from '../repair/suggestions';
 import { analyse, place, type Analysis } from './analysis';
 import type { PluginRule, Problem } from './rule';
 

@@ -11,13 +11,13 @@ import {
 } from '../catalog';
 import type { Cost, Costs } from '../costs';
 import type { Migration } from '../history/migration';
-import type { Standing } from '../mend/mend';
+import type { Standing } from '../repair/audit/standing';
 import type { Settings } from '../settings';
 import type { Position } from '../source/lines';
 import { printable } from '../source/printable';
 import type { Span } from '../source/sql-text';
-import { suggestionFor, type Suggestion } from '../suggest';
-import type { Edit } from '../suggest/edit';
+import { suggestionFor, type Suggestion } from '../repair/suggestions';
+import type { Edit } from '../repair/suggestions/edit';
 import type { Analysis } from './analysis';
 import { isUncommitted } from './locks';
 import { refusalsIn } from './refusals';

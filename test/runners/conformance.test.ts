@@ -4,7 +4,7 @@ import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { historyOfFolder } from '../../src/history/find-history';
 import { resolveSettings } from '../../src/settings';
-import { applySuggestion } from '../suggest/apply-suggestion';
+import { applySuggestion } from '../repair/suggestions/apply-suggestion';
 import { lint } from '../support/lint';
 import type { Files } from '../support/project';
 import { REAL_BUILDERS } from './real-builders';

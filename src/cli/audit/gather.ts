@@ -5,7 +5,7 @@ import { tableName } from '../../catalog';
 import type { RuleEntries } from '../../config/levels';
 import type { Finding } from '../../explain';
 import type { History } from '../../history/history';
-import type { Standing } from '../../mend/mend';
+import type { Standing } from '../../repair/audit/standing';
 import { historyFolderOf } from '../../runners/file-names';
 import type { CONFIG_FLAGS } from '../configuration';
 import { findingsOf } from '../findings';

@@ -5,7 +5,7 @@ import { PLUGIN_NAME } from '../../config/levels';
 import { Costs } from '../../costs';
 import type { AuditFinding } from '../../explain';
 import { wantedIndexes, type Wanted } from '../../lint/workload';
-import type { Standing } from '../../mend/mend';
+import type { Standing } from '../../repair/audit/standing';
 import { isSql } from '../../runners/file-names';
 import { BLCKSZ, counted, formatBytes } from '../../simulator';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END } from '../../source/lines';

@@ -1,7 +1,7 @@
 import { keyNames, tableName } from '../../catalog';
 import type { Audit, AuditFinding } from '../../explain';
-import { KEY_STEPS } from '../../mend/key-steps';
-import type { Mend } from '../../mend/mend';
+import { KEY_STEPS } from '../../repair/audit/key-steps';
+import type { Mend } from '../../repair/audit/standing';
 import type { Settings } from '../../settings';
 import { formatCount } from '../../simulator';
 import type { Audited } from './gather';

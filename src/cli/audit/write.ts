@@ -2,10 +2,10 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { keyNames, tableName } from '../../catalog';
-import { filesFor, type Written } from '../../mend/files';
-import { KEY_STEPS } from '../../mend/key-steps';
-import type { Mend } from '../../mend/mend';
-import { planFor } from '../../mend/plan';
+import { filesFor, type Written } from '../../repair/audit/files';
+import { KEY_STEPS } from '../../repair/audit/key-steps';
+import type { Mend } from '../../repair/audit/standing';
+import { planFor } from '../../repair/audit/plan';
 import type { NewFile } from '../../runners/writing/writer';
 import { counted } from '../../simulator';
 import { UsageError } from '../flags';

@@ -1,0 +1,17 @@
+import type { Catalog } from '../../catalog/catalog';
+import type { Search } from '../../history/later-uses';
+import type { Migration } from '../../history/migration';
+import type { Settings } from '../../settings';
+import type { Files } from '../../source/files';
+
+/** The file in which an edit is to be made, within its history. */
+export interface EditedFile {
+  file: string;
+  text: string;
+  files: Files;
+  settings: Settings;
+  /** As it stands after the whole history. */
+  catalog: Catalog;
+  /** Whether another file may name something, of those that a migration and the later ones rest on. */
+  mayBeNamedFrom(migration: Migration, search: Search): boolean;
+}

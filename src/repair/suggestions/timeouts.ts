@@ -1,0 +1,97 @@
+/** Setting a lock_timeout, and keeping it away from concurrent builds, which it would cancel. */
+import type { Step } from '../../catalog';
+import { isSql } from '../../runners/file-names';
+import { LOCK_MODES, LOCK_TIMEOUT_SECONDS } from '../../simulator';
+import { together, type Replacements } from '../../source/replacements';
+import type { LockTimeout } from '../../sql/operations';
+import type { EditOf } from './edit';
+import type { Place } from './place';
+import { addStatement } from './statements';
+
+/** Reports and batch jobs often keep a transaction open for this long. */
+const ORDINARY_TRANSACTION_SECONDS = 60;
+
+export function mayCancelBuild<Setting extends LockTimeout>(
+  timeout: Setting | undefined,
+): timeout is Setting & { seconds: number } {
+  return Boolean(timeout?.seconds && timeout.seconds < ORDINARY_TRANSACTION_SECONDS);
+}
+
+function setTo(seconds: number, scope = ''): string {
+  const value = Number.isInteger(seconds) ? `'${seconds}s'` : `'${Math.round(seconds * 1000)}ms'`;
+  return `SET ${scope}lock_timeout = ${seconds === 0 ? 0 : value}`;
+}
+
+function blocks({ locks }: Step): boolean {
+  return locks.some(({ mode }) => LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE'));
+}
+
+function stepsFrom({ migration: { steps } }: Place, step: Step): Step[] {
+  return steps.slice(steps.indexOf(step));
+}
+
+function shortTimeoutAt(place: Place, step: Step): number | undefined {
+  const later = new Set(stepsFrom(place, step));
+  const last = place.migration.changes
+    .filter((change) => change.kind === 'setLockTimeout')
+    .findLast(({ lasts, site }) => lasts === 'session' && !later.has(site.step));
+  return mayCancelBuild(last) ? last.seconds : undefined;
+}
+
+/** Switches the timeout off for each concurrent build among the steps, and on for each blocking lock. */
+function alternate(place: Place, steps: Step[], seconds: number, isOn: boolean): Replacements {
+  const { changes } = place.migration;
+  const stepsOf = (wanted: typeof changes) => new Set(wanted.map(({ site }) => site.step));
+  const settings = stepsOf(changes.filter(({ kind }) => kind === 'setLockTimeout'));
+  const builds = stepsOf(
+    changes.filter(
+      (each) => (each.kind === 'createIndex' || each.kind === 'reindex') && each.concurrently,
+    ),
+  );
+  const edits: Replacements[] = [];
+  for (const step of steps) {
+    if (settings.has(step)) break;
+    if (isOn ? !builds.has(step) : !blocks(step)) continue;
+    isOn = !isOn;
+    edits.push(addStatement(place, setTo(isOn ? seconds : 0), 'before', step.block ?? step));
+  }
+  return together(...edits);
+}
+
+/** For a statement that is a concurrent build, or is being made one. */
+export function liftTimeout(place: Place, build: Step): Replacements {
+  const seconds = shortTimeoutAt(place, build);
+  if (seconds === undefined) return [];
+  return together(
+    addStatement(place, setTo(0), 'before', build),
+    alternate(place, stepsFrom(place, build).slice(1), seconds, false),
+  );
+}
+
+/** Adds a concurrent build, with any short timeout lifted while it runs. */
+export function addBuild(
+  place: Place,
+  sql: string,
+  side: 'before' | 'after',
+  step: Step,
+): Replacements {
+  const seconds = shortTimeoutAt(place, step);
+  const statements = seconds === undefined ? [sql] : [setTo(0), sql, setTo(seconds)];
+  return together(...statements.map((each) => addStatement(place, each, side, step)));
+}
+
+export function lockTimeout(place: Place, { before }: EditOf<'lockTimeout'>): Replacements {
+  const { changes, wrapped, file, transactions } = place.migration;
+  // Another setting, or the end of the transaction, may lie between the new statement and the lock.
+  if (changes.some(({ kind }) => kind === 'setLockTimeout' || (kind === 'commit' && wrapped)))
+    return undefined;
+  // The statement may go to another connection than the runner's, which the setting wouldn't reach.
+  if (wrapped && transactions.get(before)?.cause !== 'runner') return undefined;
+  if (wrapped) return addStatement(place, setTo(LOCK_TIMEOUT_SECONDS, 'LOCAL '), 'first', before);
+  // Outside a transaction, a script's statements may each go to another connection of the pool.
+  if (!isSql(file)) return undefined;
+  return together(
+    addStatement(place, setTo(LOCK_TIMEOUT_SECONDS), 'first', before),
+    alternate(place, stepsFrom(place, before), LOCK_TIMEOUT_SECONDS, true),
+  );
+}
