@@ -1,5 +1,6 @@
 import { listed } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import { SettingsError } from '../src/settings';
 
 const NEW_MIGRATION = 'Undo the edit, and make the change in a new migration.';
 const RUNS_AGAIN = 'takes the new name for a new migration, and runs it again.';
@@ -27,7 +28,10 @@ export default defineRule({
     const { edited, missing, early, duplicate } = runner?.bookkeeping ?? {};
     const title = !runner || runner.isGuess ? 'The runner' : runner.title;
     for (const departure of departures) {
-      const say = (data: Record<string, string>) => report({ at, messageId: departure.kind, data });
+      const say = (data: Record<string, string>) => {
+        if (departure.doubt) throw new SettingsError(departure.doubt);
+        report({ at, messageId: departure.kind, data });
+      };
       switch (departure.kind) {
         case 'edited':
           if (edited || !departure.onlyLayout) {

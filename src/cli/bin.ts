@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+import { withoutCommands } from '../source/printable';
 import { main } from './main';
 
 // The reader of a pipe, such as `head`, may leave before the output ends.
@@ -12,7 +14,7 @@ main(process.argv.slice(2)).then(
     process.exitCode = exitCode;
   },
   (error: unknown) => {
-    console.error(error);
+    console.error(withoutCommands(inspect(error)));
     process.exitCode = 2;
   },
 );

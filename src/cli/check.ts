@@ -62,6 +62,7 @@ export async function runCheck(args: string[]): Promise<Outcome> {
     stdout: isStylish
       ? stdout + asLines([...countsByRule(shown), ...hint, tally(linted, leftOut)])
       : stdout,
+    hasCommands: format === 'github',
     stderr: asLines(isStylish ? notes : [...notes, ...hint]) + verdict,
     exitCode: tooMany || results.some(({ errorCount }) => errorCount > 0) ? 1 : 0,
   };

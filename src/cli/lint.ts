@@ -71,6 +71,8 @@ function placeOf(
   const history = historyWith({ file, text, isMigration }, settings);
   const entry = history?.entryOf(file);
   const isShipped = history?.isShipped(file) === true;
+  if (entry?.skipped && !history?.isJudged(file) && !history?.departuresOf(file).length)
+    return { role: 'other' };
   if (entry && !entry.isHelper && !history?.isSentByScript(file))
     return { history, role: isShipped ? 'shipped' : 'pending' };
   return { history: isShipped ? undefined : history, role: 'other' };

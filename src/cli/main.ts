@@ -1,6 +1,6 @@
 import { VERSION } from '../plugin/package';
 import { SettingsError } from '../settings/values';
-import { printable } from '../source/printable';
+import { printable, withoutCommands } from '../source/printable';
 import { UsageError } from './flags';
 import type { Outcome } from './outcome';
 
@@ -33,7 +33,7 @@ const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>(
   ['config-schema', async (args) => (await import('./config-schema.js')).runConfigSchema(args)],
 ]);
 
-export async function main([name, ...args]: string[]): Promise<Outcome> {
+async function dispatch([name, ...args]: string[]): Promise<Outcome> {
   if (name === undefined) return { stdout: '', stderr: USAGE, exitCode: 2 };
   if (['--help', '-h', 'help'].includes(name)) return { stdout: USAGE };
   if (['--version', '-v'].includes(name)) return { stdout: `${VERSION}\n` };
@@ -56,4 +56,14 @@ export async function main([name, ...args]: string[]): Promise<Outcome> {
     );
     return { stdout: '', stderr: `pg-migrations-lint: ${printable(message)}\n`, exitCode: 2 };
   }
+}
+
+/** All output passes here, so that no name in it becomes a command to a CI job. */
+export async function main(args: string[]): Promise<Outcome> {
+  const { stdout, stderr = '', hasCommands, exitCode = 0 } = await dispatch(args);
+  return {
+    stdout: hasCommands ? stdout : withoutCommands(stdout),
+    stderr: withoutCommands(stderr),
+    exitCode,
+  };
 }

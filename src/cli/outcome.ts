@@ -3,6 +3,8 @@ import { printable } from '../source/printable';
 /** What a command has to say, and how it ends. */
 export interface Outcome {
   stdout: string;
+  /** Its `stdout` is meant to be GitHub's workflow commands, with users' text escaped in them. */
+  hasCommands?: boolean;
   stderr?: string;
   exitCode?: number;
 }

@@ -15,12 +15,12 @@ import {
   type Arrangement,
   type Listed,
 } from './arrangement';
+import type { Commit } from './branch-point';
 import { defaultFolder } from './cache/files';
 import { Findings } from './cache/findings';
 import { Store } from './cache/store';
 import { Disk } from './disk';
 import { Freshness } from './freshness';
-import type { Commit } from './git';
 import type { Search } from './later-uses';
 import { entryFor, isWithin, type Candidate } from './listing';
 import type { Migration } from './migration';
@@ -154,7 +154,8 @@ export class History {
   isShipped(file: string): boolean {
     const { shipping, byFile } = this.#current ?? this.#list();
     const runsItself = byFile.has(file) && !this.isSentByScript(file);
-    return shipping.shipped.has(file) || (!runsItself && shipping.commit?.has(file) === true);
+    const { shipped, commit, formerPath } = shipping;
+    return shipped.has(file) || (!runsItself && commit?.has(formerPath(file)) === true);
   }
 
   #editOf(file: string) {
@@ -214,9 +215,7 @@ export class History {
 
   #resolveSince(listed: Listed[]): number | Commit {
     const { since, cwd } = this.settings;
-    return since === undefined
-      ? 0
-      : resolveSince(since, listed, path.dirname(listed[0]?.file ?? path.join(cwd, 'any')));
+    return since === undefined ? 0 : resolveSince(since, listed, cwd);
   }
 
   #listingWith(unsaved?: Candidate): Listing {
@@ -229,11 +228,15 @@ export class History {
       listed,
       since,
       this.disk,
-      (files) => arrange(this.#sources, files, how).listed,
+      (files, folders) => arrange([...this.#sources, ...folders], files, how).listed,
     );
     const isOrdered = entries.length < 2 || entries.some(({ name }) => isVersioned(name));
-    const pending =
-      this.settings.since === undefined ? undefined : shipping.commit ? 'proven' : 'named';
+    const pending = (file: string) =>
+      this.settings.since === undefined
+        ? undefined
+        : shipping.proven.has(file)
+          ? 'proven'
+          : 'named';
     const plan = entries.map(
       ({ file, runner, skipped, followsUnseen, isHelper, given }): Planned => ({
         file,
@@ -242,7 +245,7 @@ export class History {
         isMigration: true,
         isGuest: skipped !== undefined || !isOrdered,
         followsUnseen,
-        pending: skipped || isHelper || shipping.shipped.has(file) ? undefined : pending,
+        pending: skipped || isHelper || shipping.shipped.has(file) ? undefined : pending(file),
       }),
     );
     const byFile = new Map(listed.map((entry) => [entry.file, entry]));

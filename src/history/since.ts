@@ -1,9 +1,11 @@
 /** What the `since` setting stands for: a place in the history, or a git commit. */
+import path from 'node:path';
 import { isScript, isSql, stemOf } from '../runners/file-names';
 import { VERSION_PREFIX, versionKey } from '../runners/ordering';
 import { SettingsError } from '../settings/values';
 import type { Listed } from './arrangement';
-import { branchPoint, type Commit } from './git';
+import { branchPoint, type Commit } from './branch-point';
+import { linesOf, topOf } from './git';
 
 const DATE =
   /^((?:19|20)\d\d)(?:[-_]?(0[1-9]|1[0-2])(?:[-_]?([0-3]\d)(?:[-_T]?([0-2]\d)(?:[-_:]?([0-5]\d)(?:[-_:]?([0-5]\d))?)?)?)?)?/;
@@ -75,15 +77,21 @@ function positionOfVersion(names: string[], wanted: string): number | undefined 
   return hasOwnPrefix && hasOwnForm ? position : undefined;
 }
 
-function refusal(since: string, newest: string): SettingsError {
+function refusal(since: string, newest: string, folder: string): SettingsError {
   const branch = /^origin\/([\w./-]+)$/.exec(since)?.[1];
   const fetch = branch ? `origin ${branch}:refs/remotes/origin/${branch}` : '--tags origin';
+  const remedy =
+    topOf(folder) === undefined
+      ? `No git repository holds ${folder}.`
+      : `In a shallow clone, fetch the ref first: \`git fetch ${fetch}\`, or \`fetch-depth: 0\` for actions/checkout.`;
   return new SettingsError(
     `The pg-migrations setting "since" takes a migration's name or version, such as ` +
-      `${JSON.stringify(newest)}, or a git ref, and ${JSON.stringify(since)} is neither. In a shallow ` +
-      `clone, fetch the ref first: \`git fetch ${fetch}\`, or \`fetch-depth: 0\` for actions/checkout.`,
+      `${JSON.stringify(newest)}, or a git ref, and ${JSON.stringify(since)} is neither. ${remedy}`,
   );
 }
+
+const hasNoCommit = (folder: string): boolean =>
+  linesOf(folder, 'rev-list', '--all', '--max-count=1')?.[0] === '';
 
 /**
  * The position of the first pending migration, or else the commit whose migrations have shipped.
@@ -92,15 +100,26 @@ function refusal(since: string, newest: string): SettingsError {
 export function resolveSince(
   since: string,
   entries: readonly Listed[],
-  folder: string,
+  cwd: string,
 ): number | Commit {
   const names = entries.map(({ name }) => name);
   const wanted = since.replaceAll('\\', '/').replace(/\/$/, '');
   const named = positionOfName(names, wanted);
   if (named >= 0) return named;
-  const found = branchPoint(folder, since) ?? positionOfVersion(names, wanted);
+  const folder = entries[0] ? path.dirname(entries[0].file) : cwd;
+  let failure: SettingsError | undefined;
+  try {
+    const commit = branchPoint(folder, since, cwd);
+    if (commit) return commit;
+  } catch (error) {
+    if (!(error instanceof SettingsError)) throw error;
+    failure = error;
+  }
+  const position = positionOfVersion(names, wanted);
   // A folder of helpers has no place that `since` could name.
   const newest = entries.findLast(({ isHelper }) => !isHelper)?.name;
-  if (found === undefined && newest !== undefined) throw refusal(since, newest);
-  return found ?? 0;
+  if (position !== undefined || newest === undefined) return position ?? 0;
+  // Before the first commit there is no ref, and every migration is checked.
+  if (!failure && hasNoCommit(folder)) return 0;
+  throw failure ?? refusal(since, newest, folder);
 }

@@ -1,6 +1,7 @@
 /** Reads and writes the versioned JSON files in which facts about a live database are kept. */
 import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { decode } from '../source/decode';
 import { ShapeError, type Reader } from './shape';
 
 /** A failure that the user can put right, with a message that says how. */
@@ -24,7 +25,7 @@ export function readStored<Contents>(path: string, kind: Kind, read: Reader<Cont
 
   let contents: unknown;
   try {
-    contents = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
+    contents = JSON.parse(decode(readFileSync(path)));
   } catch (error) {
     // The parser's own message quotes the file, which may be anything if the path is wrong.
     if (error instanceof SyntaxError) throw failure(`is damaged: it isn't valid JSON. ${retake}`);

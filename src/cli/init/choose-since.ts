@@ -1,6 +1,7 @@
 /** The `since` under which all that a history has today counts as shipped. */
 import path from 'node:path';
-import { branchPoint, linesOf } from '../../history/git';
+import { branchPoint } from '../../history/branch-point';
+import { linesOf } from '../../history/git';
 import type { History } from '../../history/history';
 import { resolveSince } from '../../history/since';
 import { nextVersion, parseName } from '../../runners/writing/naming';
@@ -11,18 +12,20 @@ const USUAL_TRUNKS = ['origin/main', 'origin/master', 'main', 'master'];
 
 /** The branch that changes are merged into, if it has any of the history's migrations. */
 function trunkOf(history: History, file: string): string | undefined {
+  const { cwd } = history.settings;
   const folder = path.dirname(file);
-  const named = (ref: string) => linesOf(folder, 'symbolic-ref', '--quiet', '--short', ref) ?? [];
+  // Without a git that works, a version has to do.
+  if (!linesOf(folder, 'rev-parse', '--git-dir')) return undefined;
+  const named = (ref: string) => linesOf(cwd, 'symbolic-ref', '--quiet', '--short', ref) ?? [];
   return [...named('refs/remotes/origin/HEAD'), ...USUAL_TRUNKS, ...named('HEAD')].find((ref) => {
-    const commit = branchPoint(folder, ref);
+    const commit = branchPoint(folder, ref, cwd);
     return commit && history.entries.some((entry) => commit.has(entry.file));
   });
 }
 
-function leavesNone(since: string, history: History, file: string): boolean {
-  const { entries } = history;
+function leavesNone(since: string, { entries, settings }: History): boolean {
   try {
-    const position = resolveSince(since, entries, path.dirname(file));
+    const position = resolveSince(since, entries, settings.cwd);
     return (
       typeof position === 'number' &&
       entries.slice(position).every(({ isHelper, role }) => isHelper || role === 'repeatable')
@@ -42,7 +45,7 @@ export function chooseSince(history: History): { since: string; isRef: boolean }
   // The very next version, and not the present time: a migration begun yesterday has yet to be checked.
   const next = nextVersion(name.version, new Date(0));
   const since = [next, next.replace(/Z$/, ''), name.prefix + next].find((each) =>
-    leavesNone(each, history, newest.file),
+    leavesNone(each, history),
   );
   return since === undefined ? undefined : { since, isRef: false };
 }
