@@ -32,7 +32,7 @@ describe('exit codes', () => {
     ['check . --max-warnings some', /whole number/],
     ['check . --postgres-version 9', /--postgres-version takes/],
     ['check . --since nowhere', /"nowhere" is neither/],
-    ['check . --since 0123abcd', /fetch the ref/],
+    ['check . --since 0123abcd', /No git repository holds/],
     ['explain no-such-rule', /Unknown rule/],
     ['chek .', /Valid commands: check/],
     ['schema src', /No migrations/],
