@@ -13,6 +13,7 @@ const LAYERS = [
   ['repair', 'preflight', 'explain', 'filters', 'costs'],
   ['history'],
   ['runners'],
+  ['verdict'],
   ['catalog', 'js'],
   ['sql'],
   ['settings'],

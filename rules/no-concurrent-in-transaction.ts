@@ -1,3 +1,4 @@
+import type { ChangeOf } from '../src/catalog';
 import { waysOutOfTransaction } from '../src/lint/leaving-transactions';
 import { defineRule } from '../src/lint/rule';
 
@@ -16,6 +17,12 @@ const CAUSES = {
   block: 'a DO block always runs in one',
 };
 
+/** These forms commit after each table, so they need the same freedom as CONCURRENTLY. */
+function reindexOfManyTables({ scope, partitioned }: ChangeOf<'reindex'>, version = Infinity) {
+  if (scope !== 'index' && scope !== 'table') return `REINDEX ${scope.toUpperCase()}`;
+  return partitioned && version >= 14 && `REINDEX of a partitioned ${scope}`;
+}
+
 export default defineRule({
   description: 'Disallow CONCURRENTLY where the statement runs in a transaction',
   preset: 'recommended',
@@ -25,21 +32,20 @@ export default defineRule({
     inTransaction:
       "{{statement}} can't run in a transaction, and {{cause}}. The migration will fail. Run it {{ways}}.",
   },
-  check({ migration, changes, report }) {
-    for (const { kind, site, concurrently } of changes(
-      'createIndex',
-      'dropIndex',
-      'reindex',
-      'detachPartition',
-    )) {
+  check({ migration, changes, settings, report }) {
+    for (const change of changes('createIndex', 'dropIndex', 'reindex', 'detachPartition')) {
+      const { kind, site, concurrently } = change;
+      const statement = concurrently
+        ? STATEMENTS[kind]
+        : kind === 'reindex' && reindexOfManyTables(change, settings.knownVersion);
       const transaction = migration.transactions.get(site.step);
-      if (!concurrently || !transaction) continue;
+      if (!statement || !transaction) continue;
       report({
         at: site,
         messageId: 'inTransaction',
         suggest: [{ kind: 'leaveTransaction', step: site.step }],
         data: {
-          statement: STATEMENTS[kind],
+          statement,
           cause: CAUSES[transaction.cause],
           ways: waysOutOfTransaction(migration, site.step).join(', '),
         },

@@ -1,11 +1,24 @@
 import { existedBefore, tableName, type Table } from '../src/catalog';
+import type { Cost } from '../src/costs';
 import { fullScansOf } from '../src/filters/full-scans';
-import { blockingLockDuring, exclusiveLocksByTransaction } from '../src/lint/locks';
+import type { Migration } from '../src/history/migration';
+import { repeatsIn, seriesAmong } from '../src/lint/batches';
+import { blockingLockDuring, exclusiveLocksByTransaction, type TakenLock } from '../src/lint/locks';
 import { blocking, holding, laterTransaction, listed, queueing } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import type { LockResult } from '../src/simulator';
 
 const COST = 'while the transaction holds {{holding}}. That {{blocking}}.';
 const COPIES = /^(INSERT|CREATE|REFRESH)/;
+
+function underLock(migration: Migration, lock: TakenLock, table: Table, cost: LockResult & Cost) {
+  return {
+    table: tableName(table),
+    holding: holding(migration, lock, table),
+    blocking: blocking(cost),
+    later: laterTransaction(migration, lock.step),
+  };
+}
 
 export default defineRule({
   description: 'Disallow reading or changing a whole table while a lock blocks writes',
@@ -19,6 +32,9 @@ export default defineRule({
     scan:
       `This {{verb}} reads all of \`{{table}}\`, as no index narrows it down, ${COST} Run it ` +
       'before that lock is taken, or {{later}}.',
+    batches:
+      'This {{verb}} goes through `{{table}}` part by part, but all the parts run ' +
+      `${COST} Commit the schema change first, and run the batches {{later}}, each in its own transaction.`,
     piledUp:
       'This transaction takes ACCESS EXCLUSIVE locks on {{tables}}, and keeps each while it waits for ' +
       'the next, which also risks a deadlock. Each {{queueing}}. Split it into transactions of at ' +
@@ -32,13 +48,39 @@ export default defineRule({
       description: 'The most existing tables that one transaction may lock exclusively.',
     },
   },
-  check({ migration, catalog, changes, costs, isBusy, options, report }) {
+  check({ migration, catalog, changes, costs, settings, isBusy, options, report }) {
     const isInUse = (table: Table) => existedBefore(table, migration) && isBusy(table);
     const wholesale = new Map(changes('changeAllRows').map((each) => [each.site.step, each]));
 
-    for (const change of changes('query')) {
+    const locked = changes('query').filter(({ site }) => blockingLockDuring(migration, site.step));
+    const series =
+      locked.length > 0 ? seriesAmong(migration, locked, isInUse, settings.smallTableRows) : [];
+    for (const { first, table, changed, batchRows } of series) {
+      const { site, verb } = first;
+      const lock = blockingLockDuring(migration, site.step, table);
+      if (!lock) continue;
+      const rescans = fullScansOf(catalog, first, isInUse).length > 0;
+      const cost = costs.lock(
+        table,
+        lock.mode,
+        (shape) => (changed ? shape.changeOfAllRows(changed) : { kind: 'query', copies: true }),
+        { batchRows, rescans, inBlock: site.step.block !== undefined },
+      );
+      report({
+        at: site,
+        messageId: 'batches',
+        cost,
+        data: {
+          verb: changed && verb !== 'MERGE' ? changed : verb,
+          ...underLock(migration, lock, table, cost),
+        },
+      });
+    }
+
+    let repeatsOf: ReturnType<typeof repeatsIn> | undefined;
+    for (const change of locked) {
       const { site, verb } = change;
-      if (!blockingLockDuring(migration, site.step)) continue;
+      if (series.some(({ members }) => members.has(change))) continue;
       const all = wholesale.get(site.step);
       const [scan] =
         all && isInUse(all.table)
@@ -47,10 +89,15 @@ export default defineRule({
       const lock = scan && blockingLockDuring(migration, site.step, scan.table);
       if (!scan || !lock) continue;
       const { table, changesAll } = scan;
-      const cost = costs.lock(table, lock.mode, (shape) =>
-        changesAll
-          ? shape.changeOfAllRows(changesAll)
-          : { kind: 'query', copies: COPIES.test(verb) },
+      const { turns } = (repeatsOf ??= repeatsIn(migration))(change);
+      const cost = costs.lock(
+        table,
+        lock.mode,
+        (shape) =>
+          changesAll
+            ? shape.changeOfAllRows(changesAll)
+            : { kind: 'query', copies: COPIES.test(verb) },
+        turns > 1 && turns < Infinity ? { times: turns } : undefined,
       );
       report({
         at: site,
@@ -58,10 +105,7 @@ export default defineRule({
         cost,
         data: {
           verb: changesAll && verb !== 'MERGE' ? changesAll : verb,
-          table: tableName(table),
-          holding: holding(migration, lock, table),
-          blocking: blocking(cost),
-          later: laterTransaction(migration, lock.step),
+          ...underLock(migration, lock, table, cost),
         },
       });
     }

@@ -1,5 +1,6 @@
-import { migrationName } from '../src/catalog';
+import { isStillThere, migrationName } from '../src/catalog';
 import { defineRule } from '../src/lint/rule';
+import { quoteIdentifier } from '../src/sql/quote';
 
 export default defineRule({
   description: 'Disallow statements that silently do nothing',
@@ -13,13 +14,28 @@ export default defineRule({
     skipped:
       'IF NOT EXISTS skips this, because {{what}} already exists{{made}}, but that one {{differs}}. ' +
       'Alter or drop the old one, or choose a name that differs within its first 63 bytes.',
+    missedDrop:
+      'IF EXISTS makes this drop do nothing: there is no {{noun}} `{{written}}`, and `{{meant}}` stays. ' +
+      'The server folds a name to lower case unless it is in double quotes, so write {{quoted}}.',
+    partitionsSkipped:
+      'PostgreSQL {{version}} skips the REINDEX of a partitioned table, with only a warning. Reindex each partition.',
   },
-  check({ migration, changes, report }) {
+  check({ migration, catalog, settings, changes, report }) {
     for (const { site } of changes('unsent')) report({ at: site, messageId: 'unsent' });
     for (const { site, what, differs, made } of migration.isGuest ? [] : changes('skipped')) {
       const file = made?.step.migration;
       const since = file && file !== migration.file ? ` (from \`${migrationName(file)}\`)` : '';
       report({ at: site, messageId: 'skipped', data: { what, differs, made: since } });
+    }
+    for (const change of migration.isGuest ? [] : changes('missedDrop')) {
+      const { site, noun, written, meant } = change;
+      const data = { noun, written, meant, quoted: quoteIdentifier(meant) };
+      if (isStillThere(catalog, change)) report({ at: site, messageId: 'missedDrop', data });
+    }
+    const version = settings.knownVersion ?? Infinity;
+    for (const { site, scope, partitioned } of version < 14 ? changes('reindex') : []) {
+      if (partitioned && scope === 'table')
+        report({ at: site, messageId: 'partitionsSkipped', data: { version } });
     }
   },
 });

@@ -28,11 +28,13 @@ export default defineRule({
       'REINDEX of `{{index}}` {{blocking}}, and the index of an exclusion constraint cannot be ' +
       'rebuilt concurrently. Take it out of the migration and run it in a maintenance window.',
   },
-  check({ migration, changes, costs, isBusy, report }) {
+  check({ migration, changes, costs, settings, isBusy, report }) {
     for (const change of changes('reindex')) {
       const { site, scope, index, tables, concurrently } = change;
       if (scope === 'system') report({ at: site, messageId: 'system' });
       if (scope === 'system' || concurrently) continue;
+      // Before version 14 it rebuilds nothing, which other rules report.
+      if (change.partitioned && (settings.knownVersion ?? Infinity) < 14) continue;
       const isWide = scope === 'schema' || scope === 'database';
       const rows = (table: (typeof tables)[number]) => costs.shape(table).size.rows;
       const [largest] = tables

@@ -131,7 +131,10 @@ export default defineRule({
       if (change.kind === 'validate') checkValidated(context, change);
       else checkAdded(context, change);
     }
-    const checks = changes('addCheck').filter(({ check }) => check.validated);
+    // A check that a new column breaks is reported by no-new-required-column.
+    const checks = changes('addCheck').filter(
+      ({ check, emptyColumn }) => check.validated && (!emptyColumn || emptyColumn.notNull),
+    );
     for (const [first, ...others] of byPass(checks)) {
       if (isBusy(first.table, first.site.step)) checkAdded(context, first, others);
     }

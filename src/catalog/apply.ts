@@ -234,12 +234,14 @@ function run(session: Session, statements: Statement[], frame: Frame): boolean |
       operations: [first],
       origin,
       redefinition,
+      loop = block?.loop,
     } = statement;
     const step: Step = {
       origin,
       migration: session.migration,
       batch,
       block,
+      loop,
       redefinition,
       locks: [],
     };

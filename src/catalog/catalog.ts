@@ -68,6 +68,8 @@ export class Catalog {
   readonly #types = new Book<Id, UserType>(this.journal);
   readonly #typeNames = new Book<string, Id>(this.journal);
   readonly #functions = new Book<string, UserFunction>(this.journal);
+  /** The names with capitals that relations, types and functions have had, by their lower-case form. */
+  readonly #spellings = new Book<string, readonly string[]>(this.journal);
   readonly #schemas = new Book<string, true>(this.journal);
   /** Tables that refer to a table, or once did. Never undone: readers check each one. */
   #dependants = new Map<Id, Set<Id>>();
@@ -124,6 +126,17 @@ export class Catalog {
 
   wasRemoved(schema: string, name: string): boolean {
     return this.#formerNames.has(keyOf(schema, name)) && !this.owner(schema, name);
+  }
+
+  /** The names that may differ from this one only in case, itself among them. */
+  spellings(name: string): string[] {
+    const folded = name.toLowerCase();
+    return [folded, ...(this.#spellings.get(folded) ?? [])];
+  }
+
+  #noteSpelling(name: string): void {
+    const [folded = '', ...others] = this.spellings(name);
+    if (name !== folded && !others.includes(name)) this.#spellings.set(folded, [...others, name]);
   }
 
   hasConstraintNamed(schema: string, name: string): boolean {
@@ -212,6 +225,7 @@ export class Catalog {
       const relation = (name: string) => {
         const key = keyOf(table.schema, name);
         this.#relations.set(key, id);
+        this.#noteSpelling(name);
         if (id === undefined) this.#formerNames.set(key, true);
       };
       const constraint = ({ name }: { name: string }) => {
@@ -245,6 +259,7 @@ export class Catalog {
   putType(type: UserType): void {
     this.removeType(type.id);
     this.#types.set(type.id, type);
+    this.#noteSpelling(type.name);
     this.#typeNames.set(keyOf(type.schema, type.name), type.id);
     this.addSchema(type.schema);
   }
@@ -263,5 +278,6 @@ export class Catalog {
 
   setFunction(name: string, definition: UserFunction | undefined): void {
     this.#functions.set(name, definition);
+    this.#noteSpelling(name);
   }
 }

@@ -44,6 +44,8 @@ export type Change = { site: Site } & (
   | {
       kind: 'reindex';
       scope: ReindexScope;
+      /** It is about a partitioned table or index, whose parts are each rebuilt in a transaction of their own. */
+      partitioned: boolean;
       name?: string;
       /** The tables concerned, as far as they are known. */
       tables: Table[];
@@ -73,7 +75,13 @@ export type Change = { site: Site } & (
       checks: Check[];
       foreignKeys: ForeignKey[];
     }
-  | { kind: 'addCheck'; table: Table; check: Check }
+  | {
+      kind: 'addCheck';
+      table: Table;
+      check: Check;
+      /** A column that it requires, and that the migration has just added with nothing to fill it. */
+      emptyColumn?: Column;
+    }
   | { kind: 'validate'; table: Table; name: string; added?: Site; referenced?: Table }
   | {
       kind: 'setNotNull';
@@ -121,6 +129,8 @@ export type Change = { site: Site } & (
   | { kind: 'unsent' }
   /** IF NOT EXISTS found `what`, which `differs` from the definition given. */
   | { kind: 'skipped'; what: string; differs: string; made?: Site }
+  /** IF EXISTS found nothing under the name `written`, which differs only in case from `meant`. */
+  | { kind: 'missedDrop'; noun: string; written: string; meant: string; owner?: Id }
   /** A builder call has begun to define the column anew. */
   | { kind: 'redefineColumn'; table: Table; column: Column }
   /** A statement that may save values elsewhere reads these columns of these tables; `*` is all. */

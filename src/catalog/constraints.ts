@@ -1,7 +1,7 @@
-import { columnsIn } from '../sql/expression';
+import { columnsIn, conjuncts, notNullColumn } from '../sql/expression';
 import type { AlterationOf, ConstraintDefinition, KeyKind } from '../sql/operations';
 import { changeColumn } from './columns';
-import { isStillEmpty } from './data';
+import { isStillEmpty, isUnfilled } from './data';
 import { checkEnumUse } from './enum-values';
 import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
 import { addIndex, isPrebuilt, removeIndexes, updateIndex } from './indexes';
@@ -17,6 +17,7 @@ import {
 } from './not-null';
 import { vetConstraint } from './refusals/keys';
 import type { Session } from './session';
+import { columnNamed } from './table-facts';
 
 type Definition<Kind> = ConstraintDefinition & { kind: Kind };
 
@@ -175,7 +176,11 @@ function addCheck(
     const own = member.id === table.id ? check : { ...check, inherited: true };
     if (!hasConstraint(member, name)) session.save({ ...member, checks: [...member.checks, own] });
   }
-  if (!arrival.withTable) session.record({ kind: 'addCheck', site, table, check });
+  if (arrival.withTable) return;
+  const emptyColumn = conjuncts(expression)
+    .map((term) => columnNamed(table, notNullColumn(term)))
+    .find((column) => column && isUnfilled(session, table, column));
+  session.record({ kind: 'addCheck', site, table, check, emptyColumn });
 }
 
 export function addConstraint(

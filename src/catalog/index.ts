@@ -5,6 +5,7 @@ export type { Change, ChangeOf, RewriteCause } from './changes';
 export { coveringIndex } from './index-cover';
 export * from './index-facts';
 export { partitionColumnsLackedBy, refusalOf, type Refusal } from './index-refusals';
+export { isStillThere } from './missed-drops';
 export type * from './model';
 export { randomUuidSource } from './random-keys';
 export { migrationName } from './refusals/hearing';

@@ -235,5 +235,15 @@ export function reindex(session: Session, operation: OperationOf<'reindex'>): vo
     session.lock(table, concurrently ? 'SHARE UPDATE EXCLUSIVE' : 'SHARE');
   const site = session.site();
   const index = found?.index;
-  session.record({ kind: 'reindex', site, scope, name: name?.name, tables, index, concurrently });
+  const partitioned = (scope === 'index' || scope === 'table') && !!tables[0]?.partitionBy;
+  session.record({
+    kind: 'reindex',
+    site,
+    scope,
+    partitioned,
+    name: name?.name,
+    tables,
+    index,
+    concurrently,
+  });
 }

@@ -3,7 +3,7 @@
  * So keeping a table is keeping it as it stood, and undoing a migration is putting records back.
  */
 import type { LockMode } from '../simulator';
-import type { Origin, Redefinition } from '../source/sql-text';
+import type { Loop, Origin, Redefinition } from '../source/sql-text';
 import type {
   ColumnDefinition,
   Expression,
@@ -43,6 +43,8 @@ export interface Step {
   readonly batch: Batch;
   /** The DO statement that it is part of. */
   readonly block?: Step;
+  /** The innermost loop that repeats it. */
+  readonly loop?: Loop;
   readonly redefinition?: Redefinition;
   readonly locks: Lock[];
 }

@@ -128,6 +128,7 @@ export class Costs {
     table: Table | undefined,
     mode: simulator.LockMode,
     work: (shape: TableShape) => simulator.LockWork,
+    repetition?: simulator.LockScenario['repetition'],
   ) {
     const shape = this.shape(table);
     return this.#run(shape, simulator.simulateLock, {
@@ -135,6 +136,7 @@ export class Costs {
       table: shape.heap,
       mode,
       work: work(shape),
+      repetition,
     });
   }
 

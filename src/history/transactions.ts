@@ -40,7 +40,9 @@ export function transactionsOf(
     if (block) transaction ??= sharedBy(block, 'block');
     if (transaction) transactions.set(step, transaction);
     // COMMIT ends the runner's transaction too, which is how some migrations get out of it.
-    if (control === 'commit') {
+    // Inside a DO block it can only end the block's own.
+    if (control === 'commit' && block) implicit.delete(block);
+    else if (control === 'commit') {
       open = undefined;
       implicit.delete(batch);
     }

@@ -31,8 +31,18 @@ export interface SqlText {
   uncertain?: boolean;
   /** It is sent alongside other SQL, and may reach the server before or after that. */
   unordered?: boolean;
+  loop?: Loop;
   fault?: SenderFault;
   redefinition?: Redefinition;
+}
+
+/** One run of a loop in a script or a DO block. All the statements that it sends share this record. */
+export interface Loop {
+  /** Infinity where only the database can tell. */
+  turns: number;
+  /** It takes one turn for each item of a list, rather than going on while a condition holds. */
+  readonly overItems: boolean;
+  readonly outer?: Loop;
 }
 
 /** Why a statement that reads well fails in the form in which its sender passes it on. */

@@ -1,5 +1,5 @@
 import type { LockMode } from '../simulator';
-import type { Origin, Redefinition } from '../source/sql-text';
+import type { Loop, Origin, Redefinition } from '../source/sql-text';
 import type { Demand, Guard } from './demands/model';
 import type { Query, QueryVerb } from './query';
 
@@ -291,6 +291,7 @@ export interface Statement {
   origin: Origin;
   demands?: Demand[];
   guard?: Guard;
+  loop?: Loop;
   redefinition?: Redefinition;
 }
 

@@ -44,13 +44,20 @@ export interface Query {
   subqueries: Subquery[];
   /** Any few rows will do: it has a LIMIT or stands in EXISTS, and neither filters nor sorts. */
   stopsEarly: boolean;
+  /** Its LIMIT, or NaN where that is no constant. */
+  limit?: number;
 }
 
-/** The tables that a query names, at any depth. */
-export function tablesIn(query: Query): Name[] {
+/** The query and all those inside it. */
+export function queriesIn(query: Query): Query[] {
   const queries = new Set([query]);
   for (const { sources, subqueries } of queries) {
     for (const inner of [...sources, ...subqueries]) if (inner.query) queries.add(inner.query);
   }
-  return [...queries].flatMap(({ sources }) => sources.flatMap(({ table }) => table ?? []));
+  return [...queries];
+}
+
+/** The tables that a query names, at any depth. */
+export function tablesIn(query: Query): Name[] {
+  return queriesIn(query).flatMap(({ sources }) => sources.flatMap(({ table }) => table ?? []));
 }

@@ -1,11 +1,11 @@
-import { UNKNOWN, type Origin } from '../source/sql-text';
+import { UNKNOWN, type Loop, type Origin } from '../source/sql-text';
 import { BlockValues, parseBlockExpression } from './block-values';
 import { guarded, type Demand } from './demands/model';
 import { obscurityOfCode } from './demands/obscurity';
 import { bareConstant } from './expression';
 import type { Expression, Operation, Statement } from './operations';
 import type { Filled } from './placeholders';
-import { parsePlpgsql } from './postgres-parser';
+import { compilePlpgsql } from './plpgsql';
 import { readCondition } from './read-condition';
 import { readExpression } from './read-nodes';
 import type { StatementText } from './statement-text';
@@ -43,7 +43,6 @@ interface BlockNode {
 type Wrapped = Record<string, BlockNode>;
 
 const MAX_ITERATIONS = 1_000;
-const ROW_TYPE = /(?<![\w".])[\w".]+%rowtype\b/gi;
 
 function inside(wrapped: Wrapped | undefined): BlockNode {
   return Object.values(wrapped ?? {})[0] ?? {};
@@ -71,6 +70,7 @@ class BlockReader {
   readonly #offsets = new Map<BlockNode, number>();
   #searchFrom = 0;
   #iterations = 0;
+  #openLoop: Loop | undefined;
 
   constructor(
     readonly source: StatementText,
@@ -84,12 +84,14 @@ class BlockReader {
   }
 
   statements(list: Wrapped[] | undefined): Statement[] {
-    return (list ?? []).flatMap((wrapped) =>
-      this.#statement(
-        (Object.keys(wrapped)[0] ?? '').replace('PLpgSQL_stmt_', ''),
-        inside(wrapped),
-      ),
-    );
+    return (list ?? [])
+      .flatMap((wrapped) =>
+        this.#statement(
+          (Object.keys(wrapped)[0] ?? '').replace('PLpgSQL_stmt_', ''),
+          inside(wrapped),
+        ),
+      )
+      .map((statement) => ({ loop: this.#openLoop, ...statement }));
   }
 
   #statement(type: string, node: BlockNode): Statement[] {
@@ -113,7 +115,8 @@ class BlockReader {
       case 'block':
         return this.#block(node);
       case 'return':
-        return [{ operations: [{ kind: 'return' }], origin: this.source.origin }];
+      case 'commit':
+        return [{ operations: [{ kind: type }], origin: this.source.origin }];
       default:
         return node.body ? this.#loop(type, node) : [];
     }
@@ -215,19 +218,32 @@ class BlockReader {
     return { fields: variablesIn(node.var), rows };
   }
 
+  #turns(loop: Omit<Loop, 'outer'>, read: () => Statement[]): Statement[] {
+    const outer = this.#openLoop;
+    this.#openLoop = { ...loop, outer };
+    const statements = read();
+    this.#openLoop = outer;
+    return statements;
+  }
+
   #loop(type: string, node: BlockNode): Statement[] {
+    const overItems = /^(fors|forc|dynfors|foreach_a)$/.test(type);
     const known = this.#rows(type, node);
     if (!known || (this.#iterations += known.rows.length) > MAX_ITERATIONS) {
       this.#forget(node.var);
       for (const field of known?.fields ?? []) this.#values.set(field, undefined);
       const query = type === 'fors' && !known ? this.#sql(node, sqlIn(node.query)) : [];
-      const body = this.#values.tentatively(() => this.statements(node.body));
+      const body = this.#turns({ turns: Infinity, overItems }, () =>
+        this.#values.tentatively(() => this.statements(node.body)),
+      );
       return query.concat(guarded(body, 'uncertain'));
     }
-    const statements = known.rows.flatMap((row) => {
-      known.fields.forEach((field, at) => this.#values.set(field, row[at]));
-      return this.statements(node.body);
-    });
+    const statements = this.#turns({ turns: known.rows.length, overItems }, () =>
+      known.rows.flatMap((row) => {
+        known.fields.forEach((field, at) => this.#values.set(field, row[at]));
+        return this.statements(node.body);
+      }),
+    );
     for (const field of known.fields) this.#values.set(field, undefined);
     const mayStop = JSON.stringify(node.body).includes('PLpgSQL_stmt_exit');
     return mayStop ? guarded(statements, 'uncertain') : statements;
@@ -238,8 +254,7 @@ export function readDoBlock(
   source: StatementText,
   readSql: (sql: Filled) => Statement[],
 ): Operation[] {
-  // The parser has no catalog, and so takes a field of a `table%ROWTYPE` for an unknown variable.
-  const parsed = parsePlpgsql(source.text.replaceAll(ROW_TYPE, 'record'));
+  const parsed = compilePlpgsql(source.text);
   const tree = 'tree' in parsed ? (parsed.tree as { plpgsql_funcs?: Wrapped[] }) : {};
   const { datums = [], action } = inside(tree.plpgsql_funcs?.[0]);
   if (!action) {

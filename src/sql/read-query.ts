@@ -1,4 +1,5 @@
 import type { Node, RangeVar, SelectStmt, SubLink, WithClause } from 'libpg-query';
+import { bareConstant } from './expression';
 import type { Expression, Operation } from './operations';
 import { tablesIn, type Query, type QueryVerb, type Source } from './query';
 import {
@@ -143,6 +144,7 @@ class QueryReader {
       const own = expression?.kind === 'column' ? expression.name : undefined;
       if (expression) query.outputs.push({ name: name ?? own, expression });
     }
+    if (select.limitCount) query.limit = Number(bareConstant(readExpression(select.limitCount)));
     if (groupClause) return;
     const calls = findNodes(targetList, 'FuncCall');
     const named = (pattern: RegExp) =>

@@ -227,6 +227,7 @@ export function readSql(sql: SqlText, placeholders: PlaceholderValues = {}): Sta
   const statements = reader.read(generated ? written : fillTemplate(written, placeholders));
   const spoilt = broken && statements[broken.statement];
   if (spoilt) spoilt.demands = [fault(broken.problem, broken.remedy), ...(spoilt.demands ?? [])];
+  for (const statement of sql.loop ? statements : []) statement.loop = sql.loop;
   if (redefinition) for (const statement of statements) statement.redefinition = redefinition;
   const mayNotRun = uncertain ?? (!generated && hasTemplateBranches(sql.text));
   if (mayNotRun) return guarded(statements, 'uncertain');

@@ -52,3 +52,8 @@ passes(
 passes('Knex that the setting says is not wrapped', knexUp(`await knex.raw('${BUILD}');`), {
   settings: { transaction: false },
 });
+
+const PARTITIONED = 'CREATE TABLE p (n int) PARTITION BY LIST (n); BEGIN; REINDEX TABLE p; COMMIT';
+reports('REINDEX SCHEMA', 'BEGIN; REINDEX SCHEMA public; COMMIT', "REINDEX SCHEMA can't run");
+reports('REINDEX of a partitioned table', PARTITIONED, 'REINDEX of a partitioned table');
+passes('the same on 13, which skips it', PARTITIONED, { settings: { postgresVersion: 13 } });

@@ -57,3 +57,31 @@ passes('a definition that later migrations have altered', [
   'ALTER TABLE t DROP b, ALTER a TYPE bigint',
   'CREATE TABLE IF NOT EXISTS t (id int, a int, b text)',
 ]);
+
+const CAPITALS = `CREATE TABLE "Boats" ("hullNo" int CONSTRAINT "isSound" CHECK (true)); CREATE INDEX "byHull" ON "Boats" ("hullNo");
+  CREATE POLICY "mine" ON "Boats" USING (true); CREATE TYPE "Rig" AS ENUM (); CREATE FUNCTION "getOne"() RETURNS int RETURN 1`;
+for (const [drop, meant] of [
+  ['DROP TABLE IF EXISTS Boats', '"Boats"'],
+  ['DROP TABLE IF EXISTS "T"', 't'],
+  ['DROP INDEX IF EXISTS byHull', '"byHull"'],
+  ['DROP TYPE IF EXISTS Rig', '"Rig"'],
+  ['DROP FUNCTION IF EXISTS getOne', '"getOne"'],
+  ['DROP POLICY IF EXISTS "Mine" ON "Boats"', 'mine'],
+  ['ALTER TABLE "Boats" DROP IF EXISTS hullNo', '"hullNo"'],
+  ['ALTER TABLE "Boats" DROP CONSTRAINT IF EXISTS isSound', '"isSound"'],
+] as const)
+  reports(drop, [CAPITALS, drop], `so write ${meant}.`);
+passes('a drop in both spellings', [
+  CAPITALS,
+  'DROP INDEX IF EXISTS byHull; DROP INDEX IF EXISTS "byHull"',
+]);
+passes('a drop that clears the way for a namesake', [
+  CAPITALS,
+  'DROP TABLE IF EXISTS boats; CREATE TABLE boats ()',
+]);
+
+const PARTITIONED = 'CREATE TABLE p (n int) PARTITION BY LIST (n); REINDEX TABLE p';
+reports('REINDEX of a partitioned table on 13', PARTITIONED, 'skips the REINDEX', {
+  settings: { postgresVersion: 13 },
+});
+passes('REINDEX of a partitioned table on 14', PARTITIONED, { settings: { postgresVersion: 14 } });

@@ -7,6 +7,7 @@
 import type { Demand, Guard } from '../../sql/demands/model';
 import type { Operation, Statement } from '../../sql/operations';
 import { noteColumnValues } from '../column-values';
+import { noteMissedDrops } from '../missed-drops';
 import { noteSequences } from '../sequences';
 import type { Session } from '../session';
 import { noteSkipped } from '../skipped';
@@ -100,6 +101,7 @@ export function hear(
   const isUnsure = guard === 'uncertain' || first?.kind === 'unreadable';
   if (isUnsure) doubtStatement(hearing, statement);
   noteColumnValues(session, statement);
+  if (guard !== 'uncertain') noteMissedDrops(session, statement);
   const isLate = (demand: Demand) => demand.kind === 'domainConstraints' && demand.isNew === true;
   for (const demand of demands) {
     if (isSkipped ? demand.kind === 'fault' && demand.acceptedFrom : !isLate(demand))

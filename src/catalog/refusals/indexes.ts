@@ -135,7 +135,10 @@ export function vetReindex(
   if (
     concurrently &&
     scope !== 'schema' &&
-    (scope === 'system' || /^pg_(class|catalog|toast)/.test(name?.schema ?? name?.name ?? ''))
+    (scope === 'system' ||
+      /^pg_(catalog|toast|(class|attribute|type|proc|index|constraint|depend|statistic|largeobject)(_\w+_index)?$)/.test(
+        name?.schema ?? name?.name ?? '',
+      ))
   ) {
     hearing.refuse("a system catalog can't be reindexed concurrently");
   }
@@ -149,8 +152,15 @@ export function vetReindex(
     !(found.index ? hearing.knows.key(found.table, found.index) : hearing.knows.table(found.table))
   )
     return;
-  if (scope === 'index' ? !found.index : found.index)
+  const isStored = !found.index && /^(table|materializedView)$/.test(found.table.kind);
+  if (scope === 'index' ? !found.index : !isStored)
     hearing.refuse(`\`${name.name}\` is no ${scope}`);
+  if (found.index && found.table.partitionBy)
+    hearing.refuse(
+      'REINDEX of a partitioned index needs version 14',
+      "Rebuild each partition's index.",
+      { acceptedFrom: 14 },
+    );
   if (concurrently && found.index?.constraint === 'exclusion') {
     hearing.refuse("an exclusion constraint's index can't be rebuilt concurrently");
   }

@@ -7,6 +7,7 @@ import { keyColumn, keyNames, primaryKeyOf } from '../index-facts';
 import { vetAnalysis, vetAssignment } from './expressions';
 import { named, type Hearing } from './hearing';
 import type { Use } from './ledger';
+import { vetLiteral } from './literal-checks';
 import { findColumn, findTable, refuseColumn } from './lookups';
 import { noteWrite } from './pending-events';
 import { isMerged, QueryScope, type Field } from './typing/scopes';
@@ -80,7 +81,7 @@ function vetGrouping(scope: QueryScope, { sources, keys, selected, starred }: Gr
   });
 }
 
-function vetTerm(scope: QueryScope, term: Term): void {
+function vetTerm(scope: QueryScope, term: Term, isSent = false): void {
   const { hearing } = scope;
   const { expression, isCondition, target } = term;
   const table = scope.tableOf(target?.table);
@@ -95,8 +96,15 @@ function vetTerm(scope: QueryScope, term: Term): void {
           : '';
     if (name === undefined)
       return hearing.refuse(`the INSERT gives more values than ${named(table)} has columns`);
-    const type = knownType(hearing, hearing.knows.column(table, name)?.type);
-    return vetAssignment(analysis, expression, type, () => `the value for ${named(table, name)}`);
+    const column = hearing.knows.column(table, name);
+    vetAssignment(
+      analysis,
+      expression,
+      knownType(hearing, column?.type),
+      () => `the value for ${named(table, name)}`,
+    );
+    if (column && isSent) vetLiteral(hearing, table, column, expression, target.inValues === true);
+    return;
   }
   if (isCondition) analysis.expectBoolean(expression);
   else analysis.typeOf(expression);
@@ -132,7 +140,7 @@ export function vetQuery(
   ];
   const stray = query.strays.find((alias) => !isVariable(alias));
   if (stray !== undefined) hearing.refuse(`nothing in its FROM is called \`${stray}\``);
-  for (const term of query.terms) vetTerm(scope, term);
+  for (const term of query.terms) vetTerm(scope, term, isSent);
   return { uses, fields: () => scope.fieldsOf(query.outputs) };
 }
 

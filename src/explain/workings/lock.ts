@@ -30,7 +30,10 @@ type Option = Pick<LockAlternative, 'first' | 'rest'> & { readonly label: string
 export function lockWorking(scenario: LockScenario): Working {
   const result = simulateLock(scenario);
   const alternative = simulateLockAlternative(scenario);
-  const written: Option = { label: 'one statement', first: result };
+  const written: Option = {
+    label: scenario.repetition ? 'one transaction' : 'one statement',
+    first: result,
+  };
   const advised: Option = { label: ADVICE_LABELS[alternative.kind], ...alternative };
   const { traffic, waitSeconds, blocksReads, blocksWrites, unmodelled, keysPerRow } = result;
   const besides =
@@ -49,6 +52,7 @@ export function lockWorking(scenario: LockScenario): Working {
       waitSeconds > 0
         ? `An earlier transaction holds the table for ${formatSeconds(waitSeconds)}, and queries queue behind the waiting statement.`
         : 'The lock is granted at once, and the transaction ends with the statement.',
+      ...repetitionAssumption(scenario),
       ...(['update', 'delete'].includes(scenario.work.kind)
         ? ['Every row is changed and stays locked until the commit. Inserts of new rows go on.']
         : []),
@@ -92,6 +96,15 @@ export function lockWorking(scenario: LockScenario): Working {
       },
     ],
   };
+}
+
+function repetitionAssumption({ repetition }: LockScenario): string[] {
+  if (!repetition) return [];
+  if ('times' in repetition) return [`The statement runs ${formatCount(repetition.times)} times.`];
+  const scans = repetition.rescans ? ', and each scans the table to find them' : '';
+  return [
+    `The loop goes through the whole table. Each statement takes ${formatCount(repetition.batchRows)} of its rows${scans}.`,
+  ];
 }
 
 function waitOf({ blockedSeconds }: LockResult, blocked: boolean): string {

@@ -32,7 +32,8 @@ const USUAL_ALTERNATIVE: Record<LockWork['kind'], Kind> = {
 export function simulateLockAlternative(scenario: LockScenario): LockAlternative {
   const { table, work, waitSeconds = 0 } = scenario;
   const kind = scenario.alternative ?? USUAL_ALTERNATIVE[work.kind];
-  const changed = (change: Partial<LockScenario>) => simulateLock({ ...scenario, ...change });
+  const changed = (change: Partial<LockScenario>) =>
+    simulateLock({ ...scenario, ...change, repetition: undefined });
   const catalogChange = () => changed({ work: { kind: 'catalog-only' } });
   const inBackground = { mode: 'SHARE UPDATE EXCLUSIVE', waitSeconds: 0 } as const;
 

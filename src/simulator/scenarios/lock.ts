@@ -25,12 +25,20 @@ export interface Traffic {
   readonly writesPerSecond: number;
 }
 
+/** How a loop repeats the work under the one lock. */
+export type Repetition =
+  /** The whole work is done this many times. */
+  | { readonly times: number }
+  /** The work is shared among statements. Where no index finds a batch, each one scans for it. */
+  | { readonly batchRows: number; readonly rescans: boolean; readonly inBlock: boolean };
+
 /** A statement that holds a lock on a table while the application goes on using it. */
 export interface LockScenario {
   readonly kind: 'lock';
   readonly server: Server;
   readonly table: Table;
   readonly work: LockWork;
+  readonly repetition?: Repetition;
   /** The lock on the table. */
   readonly mode: LockMode;
   readonly traffic?: Traffic;
@@ -67,15 +75,46 @@ export const DEFAULT_TRAFFIC: Traffic = { readsPerSecond: 500, writesPerSecond: 
 /** Changing the catalog and committing, which every statement has to do. */
 const CATALOG_SECONDS: Range = { low: 0.001, high: 0.02 };
 
+/** Starting one more statement: a plan that PL/pgSQL has kept, or a round trip with parsing and planning. */
+const BLOCK_STATEMENT_SECONDS: Range = { low: 0.000_005, high: 0.000_05 };
+const SENT_STATEMENT_SECONDS: Range = { low: 0.000_1, high: 0.001 };
+
+type TimedStep = LockResult['steps'][number];
+
+function multiplied({ name, effort, seconds }: TimedStep, times: number): TimedStep {
+  return {
+    name,
+    effort: Object.fromEntries(
+      Object.entries(effort).map(([key, amount]) => [key, amount * times]),
+    ),
+    seconds: { low: seconds.low * times, high: seconds.high * times },
+  };
+}
+
+/** The first of the `steps` is the scan of the table. */
+function repeated(steps: TimedStep[], { repetition, table }: LockScenario): TimedStep[] {
+  if (!repetition) return steps;
+  if ('times' in repetition) return steps.map((step) => multiplied(step, repetition.times));
+  const batches = Math.ceil(table.rows / repetition.batchRows);
+  const seconds = repetition.inBlock ? BLOCK_STATEMENT_SECONDS : SENT_STATEMENT_SECONDS;
+  return [
+    ...steps.map((step, at) => (at === 0 && repetition.rescans ? multiplied(step, batches) : step)),
+    multiplied({ name: 'start each statement', effort: {}, seconds }, batches),
+  ];
+}
+
 export const simulateLock = memoise((scenario: LockScenario): LockResult => {
   const { server, table, work, mode, traffic = DEFAULT_TRAFFIC, waitSeconds = 0 } = scenario;
   const modeBlocksWrites = LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE');
   const steps = [
-    ...stepsOf(work, table, server, !modeBlocksWrites).map(({ name, effort }) => ({
-      name,
-      effort,
-      seconds: secondsFor(effort, server.rates),
-    })),
+    ...repeated(
+      stepsOf(work, table, server, !modeBlocksWrites).map(({ name, effort }) => ({
+        name,
+        effort,
+        seconds: secondsFor(effort, server.rates),
+      })),
+      scenario,
+    ),
     {
       name: 'commit',
       effort: {},

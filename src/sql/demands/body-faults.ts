@@ -1,7 +1,8 @@
 /** The bodies of functions and blocks, which the server compiles when one is created or run. */
 import type { CreateFunctionStmt, Node } from 'libpg-query';
 import { isHidden } from '../placeholders';
-import { parsePlpgsql, parseStatement } from '../postgres-parser';
+import { compilePlpgsql } from '../plpgsql';
+import { parseStatement } from '../postgres-parser';
 import { findNodes, nodesOf, readOption, unwrap } from '../read-nodes';
 import { splitSql } from '../split';
 import { fault, type Demand, type DemandOf } from './model';
@@ -34,7 +35,7 @@ const MAX_BODY_LENGTH = 50_000;
 
 export function plpgsqlFaults(statement: string, inBody = false): Demand[] {
   if (isHidden(statement)) return [];
-  const parsed = parsePlpgsql(statement);
+  const parsed = compilePlpgsql(statement);
   if (!('error' in parsed) || !MISTAKE.test(parsed.error) || UNSURE.test(statement)) return [];
   return [
     { kind: 'fault', problem: `its PL/pgSQL has a mistake: ${parsed.error.slice(0, 120)}`, inBody },

@@ -1,8 +1,9 @@
 /** Definitions of indexes that are wrong whatever the schema holds. */
-import type { IndexStmt } from 'libpg-query';
-import { nodesOf, readStrings } from '../read-nodes';
+import type { IndexStmt, ReindexStmt } from 'libpg-query';
+import { tokensOf, tokenValue } from '../lexer';
+import { nodesOf, readOption, readStrings } from '../read-nodes';
 import { expressionFaults } from './expression-faults';
-import { fault, type Demand } from './model';
+import { fault, faultOn, type Demand } from './model';
 import { optionFaults } from './storage-options';
 
 /** INDEX_MAX_KEYS */
@@ -34,4 +35,36 @@ export function* indexFaults(index: IndexStmt): Generator<Demand> {
     yield* optionFaults(name, options);
   }
   yield* optionFaults(method, index.options);
+}
+
+export function* reindexFaults(
+  { kind, name, relation, params }: ReindexStmt,
+  text: string,
+): Generator<Demand> {
+  const scope = kind?.replace('REINDEX_OBJECT_', '') ?? '';
+  if (name === undefined && !relation)
+    yield faultOn(
+      { acceptedFrom: 16 },
+      `REINDEX ${scope} with no name needs version 16`,
+      'Name the database.',
+    );
+  // The tree is the same for CONCURRENTLY inside the brackets and after them.
+  const words = [...tokensOf(text)].map((token) => tokenValue(text, token));
+  const listed = words[1] === '(' ? words.slice(2, words.indexOf(')')) : [];
+  if (listed.some((word) => word !== 'verbose' && word !== ','))
+    yield faultOn(
+      { acceptedFrom: 14 },
+      'anything but VERBOSE in the brackets of REINDEX needs version 14',
+      listed.includes('concurrently') ? `Write REINDEX ${scope} CONCURRENTLY.` : undefined,
+    );
+  for (const { defname: option = '', arg } of nodesOf(params, 'DefElem')) {
+    const value = readOption(params, option) ?? '';
+    if (!/^(verbose|concurrently|tablespace)$/.test(option))
+      yield fault(`\`${option}\` is no option of REINDEX`);
+    else if (option !== 'tablespace') {
+      if (!/^(true|false|on|off|[01])$/i.test(value))
+        yield fault(`${option.toUpperCase()} takes true or false`);
+    } else if (!arg || value === 'pg_global')
+      yield fault('TABLESPACE needs the name of a tablespace other than pg_global');
+  }
 }

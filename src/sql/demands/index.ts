@@ -16,7 +16,7 @@ import {
 import type { StatementText } from '../statement-text';
 import { foreignTableFaults } from './column-faults';
 import { typeFaults } from './expression-faults';
-import { indexFaults } from './index-faults';
+import { indexFaults, reindexFaults } from './index-faults';
 import { fault, type Demand } from './model';
 import { readAggregate, readOperator, readOperatorChange } from './read-aggregates';
 import { readAlterDemands } from './read-alterations';
@@ -111,6 +111,7 @@ function* readStatement(node: Node, source: StatementText, calls: string[]): Gen
   else if ('CreateStmt' in node) yield* readCreateTable(node.CreateStmt, source);
   else if ('AlterTableStmt' in node) yield* readAlterDemands(node.AlterTableStmt);
   else if ('IndexStmt' in node) yield* indexFaults(node.IndexStmt);
+  else if ('ReindexStmt' in node) yield* reindexFaults(node.ReindexStmt, source.text);
   else if ('DropStmt' in node) yield* readDropDemands(node.DropStmt);
   else if ('RenameStmt' in node) yield* readRenameDemands(node.RenameStmt);
   else if ('AlterObjectSchemaStmt' in node) yield* readMoveDemands(node.AlterObjectSchemaStmt);

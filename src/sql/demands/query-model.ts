@@ -32,7 +32,7 @@ export interface Term {
   scopes: Scopes;
   isCondition?: boolean;
   /** The column that it is stored in, by its name or its place. */
-  target?: { table: Name; column: string | number };
+  target?: { table: Name; column: string | number; inValues?: boolean };
 }
 
 /** A result column, or `*`. What can't be told is missing. */

@@ -286,7 +286,11 @@ class ReferenceReader {
     const columns = nodesOf(insert.cols, 'ResTarget');
     const store = (term: Term | undefined, at: number) => {
       if (term && !columns[at]?.indirection)
-        term.target = { table, column: columns[at]?.name ?? at };
+        term.target = {
+          table,
+          column: columns[at]?.name ?? at,
+          inValues: !!select?.valuesLists && !select.limitCount,
+        };
     };
     if (select?.valuesLists && !select.withClause) {
       this.visit(select.valuesLists, around);
