@@ -21,6 +21,7 @@ import {
 import { compareText, versionKey } from '../runners/ordering';
 import type { Files } from '../source/files';
 import { findCandidates, isWithin, type Candidate } from './listing';
+import { inSkippedSubfolders, isRetired, refusedNames } from './passed-over';
 
 /** A migration in its place. */
 export interface Listed extends Entry, Placement {
@@ -44,17 +45,29 @@ export interface Arrangement {
 export const runnerFor = (file: string, { sql, scripts }: FolderRunners): Runner | undefined =>
   isSql(file) ? sql : scripts;
 
+/** SQL that lies among migrations without being meant as one: a dump, a seed or a callback. */
+const NO_MIGRATION =
+  /schema|structure|dump|seed|snapshot|template|baseline|^(?:before|after)[A-Z]/i;
+
 const hasVersion = ({ name }: Entry) => isVersioned(name) || name.includes('/');
 
-/** Those that aren't down files, dumps or helpers. `named` folders hold migrations by the user's word. */
-function migrationsAmong(candidates: Candidate[], files: Files, named: boolean): Candidate[] {
-  const paths = new Set(candidates.map(({ file }) => file));
-  const scripts = new Set([...paths].filter(isScript).map(stemOf));
-  const ups = candidates.filter(
+function withoutDownFiles<Each extends Entry>(all: Each[]): Each[] {
+  const paths = new Set(all.map(({ file }) => file));
+  return all.filter(
     ({ file }) => !isDownFile(file, (name) => paths.has(path.join(path.dirname(file), name))),
   );
-  const hasVersions = ups.some(hasVersion);
-  return ups.filter((entry) => {
+}
+
+/** Those that aren't dumps or helpers. `named` folders hold migrations by the user's word. */
+function migrationsAmong(candidates: Candidate[], files: Files, named: boolean): Candidate[] {
+  const scripts = new Set(
+    candidates
+      .map(({ file }) => file)
+      .filter(isScript)
+      .map(stemOf),
+  );
+  const hasVersions = candidates.some(hasVersion);
+  return candidates.filter((entry) => {
     const { file } = entry;
     // Beside numbered files, other SQL is a dump, a seed or a callback.
     if (isSql(file)) return (hasVersion(entry) || !hasVersions) && !scripts.has(stemOf(file));
@@ -74,12 +87,26 @@ function markTwins(listed: Listed[]): void {
   }
 }
 
-function placeAll(survey: Survey, runners: FolderRunners): Listed[] {
-  const place = runners.main.arrange(survey);
+/** `rest` are the folder's other candidates, and `folders` are all that run. */
+function placeAll(
+  survey: Survey,
+  runners: FolderRunners,
+  rest: Entry[],
+  folders: readonly string[],
+): Listed[] {
+  const { main } = runners;
+  const refusal = refusedNames(survey, main);
+  const below = withoutDownFiles(inSkippedSubfolders(survey, main, folders));
+  const belowFiles = new Set(below.map(({ file }) => file));
+  const misnamed = rest.filter(
+    ({ name }) => !main.scripts && isSql(name) && !NO_MIGRATION.test(name) && refusal(name),
+  );
+  const entries = [...survey.entries.filter(({ file }) => !belowFiles.has(file)), ...misnamed];
+  const place = main.arrange(survey);
   const unseen = (survey.files.list(survey.folder) ?? []).filter(isUnseenMigration).map(versionKey);
   const keys = unseen.length > 0 ? survey.entries.map(({ name }) => versionKey(name)).sort() : [];
   const followers = new Set(unseen.map((each) => keys.find((key) => key > each)));
-  return survey.entries.map((entry) => {
+  const placed = entries.map((entry) => {
     const placement = place(entry);
     const followsUnseen =
       placement.followsGap === true ||
@@ -89,11 +116,21 @@ function placeAll(survey: Survey, runners: FolderRunners): Listed[] {
     return {
       ...entry,
       ...placement,
+      skipped: placement.skipped ?? (isHelper ? undefined : refusal(entry.name)),
       followsUnseen,
       isHelper,
       runner: runnerFor(entry.file, runners),
     };
   });
+  const strays = below.map((entry) => ({
+    ...entry,
+    ...place({ ...entry, name: entry.name.slice(entry.name.indexOf('/') + 1) }),
+    skipped: `${main.title} doesn't look in subfolders`,
+    followsUnseen: false,
+    isHelper: false,
+    runner: runnerFor(entry.file, runners),
+  }));
+  return [...placed, ...strays];
 }
 
 /**
@@ -106,16 +143,21 @@ export function arrange(
   { named, chosen, unsaved }: { named: boolean; chosen?: Runner; unsaved?: Candidate },
 ): Arrangement {
   const surveyAll = (folders: readonly string[]) => {
-    const candidates = [...findCandidates(folders, files), ...(unsaved ? [unsaved] : [])];
+    const candidates = withoutDownFiles([
+      ...findCandidates(folders, files),
+      ...(unsaved ? [unsaved] : []),
+    ]);
+    const migrations = new Set(migrationsAmong(candidates, files, named));
     const byFolder = new Map<string, Entry[]>(
       folders.filter((each) => files.list(each)).map((folder) => [folder, []]),
     );
-    for (const { folder, ...entry } of migrationsAmong(candidates, files, named)) {
+    for (const { folder, ...entry } of migrations) {
       if (!byFolder.get(folder)?.push(entry)) byFolder.set(folder, [entry]);
     }
     return [...byFolder].map(([folder, entries]) => {
       const survey = new Survey(folder, entries, files);
-      return { survey, runners: runnersOf(survey, chosen) };
+      const rest = candidates.filter((each) => each.folder === folder && !migrations.has(each));
+      return { survey, rest, runners: runnersOf(survey, chosen) };
     });
   };
   let surveys = surveyAll(sources);
@@ -126,7 +168,10 @@ export function arrange(
     .filter((folder) => !sources.includes(folder) && isAllowed(folder));
   if (others.length > 0) surveys = surveyAll([...new Set([...sources, ...others])]);
 
-  const listed = surveys.flatMap(({ survey, runners }) => placeAll(survey, runners));
+  const folders = surveys.map(({ survey }) => survey.folder);
+  const listed = surveys.flatMap(({ survey, runners, rest }) =>
+    placeAll(survey, runners, rest, folders),
+  );
   markTwins(listed);
   // One tool's keys mean nothing beside another's.
   const used = surveys.filter(({ survey }) => survey.entries.length > 0);
@@ -149,5 +194,9 @@ export const running = (listed: Listed[]): Listed[] =>
 /** The history in which the others are judged: sources for their output, and no baselines. */
 export const alternative = (listed: Listed[]): Listed[] =>
   listed.filter(
-    (each) => !each.forOtherDatabase && each.role !== 'baseline' && each.twin !== 'compiled',
+    (each) =>
+      !each.forOtherDatabase &&
+      !isRetired(each) &&
+      each.role !== 'baseline' &&
+      each.twin !== 'compiled',
   );

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { mayHoldQuery } from '../runners';
-import { historyFolderOf, isDownFile, isScript, isSql } from '../runners/file-names';
+import { historyFolderOf, isDownFile, isScript, isSql, usualFolderOf } from '../runners/file-names';
 import { SettingsError, type Settings } from '../settings';
 import { running } from './arrangement';
 import { History, type Linted } from './history';
 import { expandPatterns } from './listing';
+import { isRetired, isRetiredFolder } from './passed-over';
 
 /** A monorepo has a few histories, and an editor visits one at a time. */
 const MAX_HISTORIES = 16;
@@ -62,6 +63,10 @@ function sendingHistory(file: string, text: string, above: History): History | u
 function replayedWith(history: History, linted: Linted): History | undefined {
   const entry = history.entryOf(linted.file);
   if (entry?.forOtherDatabase) return undefined;
+  if (entry && isRetired(entry)) {
+    history.replay();
+    return history;
+  }
   const isAside = entry !== undefined && running([entry]).length === 0;
   if (!isAside || isSql(linted.file)) history.replay({ ...linted, alone: !isAside });
   if (!isAside || history.isSentByScript(linted.file)) return history;
@@ -70,14 +75,25 @@ function replayedWith(history: History, linted: Linted): History | undefined {
   return history.alternative;
 }
 
+/** The history above, if the file lies in a subfolder that its runner skips. */
+function skippingHistory(file: string, folder: string, settings: Settings): History | undefined {
+  const parent = path.dirname(folder);
+  if (usualFolderOf(folder) === folder || (!usualFolderOf(parent) && !isRetiredFolder(folder)))
+    return undefined;
+  const above = historyOfFolder(parent, settings);
+  above.refresh(file);
+  return above.entryOf(file)?.skipped ? above : undefined;
+}
+
 function ownHistory({ file, text }: Linted, settings: Settings): History | undefined {
   const folder = historyFolderOf(file);
   const mayBeSent = isSql(file) && /^(sqls?|scripts|queries|up)$/.test(path.basename(folder));
   const sender =
     mayBeSent && sendingHistory(file, text, historyOfFolder(path.dirname(folder), settings));
   if (sender) return sender;
-  const history = historyOfFolder(folder, settings);
-  history.refresh(file);
+  const skipping = skippingHistory(file, folder, settings);
+  const history = skipping ?? historyOfFolder(folder, settings);
+  if (!skipping) history.refresh(file);
   return replayedWith(history, { file, text, isMigration: true });
 }
 

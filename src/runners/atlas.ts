@@ -37,7 +37,8 @@ const hasKnownSum = (site: WritingSite) =>
 export const atlas: Runner = {
   name: 'atlas',
   title: 'Atlas',
-  claims: (survey) => survey.read(SUM) !== undefined,
+  claims: (survey) => survey.read(SUM) !== undefined && 'sure',
+  skipsSubfolders: true,
   arrange({ entries, files }) {
     // A new database starts from the last checkpoint.
     const isCheckpoint = (file: string) => hasDirective(files.read(file) ?? '', /atlas:checkpoint/);

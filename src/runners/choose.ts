@@ -4,19 +4,31 @@ import { isSql } from './file-names';
 import { knex } from './knex';
 import { RUNNERS, RUNNER_NAMES } from './list';
 import { plainScripts, plainSql } from './plain';
-import type { Runner } from './runner';
+import type { Certainty, Runner } from './runner';
 import { UpShape } from './script/up-shape';
 import type { Survey } from './survey';
 
-const CERTAINTIES = ['sure', 'likely', 'possible'] as const;
+const CERTAINTIES = ['sure', 'likely', 'possible', 'ifListed'] as const;
 
-function recogniserOf(up: UpShape): Runner | undefined {
-  for (const certainty of CERTAINTIES) {
-    const runner = RUNNERS.find(({ scripts }) => scripts?.recognises(up) === certainty);
-    if (runner) return runner;
+/**
+ * A tool that is sure has it. Otherwise the tool that the nearest manifest lists comes before one
+ * that only goes by names, and then the more certain one before the less.
+ */
+function best(ask: (runner: Runner) => Certainty | false | undefined, survey?: Survey) {
+  const claims: { runner: Runner; distance: number; rank: number }[] = [];
+  for (const runner of RUNNERS) {
+    const certainty = ask(runner);
+    if (certainty === 'sure') return runner;
+    if (!certainty) continue;
+    const distance = survey?.distanceTo(runner.dependencies) ?? Infinity;
+    if (certainty !== 'ifListed' || distance < Infinity)
+      claims.push({ runner, distance, rank: CERTAINTIES.indexOf(certainty) });
   }
-  return undefined;
+  return claims.sort((a, b) => a.distance - b.distance || a.rank - b.rank)[0]?.runner;
 }
+
+const recogniserOf = (up: UpShape, survey?: Survey) =>
+  best(({ scripts }) => scripts?.recognises(up), survey);
 
 /** For a script in a folder that nobody claims. Knex's handle reports any use that isn't its own. */
 export const runnerOfScript = (up: UpShape): Runner => recogniserOf(up) ?? knex;
@@ -24,17 +36,17 @@ export const runnerOfScript = (up: UpShape): Runner => recogniserOf(up) ?? knex;
 /** The tool that most of the sampled scripts were written for; in a tie, that of the newer ones. */
 function favourite(survey: Survey): Runner | undefined {
   const votes = new Map<Runner, number>();
-  let best: Runner | undefined;
+  let leader: Runner | undefined;
   for (const text of survey.scripts()) {
     const up = UpShape.inText(text);
-    const runner = up && recogniserOf(up);
+    const runner = up && recogniserOf(up, survey);
     if (!runner) continue;
     const count = (votes.get(runner) ?? 0) + 1;
     votes.set(runner, count);
-    if (!best || count >= (votes.get(best) ?? 0)) best = runner;
+    if (!leader || count >= (votes.get(leader) ?? 0)) leader = runner;
   }
   // Plain scripts have nothing in common, so each is told by itself.
-  return best === plainScripts ? undefined : best;
+  return leader === plainScripts ? undefined : leader;
 }
 
 /** Who runs a folder. Where one tool doesn't take both languages, the other's files have their own. */
@@ -49,7 +61,7 @@ export interface FolderRunners {
 /** `chosen` is the one that the user has named. */
 export function runnersOf(survey: Survey, chosen?: Runner): FolderRunners {
   const claimant = (language: 'sql' | 'scripts') =>
-    RUNNERS.find((runner) => runner[language] && runner.claims?.(survey));
+    best((runner) => runner[language] && runner.claims?.(survey), survey);
   const hasScripts = survey.entries.some(({ name }) => !isSql(name));
   const scripts = chosen?.scripts
     ? chosen

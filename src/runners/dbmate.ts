@@ -8,7 +8,9 @@ import { markedFile } from './writing/sql-text';
 export const dbmate: Runner = {
   name: 'dbmate',
   title: 'dbmate',
-  claims: (survey) => survey.hasMarker(/^[ \t]*--\s*migrate:up\b/m),
+  claims: (survey) => survey.hasMarker(/^[ \t]*--\s*migrate:up\b/m) && 'sure',
+  takes: () => ({ names: /(?:^|\/)\d[^/]*\.sql$/, like: '20240101000000_name.sql' }),
+  skipsSubfolders: true,
   arrange: byNameWithNumber,
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*migrate:(up|down)\b/gim),

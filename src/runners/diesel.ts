@@ -3,12 +3,16 @@ import { BY_ENVIRONMENT } from './lock-timeouts';
 import type { Runner } from './runner';
 import { fileAt, pairedFiles } from './writing/sql-text';
 
+const NAME = /(?:^|\/)up\.sql$/;
+const GENERATED_NAME = /(?:^|\/)\d[\d-]*_[^/]*\/up\.sql$/;
+
 export const diesel: Runner = {
   name: 'diesel',
   title: 'Diesel',
-  // Other tools have `up.sql` too, in folders such as `10-name`, which they order by number.
+  dependencies: { 'Cargo.toml': ['diesel', 'diesel_migrations'] },
   claims: (survey) =>
-    survey.hasName(/(?:^|\/)up\.sql$/) && !survey.hasName(/(?:^|\/)\d{1,4}-[a-z][^_/]*\/up\.sql$/),
+    survey.hasName(GENERATED_NAME) ? 'likely' : survey.hasName(NAME) && 'ifListed',
+  takes: () => ({ names: NAME, like: '2024-01-01-000000_name/up.sql' }),
   // Diesel compares what stands before the first underscore, without its dashes.
   arrange:
     () =>

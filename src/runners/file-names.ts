@@ -15,12 +15,12 @@ export const USUAL_FOLDERS = [
 /** Folders of files that undo or check a migration. */
 export const DOWN_FOLDERS = ['down', 'undo', 'rollback', 'rollbacks', 'revert', 'verify'];
 
-const SCRIPT = /(?<!\.d|\.test|\.spec)\.[cm]?[jt]s$/;
+export const SCRIPT_NAME = /(?<!\.d|\.test|\.spec)\.[cm]?[jt]s$/;
 const VERSIONED = /^(?:[a-z]{0,9}[-_]?)\d|^R__/i;
 const VERSION_FOLDER = /^v?\d/i;
 /** The name of a file whose folder is the migration. */
 const NAMED_BY_FOLDER = /^(migration|up|down)\.\w+$/i;
-const UNDOING = /(^|[.-])(down|undo|rollback|revert)\.sql$|^U\d[\d._]*__/i;
+const UNDOING = /(^|[.-])(down|undo|rollback|revert)\.sql$|^U\d[\d._]*__|^\d+\.undo\./i;
 const OTHER_DATABASE =
   /^(sqlite3?|mysql(db)?|mariadb|mssql|sqlserver|oracle|h2|hsqldb|clickhouse|mongo(db)?|cassandra|db2)$/i;
 const FOR_OTHER_DATABASE =
@@ -34,7 +34,7 @@ const UNSEEN = /\.(?:go|java|kt|scala|groovy|py|rb|rs|php|sh|fizz|coffee)$/;
 export const isUnseenMigration = (name: string): boolean =>
   UNSEEN.test(name) && VERSIONED.test(name);
 export const isSql = (file: string): boolean => /\.sql$/i.test(file);
-export const isScript = (file: string): boolean => SCRIPT.test(file);
+export const isScript = (file: string): boolean => SCRIPT_NAME.test(file);
 export const isVersioned = (name: string): boolean => VERSIONED.test(name);
 export const isVersionFolder = (name: string): boolean => VERSION_FOLDER.test(name);
 export const isNamedByFolder = (name: string): boolean => NAMED_BY_FOLDER.test(name);
@@ -69,7 +69,7 @@ export function isInUsualFolder(file: string): boolean {
 /** Whether it undoes a migration. `hasSibling` tells `x_down.sql` from a migration about shutting down. */
 export function isDownFile(file: string, hasSibling: (name: string) => boolean): boolean {
   const [folder = '', name = ''] = ['', ...partsOf(file)].slice(-2);
-  if (!isSql(name)) return /^down\.\w+$/.test(name);
+  if (!isSql(name)) return /^down\.\w+$|^\d+\.undo\./.test(name);
   if (UNDOING.test(name) || DOWN_FOLDERS.includes(folder.toLowerCase())) return true;
   const stem = /^(.*)_(down|undo|rollback)\.sql$/i.exec(name)?.[1];
   return stem !== undefined && (hasSibling(`${stem}_up.sql`) || hasSibling(`${stem}.sql`));

@@ -75,9 +75,12 @@ export const flyway: Runner = {
   name: 'flyway',
   title: 'Flyway',
   claims: (survey) =>
-    survey.entries.length > 0
+    (survey.entries.length > 0
       ? survey.hasName(NAME)
-      : usualFolderOf(survey.folder) === survey.folder && Boolean(folders(survey)?.length),
+      : usualFolderOf(survey.folder) === survey.folder && Boolean(folders(survey)?.length)) &&
+    'sure',
+  takes: () => ({ names: NAME, like: 'V1__name.sql' }),
+  readsSubfolders: true,
   folders,
   arrange,
   sql: {

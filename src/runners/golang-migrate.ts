@@ -6,7 +6,10 @@ import { pairedFiles } from './writing/sql-text';
 export const golangMigrate: Runner = {
   name: 'golang-migrate',
   title: 'golang-migrate',
-  claims: (survey) => survey.hasName(/\.up\.sql$/),
+  dependencies: { 'go.mod': ['golang-migrate/migrate'] },
+  claims: (survey) => survey.hasName(/\.up\.sql$/) && 'likely',
+  takes: () => ({ names: /(?:^|\/)\d+_[^/]*\.up\.sql$/, like: '1_name.up.sql' }),
+  skipsSubfolders: true,
   arrange: byNumber,
   sql: { send: () => ({ atOnce: true }) },
   transaction: 'none',

@@ -15,7 +15,9 @@ const NO_TRANSACTION = '-- +goose NO TRANSACTION';
 export const goose: Runner = {
   name: 'goose',
   title: 'goose',
-  claims: (survey) => survey.hasMarker(/^[ \t]*--\s*\+goose\b/m),
+  claims: (survey) => survey.hasMarker(/^[ \t]*--\s*\+goose\b/m) && 'sure',
+  takes: () => ({ names: /(?:^|\/)\d+_[^/]*\.sql$/, like: '00001_name.sql' }),
+  skipsSubfolders: true,
   arrange: byNumber,
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*\+goose[ \t]+(up|down)\b/gim),

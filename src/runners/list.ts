@@ -6,6 +6,7 @@ import { drizzle } from './drizzle';
 import { flyway } from './flyway';
 import { golangMigrate } from './golang-migrate';
 import { goose } from './goose';
+import { hasura } from './hasura';
 import { knex } from './knex';
 import { kysely } from './kysely';
 import { lucid } from './lucid';
@@ -13,6 +14,7 @@ import { mikroOrm } from './mikro-orm';
 import { nodePgMigrate } from './node-pg-migrate';
 import { plainScripts, plainSql } from './plain';
 import { pop } from './pop';
+import { postgrator } from './postgrator';
 import { prisma } from './prisma';
 import type { Runner } from './runner';
 import type { Packages } from './script/sql-world';
@@ -22,7 +24,7 @@ import { sqlx } from './sqlx';
 import { supabase } from './supabase';
 import { typeorm } from './typeorm';
 
-/** Where two would claim a folder or a script, the earlier one has it. */
+/** Where two are as sure of a folder or a script, the earlier one has it. */
 export const RUNNERS: readonly Runner[] = [
   knex,
   lucid,
@@ -32,9 +34,11 @@ export const RUNNERS: readonly Runner[] = [
   goose,
   dbmate,
   sqlMigrate,
+  postgrator,
   nodePgMigrate,
   kysely,
   flyway,
+  hasura,
   diesel,
   drizzle,
   prisma,

@@ -1,4 +1,5 @@
 import { Native } from '../js/values';
+import { SCRIPT_NAME } from './file-names';
 import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byVersion } from './ordering';
 import { plainClient } from './plain';
@@ -10,6 +11,9 @@ import { Script } from './writing/script-text';
 export const mikroOrm: Runner = {
   name: 'mikro-orm',
   title: 'MikroORM',
+  dependencies: { 'package.json': ['@mikro-orm/migrations'] },
+  takes: () => ({ names: SCRIPT_NAME, like: 'Migration20240101000000.ts' }),
+  skipsSubfolders: true,
   arrange: byVersion,
   scripts: {
     recognises: ({ text }) => /\bthis\.addSql\b/.test(text) && 'sure',

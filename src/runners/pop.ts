@@ -10,11 +10,13 @@ const POSTGRES = /^(?:postgres(?:ql)?|pgx?)$/;
 export const pop: Runner = {
   name: 'pop',
   title: 'Pop',
+  dependencies: { 'go.mod': ['gobuffalo/pop', 'ory/pop'] },
   claims: (survey) =>
-    survey.hasName(/\.(?:postgres|cockroach|autocommit)\.up\.sql$/) ||
-    (survey.hasName(NAME) &&
-      nearestMatch(survey.files, survey.folder, 'go.mod', /\/(?:gobuffalo|ory)\/pop\b/) !==
-        undefined),
+    survey.hasName(/\.(?:postgres|cockroach|autocommit)\.up\.sql$/)
+      ? 'sure'
+      : survey.hasName(NAME) && 'ifListed',
+  takes: () => ({ names: NAME, like: '20240101000000_name.up.sql' }),
+  readsSubfolders: true,
   arrange({ entries }) {
     const partsOf = (name: string) => NAME.exec(name)?.slice(1) ?? [];
     const tailored = new Set(

@@ -58,7 +58,12 @@ interface Migration {
 }
 
 /** In a `numbered` file, it may be exported under any name. */
-function findMigration(m: Machine, exports: Value, numbered: boolean): Migration | undefined {
+function findMigration(
+  m: Machine,
+  exports: Value,
+  numbered: boolean,
+  entry = 'up',
+): Migration | undefined {
   if (!(exports instanceof Obj)) return undefined;
   const own = (object: Obj, name: string): Value =>
     object.props.has(name) ? getMember(m, object, name) : undefined;
@@ -70,7 +75,11 @@ function findMigration(m: Machine, exports: Value, numbered: boolean): Migration
     }
     const object =
       value instanceof ClassValue && value.fields.length > 0 ? instantiate(m, value, []) : value;
-    const up = own(object, 'up') ?? own(value, 'up') ?? (object.proto && own(object.proto, 'up'));
+    const up =
+      own(object, 'up') ??
+      own(value, 'up') ??
+      own(value, entry) ??
+      (object.proto && own(object.proto, 'up'));
     return up === undefined ? undefined : { object, up, isInstance: object !== value };
   };
   const direct = asMigration(exports) ?? asMigration(own(exports, 'default'));
@@ -96,8 +105,10 @@ function perform(m: Machine, up: Value, self: Value, invocation: Invocation): vo
     // Some runners offer a hook outside the transaction, where concurrent indexes get built.
     const hook =
       self instanceof Obj && self.props.has('beforeUp') && getMember(m, self, 'beforeUp');
-    for (const step of hook ? [hook, up] : [up])
-      awaitValue(m, call(m, step, invocation.args, self));
+    for (const step of hook ? [hook, up] : [up]) {
+      const result = awaitValue(m, call(m, step, invocation.args, self));
+      if (invocation.returnsSql) sendArgument(m, result);
+    }
     runTasks(m);
     sendRemaining(m);
   } finally {
@@ -189,7 +200,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts, run: ScriptRun): void {
   const topLevel: Effect[] = [];
   m.outbox.holding(topLevel, () => module.run());
   const exports = module.exports();
-  const migration = findMigration(m, exports, numbered);
+  const migration = findMigration(m, exports, numbered, run.runner?.scripts?.entry);
   if (migration) {
     const up = entry === 'up' ? migration.up : getMember(m, migration.object, entry);
     // A class whose parent isn't known inherits a `down` that does nothing.
@@ -209,6 +220,20 @@ function evaluateFile(m: Machine, facts: ScriptFacts, run: ScriptRun): void {
   try {
     for (const effect of topLevel) m.outbox.add(effect);
     runPlainScript(m, module);
+    const [uncalled] =
+      entriesOf(m, main).find(([key, value]) => value instanceof Closure && !UNDOING.test(key)) ??
+      [];
+    if (
+      uncalled !== undefined &&
+      isVersioned(name) &&
+      !isFunction(main) &&
+      m.outbox.effects === before
+    )
+      m.outbox.unreadable(
+        m.span,
+        `it exports \`${uncalled}\`, and no \`up\``,
+        tablesMentioned(text),
+      );
   } finally {
     if (m.outbox.effects > before) facts.runner = plainScripts;
   }

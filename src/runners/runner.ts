@@ -7,6 +7,7 @@ import type { Files } from '../source/files';
 import type { Replacements } from '../source/replacements';
 import type { SenderFault } from '../source/sql-text';
 import type { Statement } from '../sql/operations';
+import type { Dependencies } from './project/manifests';
 import type { Packages } from './script/sql-world';
 import type { UpShape } from './script/up-shape';
 import type { Survey } from './survey';
@@ -20,8 +21,15 @@ export interface Runner {
   /** It stands in for a tool that isn't known. */
   readonly isGuess?: boolean;
 
+  /** The packages by which a project's manifest shows that it has the tool. */
+  readonly dependencies?: Dependencies;
   /** Is this folder mine, by config files, names or markers? Scripts also speak for themselves. */
-  claims?(survey: Survey): boolean;
+  claims?(survey: Survey): Certainty | false;
+  /** The names that it runs, as paths from the folder, and one for an example. It skips all others. */
+  takes?(survey: Survey): { names: RegExp; like: string } | undefined;
+  /** It looks only at the top of its folder. With neither of these, that depends on how it is set up. */
+  readonly skipsSubfolders?: boolean;
+  readonly readsSubfolders?: boolean;
   /** All the folders that run together with this one, where there are others. */
   folders?(survey: Survey): string[] | undefined;
   /** Which files run, in what order? The function that it returns places each file of the folder. */
@@ -122,11 +130,16 @@ export interface SqlFiles {
   bindsNeighbours?(text: string, offset: number): boolean;
 }
 
-/** How sure a tool is that a script is one of its migrations. */
-export type Certainty = 'sure' | 'likely' | 'possible';
+/**
+ * How sure a tool is that a folder or a script is its own. `ifListed` counts only where the project
+ * has one of the tool's `dependencies`.
+ */
+export type Certainty = 'sure' | 'likely' | 'possible' | 'ifListed';
 
 export interface Scripts {
   recognises(up: UpShape): Certainty | false;
+  /** The export that it calls where there is no `up`. */
+  readonly entry?: string;
   /** Sets up the call of `up`, which belongs to `migration`. */
   invoke(m: Machine, migration: Obj, given: Given): Invocation;
   /** The search path that the tool's config gives the connection. */
@@ -173,6 +186,8 @@ export interface Invocation {
   transaction?: boolean;
   /** Only a config has taken it out of its transaction, and some ways to start the tool ignore that. */
   mayBeWrapped?: boolean;
+  /** What `up` returns is the SQL to send. */
+  returnsSql?: boolean;
   /** What the tool does once `up` has ended, or has failed. */
   finish?(m: Machine): void;
 }

@@ -15,7 +15,8 @@ const UP = /--\s*\+migrate\s+up\b/i;
 export const sqlMigrate: Runner = {
   name: 'sql-migrate',
   title: 'sql-migrate',
-  claims: (survey) => survey.hasMarker(UP),
+  claims: (survey) => survey.hasMarker(UP) && 'sure',
+  skipsSubfolders: true,
   // It orders by the leading number, but records the whole name.
   arrange(survey) {
     const place = byNumber(survey);

@@ -2,17 +2,21 @@ import { insert } from '../source/replacements';
 import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byNumber } from './ordering';
 import type { Runner } from './runner';
-import { nearestMatch } from './survey';
 import { fileAt, pairedFiles, upText } from './writing/sql-text';
 
 const NO_TRANSACTION = '-- no-transaction';
+const NAME = /(?:^|\/)\d+_[^/]*\.sql$/;
 
 export const sqlx: Runner = {
   name: 'sqlx',
   title: 'sqlx',
+  dependencies: { 'Cargo.toml': ['sqlx'] },
   claims: (survey) =>
-    survey.hasMarker(new RegExp(`^${NO_TRANSACTION}`)) ||
-    nearestMatch(survey.files, survey.folder, 'Cargo.toml', /\bsqlx\b/) !== undefined,
+    survey.hasMarker(new RegExp(`^${NO_TRANSACTION}`))
+      ? 'sure'
+      : survey.hasName(NAME) && 'ifListed',
+  takes: () => ({ names: NAME, like: '1_name.sql' }),
+  skipsSubfolders: true,
   arrange: byNumber,
   sql: { send: ({ text }) => ({ optsOut: text.startsWith(NO_TRANSACTION), atOnce: true }) },
   transaction: 'file',

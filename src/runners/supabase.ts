@@ -1,8 +1,8 @@
 import path from 'node:path';
 import { isConcurrent, type Statement } from '../sql/operations';
 import { byNameWithNumber } from './ordering';
+import { hasVersionFrom } from './project/versions';
 import type { Range, Runner, Sending, SqlFile } from './runner';
-import { dependsOn } from './survey';
 import { fileAt, upText } from './writing/sql-text';
 
 /** From 2.109 on, the command line sends these by themselves, between batches of the others. */
@@ -15,10 +15,11 @@ function goesAlone({ operations }: Statement, knowsDrop: boolean): boolean {
 }
 
 function send({ file, files, statements }: SqlFile): Sending {
-  const isFrom = (minor: number) => dependsOn(files, path.dirname(file), 'supabase', 2, minor);
-  if (!isFrom(109)) return { atOnce: true };
+  const isFrom = (version: string) =>
+    hasVersionFrom(files, path.dirname(file), 'supabase', version) === true;
+  if (!isFrom('2.109')) return { atOnce: true };
   // DROP INDEX CONCURRENTLY was still missed in 2.111.
-  const knowsDrop = isFrom(112);
+  const knowsDrop = isFrom('2.112');
   const alone = new Set<Range>(
     statements.filter((each) => goesAlone(each, knowsDrop)).map(({ origin }) => origin),
   );
@@ -28,7 +29,9 @@ function send({ file, files, statements }: SqlFile): Sending {
 export const supabase: Runner = {
   name: 'supabase',
   title: 'Supabase',
-  claims: ({ folder }) => /[\\/]supabase[\\/]migrations$/.test(folder),
+  claims: ({ folder }) => /[\\/]supabase[\\/]migrations$/.test(folder) && 'sure',
+  takes: () => ({ names: /^\d+_[^/]*\.sql$/, like: '20240101000000_name.sql' }),
+  skipsSubfolders: true,
   arrange: byNameWithNumber,
   sql: { send },
   transaction: 'none',

@@ -3,6 +3,7 @@ import { inFolder } from '../js/resolve';
 import type { Files } from '../source/files';
 import { isForOtherDatabase, isSql } from './file-names';
 import { compareText } from './ordering';
+import { distanceTo, type Dependencies } from './project/manifests';
 import type { Entry } from './runner';
 
 /** How many of the first files, and of the last, speak for a folder. */
@@ -19,19 +20,6 @@ export function nearestMatch(files: Files, folder: string, name: string, pattern
     if (match) return match;
   }
   return undefined;
-}
-
-/** Whether the nearest package.json that lists a package asks for this version or a later one. */
-export function dependsOn(
-  files: Files,
-  folder: string,
-  name: string,
-  major = 0,
-  minor = 0,
-): boolean {
-  const listed = new RegExp(String.raw`"${name}"\s*:\s*"[^\d"]*(\d+)(?:\.(\d+))?`);
-  const [, hasMajor, hasMinor = 0] = nearestMatch(files, folder, 'package.json', listed) ?? [];
-  return Number(hasMajor) > major || (Number(hasMajor) === major && Number(hasMinor) >= minor);
 }
 
 /** The folder and those at any depth under it, but for hidden ones and other databases'. */
@@ -71,6 +59,16 @@ export class Survey {
   /** Whether one of the sampled .sql files matches. */
   hasMarker(pattern: RegExp): boolean {
     return this.#sql.some(({ file }) => pattern.test(this.files.read(file) ?? ''));
+  }
+
+  /** How far above the folder a manifest lists one of these. Infinity where none does. */
+  distanceTo(dependencies: Dependencies | undefined): number {
+    return dependencies ? distanceTo(this.files, this.folder, dependencies) : Infinity;
+  }
+
+  /** Whether the project lists this npm package. */
+  lists(name: string): boolean {
+    return this.distanceTo({ 'package.json': [name] }) < Infinity;
   }
 
   /** Takes a path from the folder. */

@@ -133,7 +133,7 @@ test('the runner setting overrides what the files suggest', async () => {
   expect(await columns(dated('.sql'), '--runner', 'goose')).toBe('id,a,b');
   expect(await run('check . --runner gooose')).toMatchObject({
     exitCode: 2,
-    stderr: expect.stringContaining('goose, knex'),
+    stderr: expect.stringContaining('goose, hasura'),
   });
 });
 

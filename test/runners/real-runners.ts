@@ -62,7 +62,8 @@ async function withTypeorm(root: string, url: string, work: (source) => Promise<
 }
 
 async function withKysely(root: string, url: string, method: string, disableTransactions = false) {
-  const { Kysely, PostgresDialect, Migrator, FileMigrationProvider } = await import('kysely');
+  const { Kysely, PostgresDialect } = await import('kysely');
+  const { Migrator, FileMigrationProvider } = await import('kysely/migration');
   const pool = new pg.Pool({ connectionString: url });
   const db = new Kysely({ dialect: new PostgresDialect({ pool }) });
   const provider = new FileMigrationProvider({ fs, path, migrationFolder: `${root}/migrations` });

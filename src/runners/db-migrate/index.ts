@@ -5,18 +5,22 @@ import { dbMigratePackage, invokeWithDriver } from './connection';
 import { dbMigrateWriter } from './writer';
 
 const OWN_METHODS =
-  'runSql|createTable|dropTable|renameTable|(?:add|remove|rename|change)(?:Column|Index|ForeignKey)';
+  'createTable|dropTable|renameTable|(?:add|remove|rename|change)(?:Column|Index|ForeignKey)';
+const META = /\b_meta\s*[=:]/;
 
 export const dbMigrate: Runner = {
   name: 'db-migrate',
   title: 'db-migrate',
+  dependencies: { 'package.json': ['db-migrate'] },
+  claims: (survey) => survey.scripts().some((text) => META.test(text)) && 'sure',
   arrange: byStem,
   scripts: {
     recognises: (up) =>
-      (up.names(/^_?(?:cb|callback|done|next)$/, 1) ||
-        /\b_meta\b/.test(up.text) ||
-        up.uses(OWN_METHODS)) &&
-      'likely',
+      META.test(up.text) || up.uses('runSql')
+        ? 'sure'
+        : (up.names(/^_?(?:cb|callback|done|next)$/, 1) || up.uses(OWN_METHODS)) && 'likely',
+    // As `_meta = { version: 2 }` has it.
+    entry: 'migrate',
     invoke: invokeWithDriver,
     packages: new Map([['db-migrate', dbMigratePackage]]),
   },

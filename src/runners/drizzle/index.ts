@@ -17,22 +17,26 @@ function journalOf(survey: Survey): Map<string, { at: number; when?: number }> |
   }
 }
 
-/** From version 1, each migration has a folder with a snapshot in it, and there is no journal. */
-function hasSnapshots({ entries, files }: Survey): boolean {
-  const newest = entries.findLast(({ name }) => name.endsWith('/migration.sql'));
-  return (
-    newest !== undefined &&
-    files.list(path.dirname(newest.file))?.includes('snapshot.json') === true
+/** From version 1 there is no journal. Each migration has a folder, and a snapshot if it was generated. */
+const FOLDER_NAME = /(?:^|\/)migration\.sql$/;
+
+const hasSnapshots = ({ entries, files }: Survey): boolean =>
+  entries.some(
+    ({ file, name }) =>
+      FOLDER_NAME.test(name) && files.list(path.dirname(file))?.includes('snapshot.json'),
   );
-}
 
 export const drizzle: Runner = {
   name: 'drizzle',
   title: 'Drizzle',
+  dependencies: { 'package.json': ['drizzle-kit', 'drizzle-orm'] },
   claims: (survey) =>
     survey.read(JOURNAL) !== undefined ||
     hasSnapshots(survey) ||
-    survey.hasMarker(new RegExp(BREAKPOINT)),
+    survey.hasMarker(new RegExp(BREAKPOINT))
+      ? 'sure'
+      : survey.hasName(FOLDER_NAME) && 'ifListed',
+  takes: () => ({ names: FOLDER_NAME, like: '20240101000000_name/migration.sql' }),
   arrange(survey) {
     const journal = journalOf(survey);
     if (!journal) return byName(survey);

@@ -5,8 +5,9 @@ import { getMember } from '../../js/members';
 import type { Obj } from '../../js/values';
 import type { Files } from '../../source/files';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
+import { hasVersionFrom } from '../project/versions';
 import type { Invocation, Runner } from '../runner';
-import { dependsOn, nearestMatch } from '../survey';
+import { nearestMatch } from '../survey';
 import { Connection, KNEX_PACKAGES } from './connection';
 import { KNEX_EDITS, optOut } from './edits';
 import { arrangeFiles, directoriesOf } from './files';
@@ -17,8 +18,8 @@ import { knexWriter } from './writer';
 function runsCommandLine(files: Files, folder: string): boolean {
   const command = /\bknex\b[^"\n]*\bmigrate:(?:latest|up)\b(?![^"\n]*--disable-transactions)/;
   return (
-    dependsOn(files, folder, 'knex', 3, 2) &&
-    nearestMatch(files, folder, 'package.json', command) !== undefined
+    nearestMatch(files, folder, 'package.json', command) !== undefined &&
+    hasVersionFrom(files, folder, 'knex', '3.2') === true
   );
 }
 
@@ -39,7 +40,9 @@ function invoke(m: Machine, migration: Obj): Invocation {
 export const knex: Runner = {
   name: 'knex',
   title: 'Knex',
-  claims: (survey) => directoriesOf(survey) !== undefined,
+  dependencies: { 'package.json': ['knex'] },
+  claims: (survey) => directoriesOf(survey) !== undefined && 'sure',
+  skipsSubfolders: true,
   folders: directoriesOf,
   arrange: arrangeFiles,
   scripts: {

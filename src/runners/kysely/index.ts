@@ -1,6 +1,8 @@
 import type { Machine } from '../../js/machine';
 import { type Obj } from '../../js/values';
+import { SCRIPT_NAME } from '../file-names';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
+import { anyHas, setUpFiles } from '../project/set-up';
 import type { Given, Invocation, Runner } from '../runner';
 import { kyselyPackage, openConnection } from './connection';
 import { KYSELY_EDITS, sendCall } from './edits';
@@ -15,6 +17,14 @@ function invoke(m: Machine, _migration: Obj, given: Given): Invocation {
 export const kysely: Runner = {
   name: 'kysely',
   title: 'Kysely',
+  dependencies: { 'package.json': ['kysely'] },
+  // A provider of the project's own may load anything.
+  takes: (survey) =>
+    survey.hasName(/\.sql$/) &&
+    anyHas(setUpFiles(survey), /\bnew FileMigrationProvider\b|['"]kysely-ctl['"]/)
+      ? { names: SCRIPT_NAME, like: '2024-01-01_name.ts' }
+      : undefined,
+  skipsSubfolders: true,
   arrange: arrangeFiles,
   scripts: {
     recognises: (up) =>

@@ -2,7 +2,7 @@
 import path from 'node:path';
 import type { Files } from '../../source/files';
 import { insert, type Replacements } from '../../source/replacements';
-import { isScript, isVersioned, usualFolderOf } from '../file-names';
+import { isScript, isVersioned, SCRIPT_NAME, usualFolderOf } from '../file-names';
 import { KNEX_EDITS } from '../knex/edits';
 import { withoutBindings } from '../knex/writer';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
@@ -46,6 +46,9 @@ function optOut({ text, newLine }: { text: string; newLine: string }): Replaceme
 export const lucid: Runner = {
   name: 'lucid',
   title: 'Lucid',
+  dependencies: { 'package.json': ['@adonisjs/lucid'] },
+  takes: () => ({ names: SCRIPT_NAME, like: '1700000000000_name.ts' }),
+  readsSubfolders: true,
   folders,
   arrange({ folder, files }) {
     const root = usualFolderOf(folder) ?? folder;

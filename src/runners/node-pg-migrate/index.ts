@@ -5,6 +5,7 @@ import { importModule } from '../../js/modules';
 import { Obj } from '../../js/values';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { compareText, padNumbers } from '../ordering';
+import { packageRoot } from '../project/manifests';
 import type { Entry, Given, Invocation, Placement, Range, Runner } from '../runner';
 import { serverOf } from '../script/server';
 import { nearestMatch, type Survey } from '../survey';
@@ -16,6 +17,19 @@ const marker = (direction: string) =>
   new RegExp(String.raw`^[ \t]*--[ \t-]*${direction}\s+migration`, 'im');
 const UP = marker('up');
 const DOWN = marker('down');
+const OWN_METHODS = String.raw`sql|func|noTransaction|(?:create|drop|add|alter|rename)[A-Z]\w+`;
+
+/** A project that has the tool may have other SQL too, so the names or the folder must be the tool's. */
+function mayRun(survey: Survey): boolean {
+  const { files, folder } = survey;
+  if (!survey.hasName(/^[^/]+(?<!\.up)\.sql$/)) return false;
+  if (survey.hasName(/^(?:\d{13}|\d{17})[_-][^/]*$/)) return true;
+  const root = packageRoot(files, folder);
+  if (root === undefined) return false;
+  const option = /node-pg-migrate\b[^"\n]* (?:-m|--migrations-dir)[ =]([^\s"]+)/;
+  const named = option.exec(files.read(path.join(root, 'package.json')) ?? '')?.[1];
+  return folder === path.resolve(root, named ?? 'migrations');
+}
 
 /** Only what follows the Up marker runs. Without that marker the whole file does, whatever else it says. */
 function downParts(text: string): Range[] {
@@ -69,13 +83,16 @@ function invoke(
 export const nodePgMigrate: Runner = {
   name: 'node-pg-migrate',
   title: 'node-pg-migrate',
-  claims: (survey) => survey.hasMarker(UP),
+  dependencies: { 'package.json': ['node-pg-migrate'] },
+  claims: (survey) => (survey.hasMarker(UP) ? 'sure' : mayRun(survey) && 'ifListed'),
+  skipsSubfolders: true,
   arrange,
   sql: { downParts, send: () => ({ atOnce: true }) },
   scripts: {
     recognises: (up) =>
-      (up.names(/^_?pgm$/) || up.imports('node-pg-migrate') || /\bshorthands\b/.test(up.text)) &&
-      'sure',
+      up.names(/^_?pgm$/) || up.imports('node-pg-migrate') || /\bshorthands\b/.test(up.text)
+        ? 'sure'
+        : up.uses(OWN_METHODS) && 'ifListed',
     invoke,
     packages: new Map([['node-pg-migrate', toolPackage]]),
     sendCall: (handle, literal) => `${handle}.sql(${literal})`,

@@ -2,9 +2,11 @@ import path from 'node:path';
 import type { Statement } from '../../sql/operations';
 import { BY_URL } from '../lock-timeouts';
 import { byName } from '../ordering';
+import { hasVersionFrom } from '../project/versions';
 import type { Runner } from '../runner';
-import { dependsOn } from '../survey';
 import { prismaWriter } from './writer';
+
+const NAME = /(?:^|\/)migration\.sql$/;
 
 /** From 7.4 on Prisma sends one statement at a time, unless its own parser fails on the file. */
 const defeatsSplitter = ({ operations }: Statement): boolean =>
@@ -13,12 +15,15 @@ const defeatsSplitter = ({ operations }: Statement): boolean =>
 export const prisma: Runner = {
   name: 'prisma',
   title: 'Prisma',
-  claims: (survey) => survey.hasName(/(?:^|\/)migration\.sql$/),
+  dependencies: { 'package.json': ['prisma', '@prisma/client'] },
+  claims: (survey) =>
+    survey.hasName(NAME) && (survey.read('migration_lock.toml') === undefined ? 'likely' : 'sure'),
+  takes: () => ({ names: NAME, like: '20240101000000_name/migration.sql' }),
   arrange: byName,
   sql: {
     send: ({ file, files, statements }) => ({
       atOnce:
-        !dependsOn(files, path.resolve(file, '../..'), 'prisma', 7, 4) ||
+        !hasVersionFrom(files, path.resolve(file, '../..'), 'prisma', '7.4') ||
         statements.some(defeatsSplitter),
     }),
   },

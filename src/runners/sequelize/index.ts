@@ -6,9 +6,19 @@ import { queryInterfaceOf } from './query-interface';
 import { SequelizeClass } from './types';
 import { sequelizeWriter } from './writer';
 
+const OWN_METHODS =
+  '(?:create|drop|rename)Table|(?:add|remove|change|rename)(?:Column|Index|Constraint)|bulk\\w+';
+
 export const sequelize: Runner = {
   name: 'sequelize',
   title: 'Sequelize',
+  dependencies: { 'package.json': ['sequelize-cli', 'sequelize', '@sequelize/core'] },
+  // Umzug may be set up to load anything.
+  takes: (survey) =>
+    survey.lists('sequelize-cli') && !survey.lists('umzug')
+      ? { names: /\.c?[jt]s$/, like: '20240101000000-name.js' }
+      : undefined,
+  skipsSubfolders: true,
   arrange: byName,
   scripts: {
     recognises: (up) =>
@@ -16,9 +26,13 @@ export const sequelize: Runner = {
       up.uses('sequelize|getQueryInterface') ||
       up.names(/^Sequelize$|^DataTypes$/, 1)
         ? 'sure'
-        : up.imports('sequelize') && 'likely',
+        : up.imports('@?sequelize')
+          ? 'likely'
+          : up.uses(OWN_METHODS) && 'ifListed',
     invoke: () => ({ args: [queryInterfaceOf(), new SequelizeClass()] }),
-    packages: new Map([['sequelize', () => new SequelizeClass()]]),
+    packages: new Map(
+      ['sequelize', '@sequelize/core'].map((name) => [name, () => new SequelizeClass()]),
+    ),
     sendCall: (handle, literal) => `${handle}.sequelize.query(${literal})`,
     words: { raw: ' through `sequelize.query`', concurrently: ', with `concurrently: true`' },
     edits: SEQUELIZE_EDITS,

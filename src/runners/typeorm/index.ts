@@ -1,3 +1,4 @@
+import { SCRIPT_NAME } from '../file-names';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Runner } from '../runner';
 import { OVERRIDE_REFUSED, refusedFile } from './mode';
@@ -10,6 +11,9 @@ const GIVEN_NAME = /\bname\s*(?::\s*string\s*)?=\s*['"`](\w*?\d{13})['"`]/;
 export const typeorm: Runner = {
   name: 'typeorm',
   title: 'TypeORM',
+  dependencies: { 'package.json': ['typeorm'] },
+  takes: (survey) =>
+    survey.lists('typeorm') ? { names: SCRIPT_NAME, like: '1700000000000-name.ts' } : undefined,
   // The order is that of the timestamps that end the migrations' own names.
   arrange(survey) {
     const refused = refusedFile(survey);
