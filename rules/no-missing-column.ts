@@ -12,6 +12,7 @@ export default defineRule({
   description: 'Disallow queries that name a column which was dropped or renamed',
   preset: 'strict',
   severity: 'error',
+  judgesQueries: true,
   messages: {
     dropped: `\`{{subject}}\` was dropped by {{migration}}, ${FAILS}. Take the column out of the query.`,
     renamed: `\`{{subject}}\` was renamed by {{migration}}, ${FAILS}. Use its new name, \`{{to}}\`.`,

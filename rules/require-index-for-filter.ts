@@ -51,6 +51,7 @@ export default defineRule({
   description: 'Require an index that can serve the filter of each query',
   preset: 'strict',
   severity: 'warn',
+  judgesQueries: true,
   messages: {
     noIndex: `${UNSERVED} the column itself has none. ${COST}`,
     notLeading: `${UNSERVED} it isn't the leading column of \`{{near}}\`. ${COST}`,

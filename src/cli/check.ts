@@ -1,10 +1,13 @@
 import type { ESLint } from 'eslint';
+import { Staged } from '../history/staged';
+import { withOverlay } from '../source/file-system';
 import { CONFIG_HELP, LINT_FLAGS } from './configuration';
 import { oneOf, parseFlags, UsageError } from './flags';
 import { FORMATTERS } from './formats';
 import { lintPaths } from './lint';
 import { asLines, type Outcome } from './outcome';
 import { SETTINGS_HELP } from './settings-help';
+import { isUntracked, isWorthChecking } from './staged';
 import { countsByRule, sinceHint, tally } from './summary';
 
 const USAGE = `Usage: pg-migrations-lint check [paths…] [flags]
@@ -14,18 +17,22 @@ Rules and settings come from the project's ESLint config or pg-migrations.json; 
 
   --format stylish|json|sarif|github     how to print the findings (default: stylish)
   --max-warnings N                       also exit with 1 on more than N warnings
+  --staged                               check the files as they are in git's index, for a hook
   --quiet                                print errors only
 ${CONFIG_HELP}${SETTINGS_HELP}`;
 
 const FLAGS = {
   format: { type: 'string' },
   'max-warnings': { type: 'string' },
+  staged: { type: 'boolean' },
   quiet: { type: 'boolean' },
   ...LINT_FLAGS,
   help: { type: 'boolean' },
 } as const;
 
 const FORMATS = ['stylish', 'json', 'sarif', 'github'] as const;
+
+const NOTHING_STAGED = 'No staged change touches a migration or a query, so nothing was checked.\n';
 
 /** As ESLint's `--quiet` has it, a file with no error has no result. */
 function errorsOnly(result: ESLint.LintResult): ESLint.LintResult[] {
@@ -44,9 +51,19 @@ export async function runCheck(args: string[]): Promise<Outcome> {
     throw new UsageError(`--max-warnings takes a whole number, not ${JSON.stringify(limit)}.`);
   }
 
-  const { linted, leftOut, notes } = await lintPaths(positionals, values, {
-    withSuggestions: format === 'json',
-  });
+  const isStylish = format === 'stylish';
+  const staged = values.staged ? new Staged(process.cwd()) : undefined;
+  if (staged && !isWorthChecking(staged)) {
+    return isStylish
+      ? { stdout: NOTHING_STAGED }
+      : { stdout: FORMATTERS[format]([]), stderr: NOTHING_STAGED };
+  }
+  const lint = () =>
+    lintPaths(positionals, values, {
+      withSuggestions: format === 'json',
+      isPassedOver: staged && ((written) => isUntracked(staged, written)),
+    });
+  const { linted, leftOut, notes } = await (staged ? withOverlay(staged.at, lint) : lint());
   const results = linted.map(({ result }) => result);
   const shown = values.quiet ? results.flatMap(errorsOnly) : results;
   const stdout = FORMATTERS[format](shown);
@@ -57,7 +74,6 @@ export async function runCheck(args: string[]): Promise<Outcome> {
   const verdict = tooMany
     ? `There are ${warnings} warnings, and --max-warnings allows ${limit}.\n`
     : '';
-  const isStylish = format === 'stylish';
   return {
     stdout: isStylish
       ? stdout + asLines([...countsByRule(shown), ...hint, tally(linted, leftOut)])

@@ -1,7 +1,7 @@
 /** From the paths on the command line to the files to lint. */
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { namedHistory } from '../history/find-history';
+import { realFolder } from '../history/git';
 import { expandPatterns } from '../history/listing';
 import { mayHoldQuery, mayHoldSql } from '../runners';
 import {
@@ -12,26 +12,21 @@ import {
   looksLikeMigration,
 } from '../runners/file-names';
 import type { Settings } from '../settings';
+import { entriesIn, kindOf } from '../source/file-system';
 import { readText } from '../source/read-file';
 import { UsageError } from './flags';
 
 const SKIPPED_FOLDER = /^(\..*|node_modules|dist|build|target|vendor|coverage)$/;
 
-function isFolder(file: string): boolean {
-  try {
-    return statSync(file).isDirectory();
-  } catch {
-    return false;
-  }
-}
+const isFolder = (file: string): boolean => kindOf(file) === 'folder';
+const exists = (file: string): boolean => kindOf(file) !== 'nothing';
 
 function* filesUnder(folder: string, visited = new Set<string>()): Generator<string> {
   // Links may lead to one folder twice, or in a circle.
-  const real = realpathSync(folder);
+  const real = realFolder(folder);
   if (visited.has(real)) return;
   visited.add(real);
-  const entries = readdirSync(folder, { withFileTypes: true });
-  for (const entry of entries.sort(
+  for (const entry of entriesIn(folder).sort(
     (a, b) => Number(a.isSymbolicLink()) - Number(b.isSymbolicLink()),
   )) {
     const file = path.join(folder, entry.name);
@@ -45,8 +40,8 @@ function* filesUnder(folder: string, visited = new Set<string>()): Generator<str
 
 /** What a path or a glob stands for. */
 export function resolvePath(written: string): string[] {
-  if (existsSync(written)) return [path.resolve(written)];
-  const matches = expandPatterns([written], process.cwd()).filter((match) => existsSync(match));
+  if (exists(written)) return [path.resolve(written)];
+  const matches = expandPatterns([written], process.cwd()).filter(exists);
   if (matches.length === 0) throw new UsageError(`No such file or folder: ${written}`);
   return matches;
 }
@@ -113,7 +108,7 @@ export function chooseFiles(listed: Listed, scopeOf: (file: string) => Scope): s
 export function joinChosen(chosen: readonly { listed: Listed; files: string[] }[]): string[] {
   const refuse = (where: string) => new UsageError(`No migrations in ${where}.`);
   for (const { listed, files } of chosen) {
-    if (listed.isFolder && files.length === 0 && existsSync(listed.written))
+    if (listed.isFolder && files.length === 0 && exists(listed.written))
       throw refuse(listed.written);
   }
   const found = chosen.flatMap(({ files }) => files);

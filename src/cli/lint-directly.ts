@@ -1,7 +1,7 @@
 import type { Linter } from 'eslint';
 import { ruleNamed, type RuleEntry } from '../config/levels';
-import { analyse, place } from '../lint/analysis';
-import { judgeOf, type Shown } from '../lint/judge';
+import { place } from '../lint/analysis';
+import { judgeOf, messageOf, problemFinder, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
 import type { PluginRule } from '../lint/rule';
 import { SUGGESTION } from '../plugin/eslint-context';
@@ -32,17 +32,13 @@ function messagesFrom<Found extends Omit<Shown, 'suggestions'>>(
   const found: { message: Linter.LintMessage; problem: Found }[] = [];
   const { rules, namespace } = config;
   for (const { name, rule, level, options } of rulesOn(config)) {
-    const { messages } = rule.meta;
     for (const problem of find(name, rule, options)) {
-      const { loc, messageId, data, isMoot } = problem;
+      const { loc, messageId, isMoot } = problem;
       if (isMoot && (rules[REFUSALS_RULE]?.level ?? 'off') !== 'off') continue;
       const message: Linter.LintMessage = {
         ruleId: `${namespace}/${name}`,
         severity: level === 'error' ? 2 : 1,
-        message: (messages[messageId] ?? '').replace(
-          /\{\{(\w+)\}\}/g,
-          (_, key: string) => data[key] ?? '',
-        ),
+        message: messageOf(rule, problem),
         line: loc.start.line,
         column: loc.start.column + 1,
         messageId,
@@ -76,8 +72,6 @@ export function messagesIn(
 /** The messages with all that lies behind them, such as their costs. The cache doesn't keep those. */
 export function problemsIn(file: string, text: string, config: FileConfig) {
   const placed = place(file, text, config.settings);
-  const analysis = placed && analyse(placed);
-  return analysis
-    ? messagesFrom(config, (_, rule, options) => rule.findProblems(analysis, options))
-    : [];
+  const find = placed && problemFinder(placed);
+  return find ? messagesFrom(config, (_, rule, options) => find(rule, options)) : [];
 }

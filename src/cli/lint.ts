@@ -75,17 +75,24 @@ function placeOf(
     return { role: 'other' };
   if (entry && !entry.isHelper && !history?.isSentByScript(file))
     return { history, role: isShipped ? 'shipped' : 'pending' };
-  return { history: isShipped ? undefined : history, role: 'other' };
+  return { history: isShipped && !history?.isJudged(file) ? undefined : history, role: 'other' };
+}
+
+interface LintOptions {
+  withSuggestions?: boolean;
+  withShipped?: boolean;
+  /** Tells the paths that have no part in a check of what is staged. */
+  isPassedOver?: (written: string) => boolean;
 }
 
 /** Lints what the paths stand for, each file by its own configuration. */
 export async function lintPaths(
   paths: string[],
   flags: FlagValues<typeof CONFIG_FLAGS>,
-  { withSuggestions = false, withShipped = false } = {},
+  { withSuggestions = false, withShipped = false, isPassedOver }: LintOptions = {},
 ) {
   const configuration = new Configuration(flags, withShipped ? { since: undefined } : {});
-  const { files, leftOut, notes } = await selectFiles(paths, configuration);
+  const { files, leftOut, notes } = await selectFiles(paths, configuration, isPassedOver);
 
   const linted: Linted[] = [];
   // A history is replayed afresh for other settings, so files that share theirs go together.

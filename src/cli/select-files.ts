@@ -27,8 +27,18 @@ async function defaultPaths(configuration: Configuration): Promise<string[]> {
   return [...folders, ...(mayReachFurther ? [json.root] : [])].map((at) => relativePath(at) || '.');
 }
 
-export async function selectFiles(paths: readonly string[], configuration: Configuration) {
-  const all = listPaths(paths.length > 0 ? paths : await defaultPaths(configuration));
+export async function selectFiles(
+  paths: readonly string[],
+  configuration: Configuration,
+  isPassedOver?: (written: string) => boolean,
+) {
+  const given = paths.length > 0 ? paths : await defaultPaths(configuration);
+  const wanted = given.filter((written) => !isPassedOver?.(written));
+  const passedOver = given
+    .filter((written) => !wanted.includes(written))
+    .map((written) => `Nothing of ${written} is staged, so it wasn't checked.`);
+  if (wanted.length === 0) return { files: [], leftOut: 0, notes: passedOver };
+  const all = listPaths(wanted);
   await configuration.load(all.flatMap(({ files }) => files));
 
   const chosen = all.map((listed) => ({
@@ -60,5 +70,5 @@ export async function selectFiles(paths: readonly string[], configuration: Confi
       `The config doesn't cover ${written}, so an editor shows nothing there. Add its folder to ` +
       `"folders" in ${CONFIG_FILE_NAME}.`,
   );
-  return { files, leftOut: found.length - files.length, notes };
+  return { files, leftOut: found.length - files.length, notes: [...passedOver, ...notes] };
 }

@@ -3,6 +3,7 @@ import { readFileSync, statSync } from 'node:fs';
 import path from 'node:path';
 import { SettingsError, type Layer } from '../settings';
 import { decode } from '../source/decode';
+import { overlaid } from '../source/file-system';
 import { checkConfig, type Section } from './check-config';
 import { mergeEntries, type Preset, type RuleEntries } from './levels';
 import { matcherOf, type Matcher } from './patterns';
@@ -23,8 +24,8 @@ export interface ConfigFile {
   sections: (Omit<Section, 'files'> & { appliesTo?: Matcher })[];
 }
 
-function parse(file: string): ConfigFile {
-  const text = decode(readFileSync(file));
+function parse(file: string, bytes: Buffer = readFileSync(file)): ConfigFile {
+  const text = decode(bytes);
   const { preset, folders, ignores, sections } = checkConfig(JSON.parse(text));
   const root = path.dirname(file);
   return {
@@ -52,6 +53,8 @@ const cache = new Map<string, { config: ConfigFile; stamp: string }>();
  */
 export function readConfigFile(file: string): ConfigFile {
   try {
+    const found = overlaid(file);
+    if (found?.kind === 'file') return parse(file, found.bytes());
     const { ctimeMs, size, ino } = statSync(file);
     const stamp = `${ctimeMs} ${size} ${ino}`;
     let cached = cache.get(file);

@@ -1,5 +1,6 @@
 import { readdirSync, statSync, type Stats } from 'node:fs';
 import { digest } from '../source/digest';
+import { overlaid, type Overlaid } from '../source/file-system';
 import type { Files } from '../source/files';
 import { readText } from '../source/read-file';
 
@@ -32,7 +33,20 @@ function namesIn(folder: string): string[] | undefined {
   }
 }
 
+function loadOverlaid(path: string, found: Overlaid): Entry {
+  const text = found.kind === 'file' ? readText(path) : undefined;
+  const names = found.kind === 'folder' ? found.entries().map(({ name }) => name) : undefined;
+  return {
+    stats: undefined,
+    racy: false,
+    names,
+    text: typeof text === 'string' ? text : undefined,
+  };
+}
+
 function load(path: string): Entry {
+  const found = overlaid(path);
+  if (found) return loadOverlaid(path, found);
   const stats = statOf(path);
   const tick = stats && stats.ctimeMs % 1000 === 0 ? COARSE_CLOCK_TICK_MS : CLOCK_TICK_MS;
   const entry: Entry = { stats, racy: stats !== undefined && Date.now() - stats.ctimeMs < tick };

@@ -44,6 +44,8 @@ export interface HistoryOptions {
   named: boolean;
   /** It is the history in which files that don't run on a new database are judged. */
   isAlternative?: boolean;
+  /** It leaves out the pending migrations. */
+  onlyShipped?: boolean;
 }
 
 interface Listing extends Arrangement {
@@ -52,6 +54,7 @@ interface Listing extends Arrangement {
   since: number | Commit;
   shipping: Shipping;
   plan: Planned[];
+  hasPending: boolean;
 }
 
 /** The migrations that build one schema, kept up to date with the disk and the editor. */
@@ -71,6 +74,7 @@ export class History {
   #plan: Planned[] = [];
   #unplayed = new Set<string>();
   #alternative: History | undefined;
+  #asShipped: History | undefined;
 
   constructor(
     readonly options: HistoryOptions,
@@ -93,11 +97,12 @@ export class History {
       if (cache === false || first === undefined) return undefined;
       return cache === true ? defaultFolder(first) : path.resolve(cwd, cache);
     };
-    const { named, isAlternative } = this.options;
+    const { named, isAlternative, onlyShipped } = this.options;
     const key = JSON.stringify([
       sources,
       named,
       isAlternative,
+      onlyShipped,
       sqlTags,
       snakeCase,
       placeholders,
@@ -135,6 +140,11 @@ export class History {
     ));
   }
 
+  /** The same history without its pending migrations. */
+  get asShipped(): History {
+    return (this.#asShipped ??= new History({ ...this.options, onlyShipped: true }, this.settings));
+  }
+
   /** What the runner makes of a file, whether or not it runs it. */
   entryOf(file: string): Listed | undefined {
     return this.#list().byFile.get(file);
@@ -163,10 +173,22 @@ export class History {
     return editOf(shipping, file, this.disk.read(file) ?? '', byFile.get(file)?.runner);
   }
 
+  /** Whether it is unchanged application code, which is judged only for what pending migrations do to its queries. */
+  isOnlyAffected(file: string): boolean {
+    const last = this.#plan.at(-1);
+    return (
+      this.#current?.hasPending === true &&
+      last?.file === file &&
+      !last.isMigration &&
+      this.isShipped(file) &&
+      this.#editOf(file)?.onlyLayout !== false
+    );
+  }
+
   /** The migrations whose SQL is written in the file, less those that have shipped and are unchanged. */
   #judgedIn(file: string): string[] {
     const senders = this.#replay.sendersOf(file);
-    return this.#editOf(file)?.onlyLayout === false
+    return this.#editOf(file)?.onlyLayout === false || this.isOnlyAffected(file)
       ? senders
       : senders.filter((each) => !this.isShipped(each));
   }
@@ -249,7 +271,16 @@ export class History {
       }),
     );
     const byFile = new Map(listed.map((entry) => [entry.file, entry]));
-    return { ...arrangement, entries, byFile, since, shipping, plan };
+    const settled = plan.filter((each) => !each.pending);
+    return {
+      ...arrangement,
+      entries,
+      byFile,
+      since,
+      shipping,
+      plan: this.options.onlyShipped ? settled : plan,
+      hasPending: settled.length < plan.length,
+    };
   }
 
   #list(): Listing {

@@ -2,12 +2,23 @@
 import type { Settings } from '../settings/resolve';
 import { digest } from '../source/digest';
 import type { Suggestion } from '../repair/suggestions';
-import { analyse, place, type Analysis } from './analysis';
+import { analyse, place, type Analysis, type Placed } from './analysis';
 import type { PluginRule, Problem } from './rule';
 
 /** A problem as it is shown, in plain data. */
 export interface Shown extends Pick<Problem, 'loc' | 'messageId' | 'data' | 'isMoot'> {
   suggestions: Suggestion[];
+}
+
+/** The rule's message, filled in as ESLint would. */
+export function messageOf(
+  { meta }: PluginRule,
+  { messageId, data }: Pick<Shown, 'messageId' | 'data'>,
+): string {
+  return (meta.messages[messageId] ?? '').replace(
+    /\{\{(\w+)\}\}/g,
+    (_, key: string) => data[key] ?? '',
+  );
 }
 
 export type Judge = (name: string, rule: PluginRule, options: object | undefined) => Shown[];
@@ -24,6 +35,25 @@ function digestOfSettings(settings: Settings): string {
   return known;
 }
 
+/** Gives a function that asks a rule about the file. In unchanged code, it keeps what the pending migrations cause. */
+export function problemFinder(placed: Placed) {
+  const { file, text, history } = placed;
+  const isOnlyAffected = history.isOnlyAffected(file);
+  let analysis: Analysis | undefined;
+  return (rule: PluginRule, options: object | undefined): Problem[] => {
+    if (isOnlyAffected && !rule.meta.docs.judgesQueries) return [];
+    const problems = rule.findProblems((analysis ??= analyse(placed)), options);
+    if (!isOnlyAffected || problems.length === 0) return problems;
+    const { asShipped } = history;
+    asShipped.refresh(file);
+    asShipped.replay({ file, text, isMigration: false });
+    const keyOf = ({ loc, messageId }: Problem) => JSON.stringify([loc, messageId]);
+    const old = rule.findProblems(analyse({ ...placed, history: asShipped }), options);
+    const known = new Set(old.map(keyOf));
+    return problems.filter((problem) => !known.has(keyOf(problem)));
+  };
+}
+
 /** Undefined when the file holds nothing for the rules. */
 export function judgeOf(
   file: string,
@@ -38,10 +68,10 @@ export function judgeOf(
     file,
     () => digestOfSettings(settings) + JSON.stringify(departures),
   );
-  let analysis: Analysis | undefined;
+  const find = problemFinder(placed);
   return (name, rule, options) => {
     const ask = () =>
-      rule.findProblems((analysis ??= analyse(placed)), options).map((problem): Shown => {
+      find(rule, options).map((problem): Shown => {
         const { loc, messageId, data, isMoot } = problem;
         return {
           loc,

@@ -66,6 +66,8 @@ export interface RuleDocs {
   strictOptions?: object;
   /** It makes no sense for SQL in application code. */
   migrationsOnly?: boolean;
+  /** It holds queries against the schema, so a new migration may give it findings in unchanged code. */
+  judgesQueries?: boolean;
   /** What it reports is itself a reason for the server to refuse a statement. */
   reportsRefusals?: boolean;
 }

@@ -75,6 +75,7 @@ function configComments(text: string): SqlComment[] {
 
 class SqlSourceCode extends TextSourceCodeBase {
   readonly #comments: SqlComment[];
+  commentsWereRead = false;
 
   constructor(text: string, ast: SqlNode) {
     super({ text, ast, lineEndingPattern: SQL_LINE_END });
@@ -96,6 +97,7 @@ class SqlSourceCode extends TextSourceCodeBase {
   }
 
   getDisableDirectives(): { directives: Directive[]; problems: FileProblem[] } {
+    this.commentsWereRead = true;
     const directives = this.#comments
       .filter(({ label }) => label !== 'eslint')
       .map(

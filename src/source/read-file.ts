@@ -1,8 +1,11 @@
 import { readFileSync, statSync, type Stats } from 'node:fs';
 import { MAX_FILE_BYTES, TOO_LARGE, decode } from './decode';
+import { overlaid } from './file-system';
 
 /** A regular file's bytes, or a clause that says why there are none. */
-export function readBytes(file: string, known?: Stats): Buffer | { problem: string } {
+type Bytes = Buffer | { problem: string };
+
+export function readFromDisk(file: string, known?: Stats): Bytes {
   try {
     const stats = known ?? statSync(file);
     if (!stats.isFile()) return { problem: "it isn't a regular file" };
@@ -10,6 +13,14 @@ export function readBytes(file: string, known?: Stats): Buffer | { problem: stri
   } catch (error) {
     return { problem: `it can't be opened (${(error as NodeJS.ErrnoException).code})` };
   }
+}
+
+/** From the overlay, if there is one and it has the file. */
+export function readBytes(file: string, known?: Stats): Bytes {
+  const found = overlaid(file);
+  if (found?.kind !== 'file') return readFromDisk(file, known);
+  const bytes = found.bytes();
+  return bytes.length > MAX_FILE_BYTES ? { problem: TOO_LARGE } : bytes;
 }
 
 /** The same, decoded. */

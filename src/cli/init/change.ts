@@ -2,7 +2,8 @@
 export interface Change {
   /** Lines for the user. They don't depend on whether this is a dry run. */
   says?: string[];
-  writes?: { file: string; text: string; isEdit?: boolean; isExecutable?: boolean };
+  /** `adds` is what is new, where the file is there already. */
+  writes?: { file: string; text: string; adds?: string; isExecutable?: boolean };
 }
 
 export const quoted = (text: string): string[] =>

@@ -62,7 +62,7 @@ async function editConfig(file: string, migration: string): Promise<Change> {
   if (!installedSchema(path.dirname(file))) return byHand(`${PACKAGE_NAME} isn't installed there`);
   const edited = withPreset(file, text);
   return edited
-    ? { writes: { file, text: edited, isEdit: true } }
+    ? { writes: { file, text: edited, adds: PRESET_ENTRY } }
     : byHand('its list of configs is not plain to see');
 }
 

@@ -7,9 +7,11 @@ import { historyOfFolder, namedHistory } from '../../history/find-history';
 import type { History } from '../../history/history';
 import { isWithin } from '../../history/listing';
 import {
+  exportsUp,
   historyFolderOf,
   isForOtherDatabase,
   isInUsualFolder,
+  isSql,
   isVersioned,
 } from '../../runners/file-names';
 import type { Settings } from '../../settings';
@@ -18,6 +20,8 @@ import { relativePath } from '../paths';
 
 const NOT_DEPLOYED =
   /(?:^|\/)(?:_*tests?_*|e2e|specs?|_*fixtures?_*|testdata|examples?|samples?|templates?|docs?|seed(?:s|ers)?|archived?)(?:\/|$)/i;
+
+const SIGN_OF_MIGRATION = /\bup\s*[(:=]|\b(?:create|alter|drop)\s*(?:table|index|type)|migrat/i;
 
 const OTHER_DRIVER = /"(?:mysql2?|(?:better-)?sqlite3|tedious|oracledb|mongodb|mongoose)"\s*:/;
 const POSTGRES_DRIVER =
@@ -50,7 +54,19 @@ function usesOtherDatabase(folder: string): boolean {
   return OTHER_DRIVER.test(text) && !POSTGRES_DRIVER.test(text);
 }
 
+/** Evaluating scripts is slow, and numbered ones may be jobs that import a whole application. */
+function readsLikeMigrations({ entries, disk }: History): boolean {
+  const numbered = entries.filter(({ isHelper }) => !isHelper);
+  const likely = numbered.filter(({ file }) => {
+    const text = disk.read(file) ?? '';
+    return isSql(file) || exportsUp(text) || SIGN_OF_MIGRATION.test(text);
+  });
+  return likely.length >= numbered.length / 2;
+}
+
 function holdsMigrations(folder: string, history: History): boolean {
+  const isUsual = history.entries.some(({ file }) => isInUsualFolder(file));
+  if (!isUsual && !readsLikeMigrations(history)) return false;
   const migrations = migrationsOf(history);
   const [first] = migrations;
   if (!first) return false;
@@ -71,10 +87,16 @@ function commonGlob(a: string, b: string): string | undefined {
     : undefined;
 }
 
+/** Two known tools keep two histories, unless one has the SQL and the other the scripts. */
+function mayRunTogether(a: History, b: History): boolean {
+  const hasSql = ({ entries }: History) => entries.some(({ file }) => isSql(file));
+  return a.runner === b.runner || !isClaimed(a) || !isClaimed(b) || hasSql(a) !== hasSql(b);
+}
+
 function leansOn(a: History, b: History): boolean {
   const made = new Set(tablesOf(b).flatMap((table) => (table.site ? tableName(table) : [])));
   return (
-    a.runner === b.runner && tablesOf(a).some((table) => !table.site && made.has(tableName(table)))
+    mayRunTogether(a, b) && tablesOf(a).some((table) => !table.site && made.has(tableName(table)))
   );
 }
 
@@ -95,7 +117,7 @@ function joinModules(all: Found[], settings: Settings): Found[] {
           .map(tableName),
       );
       const isOne =
-        parts.every((part) => part.history.runner === a.history.runner) &&
+        parts.every((part) => mayRunTogether(part.history, a.history)) &&
         new Set(made).size > made.length * 0.9;
       if (isOne)
         return joinModules(

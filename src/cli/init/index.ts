@@ -6,18 +6,18 @@ import { flagLayer, SETTING_FLAGS, settingsFromFlags, type PluginSettings } from
 import { parseFlags, UsageError } from '../flags';
 import { asLines, type Outcome } from '../outcome';
 import { relativePath } from '../paths';
-import { PRESET_ENTRY } from './add-preset';
-import { hook, workflow } from './automation';
 import { quoted, type Change } from './change';
 import { eslintConfigs } from './eslint';
 import { findHistories, migrationsOf } from './find-histories';
+import { hook } from './hook';
 import { jsonConfig } from './json-config';
+import { workflow } from './workflow';
 
 const USAGE = `Usage: pg-migrations-lint init [folders…] [flags]
 
 Finds the migrations under the working folder, their runner and the PostgreSQL version. Writes
 pg-migrations.json so that shipped migrations are quiet, and adds the preset to an ESLint config.
-It asks nothing, and overwrites nothing.
+It asks nothing, and changes no file but the ESLint config and a hook that it wrote.
 
   --dry-run                              show what it would write
   --ci                                   also write a GitHub Actions workflow
@@ -39,19 +39,17 @@ const FLAGS = {
 
 function carryOut({ writes, says = [] }: Change, isDryRun: boolean): string[] {
   if (!writes) return says;
-  const { file, text, isEdit, isExecutable } = writes;
+  const { file, text, adds, isExecutable } = writes;
   const name = relativePath(file);
   if (isDryRun) {
     return [
       ...says,
-      ...(isEdit
-        ? [`Would add \`${PRESET_ENTRY}\` to ${name}.`]
-        : [`Would write ${name}:`, ...quoted(text)]),
+      ...(adds ? [`Would add \`${adds}\` to ${name}.`] : [`Would write ${name}:`, ...quoted(text)]),
     ];
   }
   mkdirSync(path.dirname(file), { recursive: true });
-  writeFileSync(file, text, { flag: isEdit ? 'w' : 'wx', mode: isExecutable ? 0o777 : 0o666 });
-  return [...says, isEdit ? `Added \`${PRESET_ENTRY}\` to ${name}.` : `Wrote ${name}.`];
+  writeFileSync(file, text, { flag: adds ? 'w' : 'wx', mode: isExecutable ? 0o777 : 0o666 });
+  return [...says, adds ? `Added \`${adds}\` to ${name}.` : `Wrote ${name}.`];
 }
 
 export async function runInit(args: string[]): Promise<Outcome> {
@@ -71,12 +69,11 @@ export async function runInit(args: string[]): Promise<Outcome> {
   if (since !== undefined)
     for (const { history } of found) resolveSince(since, history.entries, process.cwd());
 
+  const newest = found.flatMap(({ history }) => migrationsOf(history).at(-1)?.file ?? []);
   const changes = [
     jsonConfig(found, flagLayer(values).written as PluginSettings),
-    ...(await eslintConfigs(
-      found.flatMap(({ history }) => migrationsOf(history).at(-1)?.file ?? []),
-    )),
-    workflow(values.ci === true),
+    ...(await eslintConfigs(newest)),
+    workflow(values.ci === true, newest),
     hook(values.hook === true),
   ];
   const lines = changes.flatMap((change) => carryOut(change, values['dry-run'] === true));
