@@ -13,3 +13,12 @@ export interface Outcome {
 export function asLines(texts: Iterable<string>): string {
   return Array.from(texts, (line) => `${printable(line)}\n`).join('');
 }
+
+/** Each note is a sentence, and then any lines of code. */
+export function noteLines(notes: readonly string[][]): string[] {
+  return notes.flatMap(([sentence = '', ...code]) => [
+    '',
+    sentence,
+    ...code.map((line) => `    ${line}`),
+  ]);
+}

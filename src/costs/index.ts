@@ -109,6 +109,22 @@ export class Costs {
     });
   }
 
+  /** The upkeep of a B-tree that isn't there yet. A partial one is on a rare value. */
+  newIndex(table: Table, columns: readonly string[], isPartial: boolean) {
+    const shape = this.shape(table);
+    const index = {
+      columns: columns.map((name) => shape.column(name)),
+      distinctValues: shape.distinctKeys(columns),
+      rowShare: isPartial ? RARE_SHARE : undefined,
+    };
+    return this.#run(shape, simulator.simulateWrites, {
+      kind: 'writes',
+      table: shape.heap,
+      indexes: [index],
+      partitions: Math.max(1, this.#storedParts(table)),
+    });
+  }
+
   #storedParts(table: Table): number {
     if (!table.partitionBy) return 1;
     return this.catalog.partitionsOf(table).reduce((sum, each) => sum + this.#storedParts(each), 0);

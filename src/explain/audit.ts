@@ -54,7 +54,10 @@ export const MOST_WORTH_DOING = 10;
 const UNKNOWN_TABLES_NAMED = 5;
 
 /** What real queries suffer comes first, then the costliest, then findings with no cost. */
-export function auditEntries({ findings, histories }: Audit): AuditEntry[] {
+export function auditEntries({
+  findings,
+  histories,
+}: Pick<Audit, 'findings'> & { histories: readonly unknown[] }): AuditEntry[] {
   const unranked = findings.map((finding) => {
     const entry = entryOf(finding);
     return {

@@ -1,4 +1,4 @@
-/** Adds drafts to a history one after another, each under a name that sorts last. It writes nothing to disk. */
+/** Adds drafts to a history one after another, under names that run in that order. It writes nothing to disk. */
 import path from 'node:path';
 import type { Listed } from '../history/arrangement';
 import type { History } from '../history/history';
@@ -8,127 +8,147 @@ import { isNamedByFolder, isSql } from '../runners/file-names';
 import { versionKey } from '../runners/ordering';
 import { nextVersion, parseName, stemLike } from '../runners/writing/naming';
 import type { NewFile, Writer, WritingSite } from '../runners/writing/writer';
-import type { Files } from '../source/files';
-import { type TitledDraft } from './audit/drafts';
+import { Overlay } from '../source/overlay';
+import type { TitledDraft } from './stages';
 
 const SAMPLED_FILES = 10;
 
-/** The files on disk, and over them those that have been drafted. */
-class DraftedFiles implements Files {
-  drafted = new Map<string, NewFile>();
-
-  constructor(readonly disk: Files) {}
-
-  read(file: string): string | undefined {
-    return this.drafted.get(file)?.text ?? this.disk.read(file);
-  }
-
-  list(folder: string): string[] | undefined {
-    const inside = [...this.drafted.keys()].filter((file) => file.startsWith(folder + path.sep));
-    const names = inside.map((file) => path.relative(folder, file).split(path.sep)[0] ?? '');
-    const onDisk = this.disk.list(folder);
-    return onDisk || names.length > 0 ? [...new Set([...(onDisk ?? []), ...names])] : undefined;
-  }
+/** The migrations that have a version, and so can be followed by a new one. */
+export function versionedMigrations(history: History, runner: Runner | undefined): Listed[] {
+  return history.entries.filter(
+    (entry) =>
+      !entry.isHelper &&
+      entry.role !== 'repeatable' &&
+      parseName(entry.file) &&
+      !history.isSentByScript(entry.file) &&
+      (entry.runner ?? runner) === runner,
+  );
 }
 
+export const folderOf = (migration: string): string =>
+  path.resolve(migration, isNamedByFolder(path.basename(migration)) ? '../..' : '..');
+
+/** Takes the name of any file or folder among the migrations, as those in a language that isn't read have versions too. */
+export const versionIn = (name: string) => parseName(`${name.replace(/\.[a-z]+$/, '')}.sql`);
+
 export class Author {
-  readonly files: DraftedFiles;
+  /** The new files, and the journals that list them. */
+  readonly added = new Map<string, NewFile>();
   readonly #folder: string;
   readonly #samples: string[];
-  /** The path of the last migration, drafted ones included. */
+  readonly #taken: Set<string>;
   #last: string;
+  #lastVersion: string;
 
+  /** The new migrations run after `after`, and before `before` if that is given. */
   constructor(
     readonly history: History,
     readonly runner: Runner,
     readonly writer: Writer,
-    readonly newest: Listed,
-    readonly now: Date,
+    readonly place: { after: Listed; before?: string; now: Date },
+    readonly files = new Overlay(history.disk),
   ) {
+    const { after, before } = place;
     const { disk, entries } = history;
-    this.files = new DraftedFiles(disk);
-    this.#folder = path.resolve(
-      newest.file,
-      isNamedByFolder(path.basename(newest.file)) ? '../..' : '..',
-    );
-    const alike = entries
-      .slice(0, entries.indexOf(newest) + 1)
-      .filter(({ file }) => isSql(file) === isSql(newest.file));
-    this.#samples = alike
+    this.#folder = folderOf(after.file);
+    this.#last = after.file;
+    this.#samples = entries
+      .slice(0, entries.findIndex(({ file }) => file === after.file) + 1)
+      .filter(({ file }) => isSql(file) === isSql(after.file))
       .slice(-SAMPLED_FILES)
       .reverse()
       .map(({ file }) => disk.read(file) ?? '');
-    this.#last = newest.file;
-  }
 
-  /** Migrations in a language that isn't read have versions too. */
-  #lastVersion(): string {
-    const own = parseName(this.#last);
-    const shapeOf = (version = '') => version.replace(/\d+/g, '0');
-    const siblings = (this.files.list(this.#folder) ?? []).flatMap((name) => {
-      const other = parseName(`${name.replace(/\.[a-z]+$/, '')}.sql`);
-      return other &&
-        other.prefix === own?.prefix &&
-        shapeOf(other.version) === shapeOf(own.version)
-        ? other.version
-        : [];
+    const { prefix, version = '0' } = parseName(after.file) ?? {};
+    const shapeOf = (each: string) => each.replace(/\d+/g, '0');
+    const versions = (files.list(this.#folder) ?? []).flatMap((name) => {
+      const other = versionIn(name);
+      return other && other.prefix === prefix ? other.version : [];
     });
-    const later = (a: string, b: string) => (versionKey(b) > versionKey(a) ? b : a);
-    return siblings.reduce(later, own?.version ?? '0');
+    this.#taken = new Set(versions);
+    this.#lastVersion = versions
+      .filter((each) => before === undefined && shapeOf(each) === shapeOf(version))
+      .reduce((a, b) => (versionKey(b) > versionKey(a) ? b : a), version);
   }
 
-  site(
-    words: readonly string[],
-    version = nextVersion(this.#lastVersion(), this.now),
-  ): WritingSite {
-    const like = parseName(this.newest.file);
+  site(words: readonly string[] = [], version = this.#lastVersion): WritingSite {
+    const { after, now } = this.place;
+    const like = parseName(after.file);
     return {
       folder: this.#folder,
       stem: like ? stemLike(like, version, words) : version,
       version,
       words,
-      newest: this.newest.file,
+      newest: after.file,
+      previous: this.#last,
       samples: this.#samples,
       files: this.files,
       wraps: this.history.settings.transaction,
-      now: this.now,
+      now,
     };
   }
 
   /** Asks the runner itself, as some sort `10_` before `9_`. */
-  #comesLast(file: string): boolean {
-    const pair = [this.#last, file].map((each) => entryFor(each, this.#folder));
-    const [before, after] = pair.map(
-      this.runner.arrange(new Survey(this.#folder, pair, this.files)),
+  #runsInPlace(file: string, files: Overlay): boolean {
+    const { before } = this.place;
+    const entries = [this.#last, file, ...(before === undefined ? [] : [before])].map((each) =>
+      entryFor(each, this.#folder),
     );
-    if (!before || !after) return false;
-    return (
-      after.order > before.order &&
-      (after.version === undefined || after.version !== before.version)
-    );
+    const places = entries.map(this.runner.arrange(new Survey(this.#folder, entries, files)));
+    return places.every(({ order, version, skipped }, at) => {
+      const previous = places[at - 1];
+      if (!previous) return true;
+      const isOwnVersion = version === undefined || version !== previous.version;
+      return !skipped && order > previous.order && isOwnVersion;
+    });
   }
 
-  /** Whether it could be given a name that sorts last and that no file has. */
-  add(draft: TitledDraft): boolean {
-    const lettered = [...'abcdefghijklmnopqrstuvwxyz'].map(
-      (letter) => parseName(this.#last)?.version + letter,
-    );
-    for (const version of [undefined, ...lettered]) {
-      const before = this.files.drafted;
-      const added = this.writer.write(draft, this.site(draft.words, version));
-      const [own] = added;
-      if (
-        !own ||
-        added.some(({ file, isJournal }) => !isJournal && this.files.read(file) !== undefined)
-      )
-        continue;
-      this.files.drafted = new Map([...before, ...added.map((each) => [each.file, each] as const)]);
-      if (this.#comesLast(own.file)) {
-        this.#last = own.file;
-        return true;
-      }
-      this.files.drafted = before;
+  /** Where the next version is taken or sorts wrongly, some runners take a letter or a point after the last. */
+  *#versions(): Generator<string> {
+    const next = nextVersion(this.#lastVersion, this.place.now);
+    if (!this.#taken.has(next)) yield next;
+    const plain = this.#lastVersion.replace(/[a-z]$/, '');
+    if (parseName(this.place.after.file)?.prefix === 'V') yield `${plain}.1`;
+    for (const letter of 'abcdefghijklmnopqrstuvwxyz') yield plain + letter;
+  }
+
+  /**
+   * Gives the new migration's path, or undefined if no name would run in its place. `textFor` gives a
+   * text to take the place of the draft's.
+   */
+  add(draft: TitledDraft, textFor?: (site: WritingSite) => string | undefined): string | undefined {
+    for (const version of this.#versions()) {
+      const site = this.site(draft.words, version);
+      const written = this.writer.write(draft, site);
+      const [own] = written;
+      const isTaken = ({ file, isJournal }: NewFile) =>
+        !isJournal && this.files.read(file) !== undefined;
+      if (!own || this.#taken.has(version) || written.some(isTaken)) continue;
+      const text = textFor ? textFor(site) : own.text;
+      if (text === undefined) return undefined;
+      own.text = text;
+
+      const tried = new Overlay(this.files);
+      for (const each of written) tried.set(each.file, each.text);
+      if (!this.#runsInPlace(own.file, tried)) continue;
+      for (const each of written) this.#keep(each);
+      this.#taken.add(version);
+      this.#samples.unshift(text);
+      this.#samples.splice(SAMPLED_FILES);
+      [this.#last, this.#lastVersion] = [own.file, version];
+      return own.file;
     }
-    return false;
+    return undefined;
+  }
+
+  #keep(each: NewFile): void {
+    this.added.set(each.file, each);
+    this.files.set(each.file, each.text);
+  }
+
+  /** Brings the tool's checksums up to date with all that has changed. */
+  finish(): void {
+    for (const each of this.writer.checksums?.(this.site(), this.history.disk) ?? [])
+      this.#keep(each);
   }
 }

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import path from 'node:path';
+import type { Files } from '../source/files';
 import { BY_URL } from './lock-timeouts';
 import type { Runner } from './runner';
 import { fileAt, upText } from './writing/sql-text';
-import type { NewFile, WritingSite } from './writing/writer';
 
 const SUM = 'atlas.sum';
 const NO_TRANSACTION = '-- atlas:txmode none';
@@ -14,15 +14,11 @@ function hasDirective(text: string, directive: RegExp): boolean {
 }
 
 /** Each file's hash covers all the files up to it, and the first line covers those hashes. */
-function sumOf({ folder, files }: WritingSite, added?: NewFile): string {
+function sumOf(folder: string, files: Files): string {
   const names = (files.list(folder) ?? []).filter((name) => name.endsWith('.sql')).sort();
-  const all = names.map((name) => ({
-    file: name,
-    text: files.read(path.join(folder, name)) ?? '',
-  }));
   const [running, total] = [createHash('sha256'), createHash('sha256')];
-  const lines = [...all, ...(added ? [added] : [])].map(({ file, text }) => {
-    const name = path.basename(file);
+  const lines = names.map((name) => {
+    const text = files.read(path.join(folder, name)) ?? '';
     const hash = running.update(name).update(text).copy().digest('base64');
     total.update(name).update(hash);
     return `${name} h1:${hash}\n`;
@@ -30,9 +26,10 @@ function sumOf({ folder, files }: WritingSite, added?: NewFile): string {
   return `h1:${total.digest('base64')}\n${lines.join('')}`;
 }
 
-/** The sum is rewritten only where the same working gives the one that is there. */
-const hasKnownSum = (site: WritingSite) =>
-  site.files.read(path.join(site.folder, SUM)) === sumOf(site);
+const hasRightSum = (folder: string, files: Files) =>
+  files.read(path.join(folder, SUM)) === sumOf(folder, files);
+
+const optedOut = (text: string) => `${NO_TRANSACTION}\n\n${text}`;
 
 export const atlas: Runner = {
   name: 'atlas',
@@ -65,21 +62,16 @@ export const atlas: Runner = {
       'Atlas will stop with “added out of order”, unless it is given `--exec-order non-linear`.',
   },
   writer: {
-    write(draft, site) {
-      const own = fileAt(
-        site,
-        '.sql',
-        (draft.isConcurrent ? `${NO_TRANSACTION}\n\n` : '') + upText(draft),
-      );
-      const journal = {
-        file: path.join(site.folder, SUM),
-        text: sumOf(site, own),
-        isJournal: true,
-      };
-      return hasKnownSum(site) ? [own, journal] : [own];
-    },
-    notes: (site) => [
-      `Add the indexes to your desired schema too${hasKnownSum(site) ? '' : ', and run `atlas migrate hash`'}.`,
+    write: (draft, site) => [
+      fileAt(site, '.sql', draft.isConcurrent ? optedOut(upText(draft)) : upText(draft)),
     ],
+    optOut: ({ file, text }) => [{ file, text: optedOut(text) }],
+    // The sum is rewritten only where the same working gives the one that was there.
+    checksums: ({ folder, files }, before) =>
+      hasRightSum(folder, before)
+        ? [{ file: path.join(folder, SUM), text: sumOf(folder, files), isJournal: true }]
+        : [],
+    notes: ({ folder, files }) => (hasRightSum(folder, files) ? [] : ['Run `atlas migrate hash`.']),
+    schemaChanges: () => ['Add the indexes to your desired schema too.'],
   },
 };

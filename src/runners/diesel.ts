@@ -6,6 +6,8 @@ import { fileAt, pairedFiles } from './writing/sql-text';
 const NAME = /(?:^|\/)up\.sql$/;
 const GENERATED_NAME = /(?:^|\/)\d[\d-]*_[^/]*\/up\.sql$/;
 
+const NO_TRANSACTION = 'run_in_transaction = false\n';
+
 export const diesel: Runner = {
   name: 'diesel',
   title: 'Diesel',
@@ -38,11 +40,12 @@ export const diesel: Runner = {
   },
   writer: {
     onePerMigration: true,
+    optOut: ({ file }) => [
+      { file: path.join(path.dirname(file), 'metadata.toml'), text: NO_TRANSACTION },
+    ],
     write: (draft, site) => [
       ...pairedFiles(draft, site, (part) => `/${part}.sql`),
-      ...(draft.isConcurrent
-        ? [fileAt(site, '/metadata.toml', 'run_in_transaction = false\n')]
-        : []),
+      ...(draft.isConcurrent ? [fileAt(site, '/metadata.toml', NO_TRANSACTION)] : []),
     ],
   },
 };

@@ -112,6 +112,7 @@ export const flyway: Runner = {
   },
   writer: {
     write: (draft, site) => [fileAt(site, '.sql', upText(draft))],
-    notes: () => [`Deploy it with \`group\` off, ${OWN_LOCK}.`],
+    refusesMixture: true,
+    notes: (_, commits) => (commits ? [`Deploy it with \`group\` off, ${OWN_LOCK}.`] : []),
   },
 };

@@ -24,8 +24,9 @@ export const golangMigrate: Runner = {
   writer: {
     onePerMigration: true,
     write: (draft, site) => pairedFiles(draft, site),
-    notes: () => [
-      'If a build fails, drop its index, and `migrate force` the version before it to retry.',
-    ],
+    notes: (_, commits) =>
+      commits
+        ? ['If a build fails, drop its index, and `migrate force` the version before it to retry.']
+        : [],
   },
 };

@@ -42,7 +42,7 @@ export const goose: Runner = {
   writer: {
     write(draft, site) {
       const top = draft.isConcurrent ? `${NO_TRANSACTION}\n` : '';
-      return markedFile(draft, site, `${top}-- +goose Up`, '-- +goose Down');
+      return markedFile(draft, site, `${top}-- +goose Up`, '-- +goose Down', '-- +goose');
     },
   },
 };

@@ -35,7 +35,7 @@ export const mikroOrm: Runner = {
         ...(draft.isConcurrent
           ? [`isTransactional()${script.typed('boolean')} {`, ['return false;'], '}']
           : []),
-        ...script.methods(draft, '', (part) => script.sending(part, draft, send)),
+        ...script.methods(draft, '', (part) => script.sending(part, send)),
       ];
       const overrides = site.samples[0]?.includes('override ') === true;
       return [
@@ -54,8 +54,12 @@ export const mikroOrm: Runner = {
         ]),
       ];
     },
-    notes: () => [
-      "Deploy it alone, or set `allOrNothing: false`: a concurrent build waits for the locks of MikroORM's outer transaction. Add an @Index for each to your entities.",
-    ],
+    notes: (_, commits) =>
+      commits
+        ? [
+            "Deploy it alone, or set `allOrNothing: false`: a concurrent build waits for the locks of MikroORM's outer transaction.",
+          ]
+        : [],
+    schemaChanges: () => ['Add an @Index for each to your entities.'],
   },
 };

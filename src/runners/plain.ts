@@ -64,8 +64,8 @@ export const plainSql: Runner = {
       const up = markers.find((marker) => /\bup\b/i.test(marker))?.trim() ?? '';
       return down ? markedFile(draft, site, up, down) : [fileAt(site, '.sql', upText(draft))];
     },
-    notes: ({ wraps }) =>
-      wraps
+    notes: ({ wraps }, commits) =>
+      wraps || !commits
         ? []
         : [
             'Its statements have to be sent one at a time and outside a transaction, as psql does. If your tool does otherwise, write it with --runner or `--transaction true`.',

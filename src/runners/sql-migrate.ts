@@ -43,7 +43,13 @@ export const sqlMigrate: Runner = {
   writer: {
     write(draft, site) {
       const option = draft.isConcurrent ? ' notransaction' : '';
-      return markedFile(draft, site, `-- +migrate Up${option}`, `-- +migrate Down${option}`);
+      return markedFile(
+        draft,
+        site,
+        `-- +migrate Up${option}`,
+        `-- +migrate Down${option}`,
+        '-- +migrate',
+      );
     },
   },
 };

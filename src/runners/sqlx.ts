@@ -39,6 +39,6 @@ export const sqlx: Runner = {
         ? pairedFiles(draft, site, undefined, top)
         : [fileAt(site, '.sql', top + upText(draft))];
     },
-    notes: () => [`\`${NO_TRANSACTION}\` needs sqlx 0.8 or later.`],
+    notes: (_, commits) => (commits ? [`\`${NO_TRANSACTION}\` needs sqlx 0.8 or later.`] : []),
   },
 };

@@ -18,6 +18,9 @@ Exits with 0 whatever it finds, and 2 on misuse.
   --html file                            write it as one self-contained page
   --write                                write the migration that indexes the foreign keys
     --dry-run                            print the files instead
+    --top N                              only the first N findings of the report that it can mend
+    --table name                         only this table's; may be repeated
+    --index-queries                      also build the indexes that a snapshot's real queries lack
     --drop-redundant                     also drop indexes that others make unnecessary
     --drop-unused                        also drop indexes that the snapshot shows unscanned
     --replace-boolean                    also replace boolean indexes with partial ones
@@ -25,6 +28,9 @@ Exits with 0 whatever it finds, and 2 on misuse.
 ${CONFIG_HELP}${SETTINGS_HELP}`;
 
 const WRITE_FLAGS = {
+  top: { type: 'string' },
+  table: { type: 'string', multiple: true },
+  'index-queries': { type: 'boolean' },
   'drop-redundant': { type: 'boolean' },
   'drop-unused': { type: 'boolean' },
   'replace-boolean': { type: 'boolean' },

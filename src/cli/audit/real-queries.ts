@@ -11,6 +11,7 @@ import { BLCKSZ, counted, formatBytes } from '../../simulator';
 import { positionsIn, SCRIPT_LINE_END, SQL_LINE_END } from '../../source/lines';
 import { relativePath } from '../paths';
 import type { Audited } from './gather';
+import { writtenBy } from './mend-flags';
 
 const RULE = 'require-index-for-filter';
 
@@ -58,24 +59,36 @@ function findingFor(wanted: Wanted, { history, folder }: Audited, costs: Costs):
     table: tableName(table),
     subject,
     action: `Index ${tableName(table)}${definition} for ${counted(wanted.calls, 'real call')}`,
+    writtenBy: writtenBy('indexFilter'),
     measured: measuredOf(wanted),
   };
 }
 
-/** `findings` are the history's own, in the same order. */
-export function withRealQueries(findings: AuditFinding[], audited: Audited): AuditFinding[] {
+/** A finding of the audit, with what it is about. */
+export interface Advice {
+  finding: AuditFinding;
+  standing: Standing;
+}
+
+export function withRealQueries(own: Advice[], audited: Audited): Advice[] {
   const { catalog, settings } = audited.history;
   const costs = new Costs(catalog, settings);
   const all = wantedIndexes(settings.snapshot?.queries ?? [], costs, DEFAULT_MAX_VALUES);
-  const standings = audited.findings.map(({ standing }) => standing);
-  const known = findings.map((finding, at) => {
-    const wanted = all.find((each) => standings[at] && isFor(standings[at], each));
-    if (!wanted) return finding;
+  const known = own.map(({ finding, standing }) => {
+    const wanted = all.find((each) => isFor(standing, each));
+    if (!wanted) return { finding, standing };
     const message = `${finding.message.slice(0, -finding.remedy.length)}${spending(wanted)} ${finding.remedy}`;
-    return { ...finding, message, measured: measuredOf(wanted) };
+    return { finding: { ...finding, message, measured: measuredOf(wanted) }, standing };
   });
   const isNew = (wanted: Wanted) =>
-    !wanted.isForJoins && !standings.some((standing) => isFor(standing, wanted));
+    !wanted.isForJoins && !own.some(({ standing }) => isFor(standing, wanted));
   const more = audited.rules[RULE]?.level === 'off' ? [] : all.filter(isNew);
-  return [...known, ...more.map((wanted) => findingFor(wanted, audited, costs))];
+  return [
+    ...known,
+    ...more.map((wanted): Advice => {
+      const { table, column, definition } = wanted;
+      const mend = { kind: 'indexFilter', column, definition } as const;
+      return { finding: findingFor(wanted, audited, costs), standing: { table, mend } };
+    }),
+  ];
 }

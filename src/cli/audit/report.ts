@@ -1,16 +1,17 @@
 import { keyNames, tableName } from '../../catalog';
-import type { Audit, AuditFinding } from '../../explain';
+import type { Audit } from '../../explain';
 import { KEY_STEPS } from '../../repair/audit/key-steps';
 import type { Mend } from '../../repair/audit/standing';
 import type { Settings } from '../../settings';
 import { formatCount } from '../../simulator';
 import type { Audited } from './gather';
-import { withRealQueries } from './real-queries';
-import { OPTIONAL_MENDS } from './write';
+import { writtenBy } from './mend-flags';
+import { withRealQueries, type Advice } from './real-queries';
 
 function actionFor(mend: Mend, table: string): string {
   if (mend.kind === 'indexKey')
     return `Index the foreign key ${table}(${mend.key.columns.join(', ')})`;
+  if (mend.kind === 'indexFilter') return `Index ${table}${mend.definition}`;
   const { name } = mend.index;
   return {
     dropRedundant: `Drop the redundant index ${name}`,
@@ -20,29 +21,26 @@ function actionFor(mend: Mend, table: string): string {
   }[mend.kind];
 }
 
-function writtenBy(kind: Mend['kind'] | undefined): string | undefined {
-  if (kind === 'indexKey') return '--write';
-  const flag = Object.entries(OPTIONAL_MENDS).find(([, each]) => each === kind)?.[0];
-  return flag && `--write --${flag}`;
-}
-
-function findingsIn({ folder, findings }: Audited): AuditFinding[] {
-  return findings.map(({ finding, standing: { table, mend } }) => {
+export function adviceIn(audited: Audited): Advice[] {
+  const own = audited.findings.map(({ finding, standing }) => {
+    const { table, mend } = standing;
     const subject = /`(.*?)`/.exec(finding.message)?.[1] ?? tableName(table);
     const rule = finding.ruleId.replace(/.*\//, '');
     // The rule's own remedy may be to edit the migration, which has shipped by now.
     const remedy = mend?.kind === 'dropRedundant' ? `Drop \`${mend.index.name}\`.` : finding.remedy;
-    return {
+    const listed = {
       ...finding,
       message: finding.message.slice(0, -finding.remedy.length) + remedy,
       remedy,
-      history: folder,
+      history: audited.folder,
       table: tableName(table),
       subject,
       action: mend ? actionFor(mend, tableName(table)) : `Look at ${subject} (${rule})`,
       writtenBy: writtenBy(mend?.kind),
     };
+    return { finding: listed, standing };
   });
+  return withRealQueries(own, audited);
 }
 
 function sizesBy({ snapshot, assumedRows, rowsByTable }: Settings): string {
@@ -59,7 +57,7 @@ export function reportOf(all: readonly Audited[]): Audit {
     findings.some(({ standing }) => standing.mend?.kind === 'replaceKey'),
   );
   return {
-    findings: all.flatMap((audited) => withRealQueries(findingsIn(audited), audited)),
+    findings: all.flatMap(adviceIn).map(({ finding }) => finding),
     histories: all.map(({ history, folder, migrations, unread }) => {
       const tables = history.catalog
         .tables()

@@ -1,27 +1,19 @@
 /** `audit --write`: saves or prints the migrations that mend each history. */
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import path from 'node:path';
 import { keyNames, tableName } from '../../catalog';
+import { Costs } from '../../costs';
 import { filesFor, type Written } from '../../repair/audit/files';
 import { KEY_STEPS } from '../../repair/audit/key-steps';
-import type { Mend } from '../../repair/audit/standing';
 import { planFor } from '../../repair/audit/plan';
 import type { NewFile } from '../../runners/writing/writer';
-import { counted } from '../../simulator';
+import { counted, formatBytes, formatCount } from '../../simulator';
 import { UsageError } from '../flags';
+import { noteLines } from '../outcome';
 import { relativePath } from '../paths';
+import { saveFiles } from '../save-files';
+import { chooseMends, type Choice } from './choose';
 import type { Audited } from './gather';
 
-/** What is mended only when its flag is given. */
-export const OPTIONAL_MENDS = {
-  'drop-redundant': 'dropRedundant',
-  'drop-unused': 'dropUnused',
-  'replace-boolean': 'replaceBoolean',
-} as const satisfies Record<string, Mend['kind']>;
-
-type WriteFlags = Partial<Record<keyof typeof OPTIONAL_MENDS | 'dry-run', boolean>> & {
-  rare?: string[];
-};
+type WriteFlags = Choice & { 'dry-run'?: boolean; rare?: string[] };
 
 function rareValuesIn(written: readonly string[], all: readonly Audited[]): Map<string, boolean> {
   const columns = all
@@ -38,24 +30,6 @@ function rareValuesIn(written: readonly string[], all: readonly Audited[]): Map<
       );
     }),
   );
-}
-
-/** All or none. A journal goes last, so that it never lists a file that isn't there. */
-function save(files: readonly NewFile[]): void {
-  const made: string[] = [];
-  try {
-    for (const { file, text, isJournal } of files.toSorted(
-      (a, b) => Number(a.isJournal ?? false) - Number(b.isJournal ?? false),
-    )) {
-      const folder = mkdirSync(path.dirname(file), { recursive: true });
-      if (folder) made.push(folder);
-      writeFileSync(file, text, { flag: isJournal ? 'w' : 'wx' });
-      if (!isJournal) made.push(file);
-    }
-  } catch (error) {
-    for (const each of made) rmSync(each, { recursive: true, force: true });
-    throw error;
-  }
 }
 
 function fileLines({ file, text, isJournal }: NewFile, isDryRun: boolean): string[] {
@@ -77,14 +51,27 @@ function outcomeOf({ folder }: Audited, { files, indexes, notes }: Written): str
   return `In all, that builds ${counted(indexes.length - dropped, 'index', 'indexes')} and drops ${dropped}.`;
 }
 
-function leftAlone({ findings, unread }: Audited, flags: WriteFlags): string[] {
-  const count = (kind: Mend['kind']) =>
-    findings.filter(({ standing }) => standing.mend?.kind === kind).length;
-  const keys = count('replaceKey');
+/** What the new indexes take in space, and add to inserts. */
+function upkeepOf({ history }: Audited, { indexes }: Written): string[] {
+  const costs = new Costs(history.catalog, history.settings);
+  const all = indexes
+    .filter(({ isDropped }) => !isDropped)
+    .map(({ table, columns, predicate }) =>
+      costs.newIndex(table, columns, predicate !== undefined),
+    );
+  const [first] = all;
+  if (!first) return [];
+  const total = (key: 'indexBytes' | 'indexWalBytes') =>
+    formatBytes(all.reduce((sum, cost) => sum + cost[key], 0));
+  const basis = all.every((cost) => cost.basis === first.basis) ? ` (${first.basis})` : '';
   return [
-    ...Object.entries(OPTIONAL_MENDS)
-      .filter(([flag, kind]) => !(flag in flags) && count(kind) > 0)
-      .map(([flag, kind]) => `Add --${flag} to mend ${counted(count(kind), 'more finding')}.`),
+    `What it builds takes ${total('indexBytes')}, and adds ${total('indexWalBytes')} of WAL to ${formatCount(first.inserts)} inserts into each of those tables after a checkpoint${basis}.`,
+  ];
+}
+
+function leftAlone({ findings, unread }: Audited): string[] {
+  const keys = findings.filter(({ standing }) => standing.mend?.kind === 'replaceKey').length;
+  return [
     ...(unread.size > 0
       ? [
           `Findings may be missed, as ${counted(unread.size, 'file')} can't be read in full. \`check\` shows where.`,
@@ -102,33 +89,24 @@ function leftAlone({ findings, unread }: Audited, flags: WriteFlags): string[] {
 
 /** Gives the lines to print. */
 export function writeMigrations(all: readonly Audited[], flags: WriteFlags): string[] {
-  const kinds = new Set(
-    Object.entries(OPTIONAL_MENDS).flatMap(([flag, kind]) => (flag in flags ? kind : [])),
-  );
   const rareValues = rareValuesIn(flags.rare ?? [], all);
   const isDryRun = flags['dry-run'] === true;
-  return all.flatMap((audited) => {
-    const { history, findings } = audited;
-    const { snapshot } = history.settings;
-    if (kinds.has('dropUnused') && !snapshot)
-      throw new UsageError('--drop-unused needs a snapshot, which --statistics names.');
-    const plan = planFor(
-      findings.map(({ standing }) => standing),
-      history.catalog,
-      { kinds, rareValues, snapshot },
-    );
-    const written = filesFor(plan, history, new Date());
-    if (!isDryRun) save(written.files);
-    return [
-      ...written.files.flatMap((file) => fileLines(file, isDryRun)),
-      outcomeOf(audited, written),
-      ...written.notes.flatMap(([sentence = '', ...code]) => [
-        '',
-        sentence,
-        ...code.map((line) => `    ${line}`),
-      ]),
-      ...(written.notes.length > 0 ? [''] : []),
-      ...leftAlone(audited, flags),
-    ];
+  const plans = chooseMends(all, flags).map(({ audited, chosen, leftOut }) => {
+    const { history } = audited;
+    const plan = planFor(chosen, history.catalog, {
+      rareValues,
+      snapshot: history.settings.snapshot,
+    });
+    return { audited, leftOut, written: filesFor(plan, history, new Date()) };
   });
+  if (!isDryRun) saveFiles(plans.flatMap(({ written }) => written.files));
+  return plans.flatMap(({ audited, leftOut, written }) => [
+    ...written.files.flatMap((file) => fileLines(file, isDryRun)),
+    outcomeOf(audited, written),
+    ...upkeepOf(audited, written),
+    ...noteLines(written.notes),
+    ...(written.notes.length > 0 ? [''] : []),
+    ...leftOut,
+    ...leftAlone(audited),
+  ]);
 }

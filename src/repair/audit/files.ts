@@ -1,11 +1,12 @@
 /** The files that carry out a plan under a history's runner, and what to tell the user about them. */
 import type { History } from '../../history/history';
 import { isSql } from '../../runners/file-names';
-import { parseName } from '../../runners/writing/naming';
 import type { NewFile } from '../../runners/writing/writer';
 import { isPlaceholder, withPlaceholdersOf } from '../../sql/placeholders';
-import { Author } from '../author';
-import { buildSql, draftsOf, dropSql, storedParts, type Sending } from './drafts';
+import { buildSql, dropSql, storedParts } from '../actions';
+import { Author, versionedMigrations } from '../author';
+import { outsideUnder } from '../stages';
+import { draftsOf, sqlOf } from './drafts';
 import type { Plan, PlannedIndex } from './plan';
 
 /** It would end a comment, or split a statement, in some runner's file. */
@@ -23,7 +24,7 @@ export interface Written {
 function statementsOf(indexes: readonly PlannedIndex[]): string[] {
   return indexes
     .flatMap(storedParts)
-    .map((index) => `${(index.isDropped ? dropSql : buildSql)(index)};`);
+    .map((index) => `${(index.isDropped ? dropSql : buildSql)(sqlOf(index))};`);
 }
 
 function partitionNotes(indexes: readonly PlannedIndex[]): string[][] {
@@ -47,27 +48,17 @@ export function filesFor(plan: Plan, history: History, now: Date): Written {
   });
 
   const { runner } = history;
-  const newest = history.entries.findLast(
-    (entry) =>
-      !entry.isHelper &&
-      entry.role !== 'repeatable' &&
-      parseName(entry.file) &&
-      !history.isSentByScript(entry.file) &&
-      (entry.runner ?? runner) === runner,
-  );
+  const newest = versionedMigrations(history, runner).at(-1);
   if (!runner?.writer)
     return nothing("No migration was written, as its tool isn't known. Name it with --runner.");
   if (!newest)
     return nothing('No migration was written, as the others have no versions to follow.');
 
   const { writer } = runner;
-  const restored = (text: string) =>
-    isSql(newest.file)
-      ? withPlaceholdersOf(
-          history.entries.map(({ file }) => history.disk.read(file) ?? ''),
-          text,
-        )
-      : text;
+  const samples = isSql(newest.file)
+    ? history.entries.map(({ file }) => history.disk.read(file) ?? '')
+    : [];
+  const restored = (text: string) => withPlaceholdersOf(samples, text);
   const isWritable = (index: PlannedIndex) => {
     const text = [...statementsOf([index]), index.why, index.table.name].join(' ');
     return !UNSAFE.test(text) && !(isPlaceholder(text) && isPlaceholder(restored(text)));
@@ -76,28 +67,23 @@ export function filesFor(plan: Plan, history: History, now: Date): Written {
   notes.push(
     ...byHand(
       "Some names are known only at run time, or can't be written safely.",
-      plan.indexes.filter((index) => !indexes.includes(index)),
+      plan.indexes.filter((index) => !isWritable(index)),
     ),
   );
   if (indexes.length === 0) return { files: [], indexes, notes };
 
-  const author = new Author(history, runner, writer, newest, now);
-  const site = author.site([]);
-  const sending: Sending =
-    writer.leavesTransaction?.(site) === false
-      ? 'never'
-      : writer.onePerMigration
-        ? 'alone'
-        : 'together';
-  const drafts = draftsOf(indexes, sending);
+  const author = new Author(history, runner, writer, { after: newest, now });
+  const site = author.site();
+  const outside = outsideUnder(runner, site);
+  const drafts = draftsOf(indexes, outside);
   const changes = drafts.flatMap((draft) => draft.changes);
   const schemaChanges = writer.schemaChanges?.(changes, site);
   notes.push(
-    ...(writer.notes?.(site) ?? []).map((sentence) => [sentence]),
+    ...(writer.notes?.(site, true) ?? []).map((sentence) => [sentence]),
     ...partitionNotes(indexes),
     ...(schemaChanges ? [schemaChanges] : []),
   );
-  if (sending === 'never') {
+  if (outside === 'nothing') {
     notes.push(
       ...byHand(
         `${runner.title} has no way out of its transaction, so the migration builds only on tables that are all but empty, and stops on others until the index is there.`,
@@ -114,7 +100,8 @@ export function filesFor(plan: Plan, history: History, now: Date): Written {
       ),
     };
 
-  const files = [...author.files.drafted.values()].map((each) =>
+  author.finish();
+  const files = [...author.added.values()].map((each) =>
     isPlaceholder(each.text) && !each.isJournal ? { ...each, text: restored(each.text) } : each,
   );
   return {

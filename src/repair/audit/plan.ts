@@ -14,11 +14,12 @@ import { bareConstant } from '../../sql/expression';
 import { quoteIdentifier } from '../../sql/quote';
 import type { Snapshot } from '../../statistics/snapshot';
 import { columnList, definitionSql } from './index-sql';
-import type { Mend, Standing } from './standing';
+import type { Standing } from './standing';
 import { sharedIndexes } from './shared-indexes';
 
 export interface PlannedIndex {
   isDropped: boolean;
+  isForKey?: boolean;
   table: Table;
   name: string;
   columns: string[];
@@ -40,8 +41,6 @@ export interface Plan {
 }
 
 export interface Wishes {
-  /** What to mend besides foreign keys. */
-  kinds: ReadonlySet<Mend['kind']>;
   /** The rare value of a boolean column, by `table.column`. */
   rareValues: ReadonlyMap<string, boolean>;
   snapshot?: Snapshot;
@@ -66,14 +65,21 @@ class Planner {
     );
   }
 
-  #indexOn(table: Table, columns: string[], why: string, predicate?: string): PlannedIndex {
+  #indexOn(
+    table: Table,
+    columns: string[],
+    why: string,
+    { predicate, keys = columnList(columns) }: { predicate?: string; keys?: string } = {},
+  ): PlannedIndex {
     const isTaken = (name: string) => this.#taken.has(`${table.schema}.${name}`);
     const name = chooseIndexName(this.catalog, table, columns, undefined, isTaken);
     this.#taken.add(`${table.schema}.${name}`);
-    const definition = columnList(columns) + (predicate ? ` WHERE ${predicate}` : '');
+    const definition = keys + (predicate ? ` WHERE ${predicate}` : '');
     const parts =
       table.partitionBy &&
-      this.catalog.partitionsOf(table).map((part) => this.#indexOn(part, columns, why, predicate));
+      this.catalog
+        .partitionsOf(table)
+        .map((part) => this.#indexOn(part, columns, why, { predicate, keys }));
     return { isDropped: false, table, name, columns, predicate, definition, why, parts };
   }
 
@@ -83,8 +89,17 @@ class Planner {
         keys.flatMap(({ references }) => this.catalog.table(references) ?? []),
       );
       const why = `For the foreign key${keys.length > 1 ? 's' : ''} to ${[...parents].map(tableName).join(' and ')}.`;
-      this.builds.push(this.#indexOn(table, columns, why));
+      this.builds.push({ ...this.#indexOn(table, columns, why), isForKey: true });
     }
+  }
+
+  indexFilter(table: Table, column: string, keys: string): void {
+    const why = `For real queries that filter on ${column}.`;
+    const isServed = this.builds.some(
+      (other) =>
+        other.table === table && other.columns[0] === column && keys === columnList([column]),
+    );
+    if (!isServed) this.builds.push(this.#indexOn(table, [column], why, { keys }));
   }
 
   /** Whether it can be dropped with no lock that blocks, and built again by the down part. */
@@ -122,7 +137,8 @@ class Planner {
     const subject = `${tableName(table)}.${column}`;
     const given = this.wishes.rareValues.get(subject);
     // Most rows keep their default.
-    const rare = given ?? !/^t/i.test(String(bareConstant(columnNamed(table, column)?.default)));
+    const rare =
+      given ?? !/^\s*(t|y|on|1)/i.test(String(bareConstant(columnNamed(table, column)?.default)));
     if (!this.drop(table, index, 'A partial index takes its place.')) return;
     const predicate = `${rare ? '' : 'NOT '}${quoteIdentifier(column)}`;
     const why = `In place of ${index.name}, for the rows where ${column} is ${rare}.`;
@@ -132,7 +148,7 @@ class Planner {
         other.predicate === predicate &&
         other.columns.join() === columns.join(),
     );
-    if (!isPlanned) this.builds.push(this.#indexOn(table, columns, why, predicate));
+    if (!isPlanned) this.builds.push(this.#indexOn(table, columns, why, { predicate }));
     if (given === undefined) {
       this.byHand.push(
         `Check that ${rare} is the rare value of ${subject}. If it isn't, give --rare ${subject}=${!rare}.`,
@@ -151,7 +167,8 @@ export function planFor(findings: readonly Standing[], catalog: Catalog, wishes:
   for (const [table, keys] of keysByTable) planner.indexKeys(table, keys);
 
   for (const { table, mend } of findings) {
-    if (!mend || !wishes.kinds.has(mend.kind)) continue;
+    if (!mend) continue;
+    if (mend.kind === 'indexFilter') planner.indexFilter(table, mend.column, mend.definition);
     if (mend.kind === 'replaceBoolean') planner.replaceBoolean(table, mend.index);
     if (mend.kind === 'dropRedundant')
       planner.drop(table, mend.index, 'Another index serves the same searches.');

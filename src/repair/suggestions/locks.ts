@@ -2,6 +2,7 @@
 import { keyNames } from '../../catalog';
 import { insert, together, type Replacements } from '../../source/replacements';
 import { quoteIdentifier } from '../../sql/quote';
+import { adoptionClause, buildSql, dropSql } from '../actions';
 import { asRaw, editBuilder } from './builder-calls';
 import type { EditOf } from './edit';
 import { type Place } from './place';
@@ -43,7 +44,7 @@ export function concurrently(place: Place, edit: EditOf<'concurrently'>): Replac
 export function dropBeforeRetry(place: Place, { change }: EditOf<'dropBeforeRetry'>): Replacements {
   const { site, table, index } = change;
   if (place.migration.transactions.has(site.step)) return undefined;
-  const sql = `DROP INDEX CONCURRENTLY IF EXISTS ${place.nameOf(table, index.name)}`;
+  const sql = dropSql({ schemaPrefix: '', name: place.nameOf(table, index.name) });
   return addStatement(place, sql, 'before', site.step);
 }
 
@@ -75,8 +76,9 @@ export function usingIndex(place: Place, { change }: EditOf<'usingIndex'>): Repl
   const name = quoteIdentifier(index.name);
   const target = place.nameOf(table);
   const columns = keyNames(index).map(quoteIdentifier).join(', ');
-  const build = `CREATE UNIQUE INDEX CONCURRENTLY ${name} ON ${target} (${columns})`;
-  const adopt = `ADD CONSTRAINT ${name} UNIQUE USING INDEX ${name}`;
+  const definition = `(${columns})`;
+  const build = buildSql({ name, schemaPrefix: '', table: target, unique: true, definition });
+  const adopt = adoptionClause(name, 'UNIQUE');
   return together(
     addBuild(place, build, 'before', step),
     place.isSqlFile

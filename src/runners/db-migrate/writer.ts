@@ -9,7 +9,7 @@ export const dbMigrateWriter: Writer = {
     const parameter = `db${script.typed('{ runSql(sql: string): Promise<unknown> }')}`;
     const functions = script.functions(draft, parameter, (part) => [
       isWrapped && send(script.literal('COMMIT')),
-      ...script.sending(part, draft, send),
+      ...script.sending(part, send),
       isWrapped && send(script.literal('BEGIN')),
     ]);
     return [script.file(draft, functions)];

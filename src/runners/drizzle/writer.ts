@@ -68,12 +68,29 @@ function nextSnapshot(changes: readonly IndexChange[], site: WritingSite): NewFi
   return [{ file: path.join(meta, `${site.version}_snapshot.json`), text }];
 }
 
+/** Drizzle skips a migration that is no newer than the last one applied, so `when` has to rise. */
+function withEntry(entries: Journal['entries'], site: WritingSite): Journal['entries'] {
+  const previous = path.basename(site.previous, '.sql');
+  const at = entries.findIndex(({ tag }) => tag === previous) + 1 || entries.length;
+  const earlier = entries.slice(0, at);
+  const idx = (earlier.at(-1)?.idx ?? at - 1) + 1;
+  const when = Math.max(site.now.getTime(), ...earlier.map((entry) => (entry.when ?? 0) + 1));
+  const later = entries.slice(at).map((entry, gap) => ({
+    ...entry,
+    idx: idx + gap + 1,
+    when: Math.max(entry.when ?? 0, when + gap + 1),
+  }));
+  const added = { ...earlier.at(-1), idx, when, tag: site.stem, breakpoints: true };
+  return [...earlier, added, ...later];
+}
+
 export const drizzleWriter: Writer = {
   write(draft, site) {
     const up = draft.isConcurrent
       ? [{ statements: ['COMMIT'] }, ...draft.up, { statements: ['BEGIN'] }]
       : draft.up;
-    const text = sqlText(up, draft.header, `;${BREAKPOINT}`);
+    const ended = (statement: string) => `${statement};${BREAKPOINT}`;
+    const text = `${sqlText(up, draft.header, ended).slice(0, -BREAKPOINT.length - 1)}\n`;
     const file = path.join(site.folder, JOURNAL);
     const journal = jsonAt<Journal>(site, file);
     if (!journal)
@@ -81,26 +98,20 @@ export const drizzleWriter: Writer = {
         fileAt(site, site.newest.endsWith('migration.sql') ? '/migration.sql' : '.sql', text),
       ];
 
-    const { entries } = journal;
-    const last = entries.at(-1);
-    // Drizzle skips a migration that is no newer than the last one applied.
-    const when = Math.max(site.now.getTime(), ...entries.map((entry) => (entry.when ?? 0) + 1));
-    const entry = {
-      ...last,
-      idx: (last?.idx ?? entries.length - 1) + 1,
-      when,
-      tag: site.stem,
-      breakpoints: true,
-    };
+    const entries = withEntry(journal.entries, site);
+    const isLast = entries.at(-1)?.tag === site.stem;
     return [
       fileAt(site, '.sql', text),
-      ...nextSnapshot(draft.changes, site),
-      { file, text: asJson({ ...journal, entries: [...entries, entry] }), isJournal: true },
+      ...(isLast && draft.changes.length > 0 ? nextSnapshot(draft.changes, site) : []),
+      { file, text: asJson({ ...journal, entries }), isJournal: true },
     ];
   },
-  notes: () => [
-    "It commits Drizzle's transaction before it builds, so earlier migrations of the same deploy stay applied if it fails.",
-  ],
+  notes: (_, commits) =>
+    commits
+      ? [
+          "It commits Drizzle's transaction, so earlier migrations of the same deploy stay applied if it fails.",
+        ]
+      : [],
   schemaChanges: (changes, site) => [
     nextSnapshot([], site).length > 0
       ? 'Change the schema file too, or `drizzle-kit generate` will undo this:'

@@ -5,6 +5,8 @@ import type { Writer } from '../writing/writer';
 export const withoutBindings = (sql: string): string => sql.replaceAll('?', '\\?');
 
 export const knexWriter: Writer = {
+  escape: withoutBindings,
+  transactionCall: (handle) => `${handle}.transaction(async (${handle}) =>`,
   write(draft, site) {
     const script = new Script(site);
     const send = (sql: string) => `await knex.raw(${sql});`;
@@ -18,7 +20,7 @@ export const knexWriter: Writer = {
         draft.isConcurrent && script.exportedValue('config', '{ transaction: false }'),
         ...script.functions(draft, `knex${script.typed('Knex')}`, (part) => [
           onlyPostgres,
-          ...script.sending(part, draft, send, withoutBindings),
+          ...script.sending(part, send, withoutBindings),
         ]),
       ]),
     ];

@@ -89,6 +89,7 @@ export const lucid: Runner = {
     coversDown: true,
   },
   writer: {
+    escape: withoutBindings,
     write(draft, site) {
       const script = new Script(site);
       // Each major version has the base class in another place.
@@ -103,9 +104,7 @@ export const lucid: Runner = {
           `${script.isModule ? 'export default' : 'module.exports ='} class extends ${base} {`,
           [
             draft.isConcurrent && `${OPT_OUT};`,
-            ...script.methods(draft, '', (part) =>
-              script.sending(part, draft, send, withoutBindings),
-            ),
+            ...script.methods(draft, '', (part) => script.sending(part, send, withoutBindings)),
           ],
           '}',
         ]),

@@ -3,6 +3,11 @@ import { markedFile } from '../writing/sql-text';
 import type { Writer } from '../writing/writer';
 
 export const nodePgMigrateWriter: Writer = {
+  // These two run at once, and so before all that the migration queues.
+  commit: (handle, script) => ({
+    before: [`await ${handle}.db.query(${script.literal('COMMIT')});`],
+    after: [`await ${handle}.db.query(${script.literal('BEGIN')});`],
+  }),
   write(draft, site) {
     const isSql = site.newest.endsWith('.sql');
     if (isSql && !draft.isConcurrent)
@@ -13,10 +18,7 @@ export const nodePgMigrateWriter: Writer = {
     const functions = script.functions(
       draft,
       `pgm${script.typed('MigrationBuilder')}`,
-      (part) => [
-        draft.isConcurrent && 'pgm.noTransaction();',
-        ...script.sending(part, draft, send),
-      ],
+      (part) => [draft.isConcurrent && 'pgm.noTransaction();', ...script.sending(part, send)],
       false,
     );
     return [

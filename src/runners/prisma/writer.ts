@@ -40,9 +40,12 @@ function schemaLine(
 export const prismaWriter: Writer = {
   onePerMigration: true,
   write: (draft, site) => [fileAt(site, '/migration.sql', upText(draft))],
-  notes: () => [
-    'If a build fails, drop its index, and run `prisma migrate resolve --rolled-back` before the retry.',
-  ],
+  notes: (_, commits) =>
+    commits
+      ? [
+          'If a build fails, drop its index, and run `prisma migrate resolve --rolled-back` before the retry.',
+        ]
+      : [],
   schemaChanges(changes, site) {
     const models = modelsNear(site);
     // Prisma passes over partial indexes.

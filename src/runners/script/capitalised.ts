@@ -1,9 +1,9 @@
 import { tokensOf } from '../../sql/lexer';
 
 const KEYWORDS = new Set(
-  `action add alter cascade check constraint create default deferrable deferred delete drop exists
-  foreign if immediate index initially key no not null on references restrict set table unique
-  update using where`.split(/\s+/),
+  `action add alter and asc cascade check column concurrently constraint create default deferrable
+  deferred delete desc drop exists foreign if immediate in include index initially is key no not null
+  on or primary references restrict set table unique update using where`.split(/\s+/),
 );
 
 /** Compilers write keywords in lower case, and people don't. */

@@ -9,20 +9,35 @@ function timeFor({ version, now, samples }: WritingSite): number {
   return Math.max(now.getTime(), ...times.map((time) => time + 1));
 }
 
+const classNameFor = (site: WritingSite) => `${pascalCase(site.words)}${timeFor(site)}`;
+
+/** The default mode refuses `transaction = false`. This works in every mode. */
+const commit = (handle: string) => ({
+  before: [
+    '// What follows has to run outside the transaction that earlier statements ran in.',
+    `const wasInTransaction = ${handle}.isTransactionActive;`,
+    `if (wasInTransaction) await ${handle}.commitTransaction();`,
+  ],
+  after: [`if (wasInTransaction) await ${handle}.startTransaction();`],
+});
+
 export const typeormWriter: Writer = {
+  commit,
+  copy(text, site) {
+    const own = /(?<=\b(?:class\s+|exports\.|name\s*=\s*['"`]))[A-Za-z_]\w*?\d{13}\b/g;
+    return text.replace(own, classNameFor(site));
+  },
   write(draft, site) {
     const script = new Script(site);
-    const name = `${pascalCase(site.words)}${timeFor(site)}`;
+    const name = classNameFor(site);
     const send = (sql: string) => `await queryRunner.query(${sql});`;
-    // The default mode refuses `transaction = false`. This works in every mode.
+    const { before, after } = commit('queryRunner');
     const outside = (part: Paragraph[]) => [
-      '// Concurrent statements have to run outside the transaction.',
-      'const wasInTransaction = queryRunner.isTransactionActive;',
-      'if (wasInTransaction) await queryRunner.commitTransaction();',
+      ...before,
       '',
-      ...script.sending(part, draft, send),
+      ...script.sending(part, send),
       '',
-      'if (wasInTransaction) await queryRunner.startTransaction();',
+      ...after,
     ];
     return [
       script.file(draft, [
@@ -31,14 +46,19 @@ export const typeormWriter: Writer = {
         ...script.exportedClass(name, script.isTypeScript ? ' implements MigrationInterface' : '', [
           `name = ${script.literal(name)};`,
           ...script.methods(draft, `queryRunner${script.typed('QueryRunner')}`, (part) =>
-            draft.isConcurrent ? outside(part) : script.sending(part, draft, send),
+            draft.isConcurrent ? outside(part) : script.sending(part, send),
           ),
         ]),
       ]),
     ];
   },
-  notes: () => [
-    "It commits TypeORM's transaction before it builds, so earlier migrations of the same deploy stay applied if it fails. If your data source lists migrations one by one, add it there.",
+  notes: (_, commits) => [
+    ...(commits
+      ? [
+          "It commits TypeORM's transaction, so earlier migrations of the same deploy stay applied if it fails.",
+        ]
+      : []),
+    'If your data source lists migrations one by one, add each new one there.',
   ],
   schemaChanges: (changes) => [
     'Change the entities too, or `migration:generate` will undo this. Where a relation has the column, name the relation:',

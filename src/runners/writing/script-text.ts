@@ -1,9 +1,11 @@
 /** Lays out a new script in the language, module system and punctuation of the newest one. */
 import path from 'node:path';
 import { nearestMatch } from '../survey';
-import type { Draft, NewFile, Paragraph, WritingSite } from './writer';
+import { SET_TIMEOUT, type Draft, type NewFile, type Paragraph, type WritingSite } from './writer';
 
 const OTHER_DRIVERS = /"(?:mysql2?|sqlite3|better-sqlite3|tedious|oracledb)"\s*:/;
+
+export const NOTHING_TO_UNDO = '// What needs undoing is undone by the migration before this one.';
 
 /** A line of code, or lines to indent. */
 export type Code = string | false | undefined | readonly Code[];
@@ -11,9 +13,9 @@ export type Code = string | false | undefined | readonly Code[];
 export class Script {
   readonly isTypeScript: boolean;
   readonly isModule: boolean;
+  readonly indent: string;
   readonly #quote: string;
   readonly #semicolons: boolean;
-  readonly #indent: string;
 
   constructor(readonly site: WritingSite) {
     const [text = ''] = site.samples;
@@ -22,7 +24,7 @@ export class Script {
     this.isModule = this.isTypeScript || /^\s*export\s/m.test(text);
     this.#quote = count(/(?:from |\()"/g) > count(/(?:from |\()'/g) ? '"' : "'";
     this.#semicolons = /[)}'"];$/m.test(text);
-    this.#indent = /^(\t| {2,4})\S/m.exec(text)?.[1] ?? '  ';
+    this.indent = /^(\t| {2,4})\S/m.exec(text)?.[1] ?? '  ';
   }
 
   /** Whether the project also runs on a database that has no concurrent builds. */
@@ -63,26 +65,41 @@ export class Script {
     return this.isTypeScript && `${line ?? `import type { ${names} } from ${this.literal(from)}`};`;
   }
 
-  /** `call` gives the statement that sends its argument, and `escaped` hides what the tool would take for its own. */
+  /** One statement as a string, and several as a template with one on each line. */
+  sqlLiteral(statements: readonly string[]): string {
+    if (statements.length === 1) return this.literal(statements.join());
+    const escaped = (sql: string) =>
+      JSON.stringify(sql)
+        .slice(1, -1)
+        .replaceAll('\\"', '"')
+        .replace(/`|\$\{/g, '\\$&');
+    return ['`', ...statements.map((sql) => `${this.indent}${escaped(sql)};`), '`'].join('\n');
+  }
+
+  /**
+   * `call` gives the statement that sends its argument, and `escaped` hides what the tool would take for
+   * its own. What runs under a lock_timeout goes in one piece with it, because a pool could give each
+   * statement another connection.
+   */
   sending(
     paragraphs: readonly Paragraph[],
-    { isConcurrent }: Draft,
     call: (argument: string) => string,
     escaped = (sql: string) => sql,
-  ): Code[] {
-    const lines = (line: (literal: string) => string) =>
-      paragraphs.flatMap(({ comment, statements }) => [
-        ...(comment ? ['', `// ${comment}`] : []),
-        ...statements.map((sql) => line(this.literal(escaped(sql)))),
-      ]);
-    if (isConcurrent) return lines(call);
-    // In one piece, because a pool could give each statement another connection.
-    return [
-      'const statements = [',
-      lines((literal) => `${literal},`),
-      '];',
-      call(`statements.join(${this.literal('; ')})`),
-    ];
+  ): string[] {
+    return paragraphs.flatMap(({ comment, statements, underTimeout }) => {
+      const pieces = underTimeout
+        ? [[`SET LOCAL ${SET_TIMEOUT}`, ...statements]]
+        : statements.map((sql) => [sql]);
+      return [
+        ...(comment ? ['', ...comment.split('\n').map((line) => `// ${line}`)] : []),
+        ...pieces.map((piece) => call(this.sqlLiteral(piece.map(escaped)))),
+      ];
+    });
+  }
+
+  /** A line of code with the file's punctuation. */
+  punctuated(code: string): string {
+    return this.#semicolons || code.startsWith('//') ? code : code.replace(/;$/, '');
   }
 
   exportedValue(name: string, value: string): string {
@@ -102,13 +119,14 @@ export class Script {
     isAsync = true,
   ): Code[] {
     const keyword = isAsync ? 'async function' : 'function';
-    const signature = `(${parameters})${this.typed(isAsync ? 'Promise<void>' : 'void')} {`;
+    const signature = (name: 'up' | 'down') =>
+      `(${draft[name].length > 0 ? parameters : ''})${this.typed(isAsync ? 'Promise<void>' : 'void')} {`;
     return (['up', 'down'] as const).flatMap((name) => [
       '',
       this.isModule
-        ? `export ${keyword} ${name}${signature}`
-        : `exports.${name} = ${keyword} ${signature}`,
-      body(draft[name]),
+        ? `export ${keyword} ${name}${signature(name)}`
+        : `exports.${name} = ${keyword} ${signature(name)}`,
+      draft[name].length > 0 ? body(draft[name]) : [NOTHING_TO_UNDO],
       this.isModule ? '}' : '};',
     ]);
   }
@@ -117,8 +135,8 @@ export class Script {
   methods(draft: Draft, parameters: string, body: (part: Paragraph[]) => Code[]): Code[] {
     return (['up', 'down'] as const).flatMap((name) => [
       '',
-      `async ${name}(${parameters})${this.typed('Promise<void>')} {`,
-      body(draft[name]),
+      `async ${name}(${draft[name].length > 0 ? parameters : ''})${this.typed('Promise<void>')} {`,
+      draft[name].length > 0 ? body(draft[name]) : [NOTHING_TO_UNDO],
       '}',
     ]);
   }
@@ -126,8 +144,9 @@ export class Script {
   #lines(code: Code, depth: number): string[] {
     if (typeof code === 'object') return code.flatMap((each) => this.#lines(each, depth + 1));
     if (typeof code !== 'string') return [];
-    const line = this.#semicolons || code.startsWith('//') ? code : code.replace(/;$/, '');
-    return [line && this.#indent.repeat(depth) + line];
+    return this.punctuated(code)
+      .split('\n')
+      .map((line) => line && this.indent.repeat(depth) + line);
   }
 
   file({ header }: Draft, code: Code[]): NewFile {

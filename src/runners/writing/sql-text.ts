@@ -1,18 +1,32 @@
 /** The layouts of a new .sql migration that several tools share. */
 import path from 'node:path';
-import type { Draft, NewFile, Paragraph, WritingSite } from './writer';
+import { SET_TIMEOUT, type Draft, type NewFile, type Paragraph, type WritingSite } from './writer';
 
-/** `end` follows each statement but the last. */
+const commented = (lines: readonly string[]) => lines.map((line) => `-- ${line}\n`).join('');
+
+/** Neighbours that run under a lock_timeout share one SET. */
+export function withTimeouts(paragraphs: readonly Paragraph[]): Paragraph[] {
+  return paragraphs.flatMap((paragraph, at) => {
+    const isEdge = (side: number) => paragraph.underTimeout && !paragraphs[at + side]?.underTimeout;
+    return [
+      ...(isEdge(-1) ? [{ statements: [`SET ${SET_TIMEOUT}`] }] : []),
+      paragraph,
+      ...(isEdge(1) ? [{ statements: ['RESET lock_timeout'] }] : []),
+    ];
+  });
+}
+
+/** `ended` gives a statement with all that the tool needs around it. */
 export function sqlText(
   paragraphs: readonly Paragraph[],
   header: readonly string[] = [],
-  end = ';',
+  ended = (statement: string) => `${statement};`,
 ): string {
-  const blocks = paragraphs.map(
-    ({ comment, statements }) => (comment ? `-- ${comment}\n` : '') + statements.join(`${end}\n`),
+  const blocks = withTimeouts(paragraphs).map(
+    ({ comment, statements }) =>
+      commented(comment?.split('\n') ?? []) + statements.map((each) => `${ended(each)}\n`).join(''),
   );
-  const top = header.map((line) => `-- ${line}\n`).join('');
-  return `${top && `${top}\n`}${blocks.join(`${end}\n\n`)};\n`;
+  return [commented(header), ...blocks].filter(Boolean).join('\n');
 }
 
 export const upText = ({ up, header }: Draft): string => sqlText(up, header);
@@ -21,11 +35,20 @@ export function fileAt({ folder, stem }: WritingSite, ending: string, text: stri
   return { file: path.join(folder, stem + ending), text };
 }
 
-/** One file, with a marker above each part. */
-export function markedFile(draft: Draft, site: WritingSite, up: string, down: string): NewFile[] {
-  return [
-    fileAt(site, '.sql', `${up && `${up}\n`}${upText(draft)}\n${down}\n${sqlText(draft.down)}`),
-  ];
+/** One file, with a marker above each part. A tool that cuts at semicolons has a `blockMark` for statements that hold some. */
+export function markedFile(
+  draft: Draft,
+  site: WritingSite,
+  up: string,
+  down: string,
+  blockMark?: string,
+): NewFile[] {
+  const ended = (statement: string) =>
+    blockMark && statement.includes(';')
+      ? `${blockMark} StatementBegin\n${statement};\n${blockMark} StatementEnd`
+      : `${statement};`;
+  const parts = [up && `${up}\n`, sqlText(draft.up, draft.header, ended), `\n${down}\n`];
+  return [fileAt(site, '.sql', parts.join('') + sqlText(draft.down))];
 }
 
 /** A file for each part, both starting with `top`. `ending` gives the end of a file's name. */

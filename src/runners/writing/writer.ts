@@ -3,16 +3,33 @@
  * them, and `sql-text.ts` and `script-text.ts` lay out what the tools have in common.
  */
 import type { Files } from '../../source/files';
+import type { Script } from './script-text';
+
+export const SET_TIMEOUT = "lock_timeout = '5s'";
 
 export interface Writer {
   /** The tool sends a file in one piece, so each concurrent statement needs a migration of its own. */
   readonly onePerMigration?: boolean;
+  /** The tool refuses a file that has both concurrent statements and others. */
+  readonly refusesMixture?: boolean;
   /** False where nothing can be run outside its transaction. */
   leavesTransaction?(site: WritingSite): boolean;
   /** The migration's own file comes first. */
   write(draft: Draft, site: WritingSite): NewFile[];
-  /** What the user has to know or do before a deploy, in whole sentences. */
-  notes?(site: WritingSite): string[];
+  /** Hides what the tool would take for its own, in SQL that a script sends. */
+  escape?(sql: string): string;
+  /** For a script whose connection is `handle`: code that commits the runner's transaction, and code that opens another. */
+  commit?(handle: string, script: Script): { before: string[]; after: string[] };
+  /** Otherwise, how a call starts that runs a block in a transaction of its own, in a script that has opted out. */
+  transactionCall?(handle: string): string;
+  /** Takes a .sql migration out of its transaction, where `wayOut` has no edit for that. */
+  optOut?(migration: NewFile): NewFile[];
+  /** A copy of a script, made fit to be the migration that `site` names. Undefined where it can't be. */
+  copy?(text: string, site: WritingSite): string | undefined;
+  /** The tool's checksums once `site.files` has taken the place of `before`. */
+  checksums?(site: WritingSite, before: Files): NewFile[];
+  /** What the user has to know or do before a deploy, in whole sentences. `commits` is whether a new file leaves the transaction. */
+  notes?(site: WritingSite, commits: boolean): string[];
   /** What has to change in the ORM's own description of the schema: a sentence, and then lines of code. */
   schemaChanges?(changes: readonly IndexChange[], site: WritingSite): string[];
 }
@@ -29,7 +46,10 @@ export interface Draft {
 }
 
 export interface Paragraph {
+  /** It may have several lines. */
   comment?: string;
+  /** Its statements take a lock that blocks, so they run under a lock_timeout. */
+  underTimeout?: boolean;
   /** Without their semicolons. */
   statements: string[];
 }
@@ -54,9 +74,11 @@ export interface WritingSite {
   version: string;
   /** The words of its title. */
   words: readonly string[];
-  /** The path of the newest existing migration, whose style it follows. */
+  /** The path of the existing migration that it comes after, and whose style it follows. */
   newest: string;
-  /** The texts of the newest few, the newest first. */
+  /** The path of the migration just before it, which may itself be a new one. */
+  previous: string;
+  /** The texts of the last few up to `previous`, the latest first. */
   samples: readonly string[];
   /** They show what has been drafted so far as if it were written. */
   files: Files;
