@@ -1,11 +1,14 @@
 /** Tells, from the syntax alone, where what a script does may fail unnoticed or run out of order. */
 import type { CallExpression, Node } from 'oxc-parser';
+import type { Loop } from '../source/sql-text';
 
 export interface Hazards {
   /** A handler is in place that may swallow the failure of whatever is done now. */
   readonly caught?: boolean;
   /** Other work is under way, whose steps may come between these. */
   readonly racing?: boolean;
+  /** The innermost loop that is under way. */
+  readonly loop?: Loop;
 }
 
 /** Whether a handler's body ends in `throw`, with no way out before that. */

@@ -5,6 +5,7 @@ import type {
   ForStatement,
   WhileStatement,
 } from 'oxc-parser';
+import type { Loop } from '../source/sql-text';
 import { evaluate } from './expressions';
 import type { Machine } from './machine';
 import { entriesOf, itemsOf, restOf, someItem } from './members';
@@ -54,13 +55,18 @@ function runItemLoop(m: Machine, node: ItemLoop, outer: Scope, labels: string[])
     else for (const { id } of node.left.declarations) declarePattern(m, id, value, scope);
     return run(m, node.body, scope);
   };
-  if (!Array.isArray(items)) return someTurns(m, outer, labels, () => turn(someItem(subject)));
-  for (const item of items) {
-    const completion = turn(item);
-    if (!goesOn(completion, labels)) return afterLoop(completion, labels);
-  }
-  const more = node.type === 'ForInStatement' && restOf(subject);
-  return more ? someTurns(m, outer, labels, () => turn(more)) : undefined;
+  if (!Array.isArray(items))
+    return m.looping(Infinity, true, () =>
+      someTurns(m, outer, labels, () => turn(someItem(subject))),
+    );
+  return m.looping(items.length, true, () => {
+    for (const item of items) {
+      const completion = turn(item);
+      if (!goesOn(completion, labels)) return afterLoop(completion, labels);
+    }
+    const more = node.type === 'ForInStatement' && restOf(subject);
+    return more ? someTurns(m, outer, labels, () => turn(more)) : undefined;
+  });
 }
 
 function runConditionLoop(
@@ -68,6 +74,7 @@ function runConditionLoop(
   node: ConditionLoop,
   outer: Scope,
   labels: string[],
+  loop: Loop,
 ): Completion {
   let scope = outer.block();
   const init = node.type === 'ForStatement' ? node.init : null;
@@ -80,6 +87,7 @@ function runConditionLoop(
   for (let turns = 0; ; turns++) {
     const untested = !node.test || (turns === 0 && node.type === 'DoWhileStatement');
     const truth = untested || !node.test ? true : truthOf(evaluate(m, node.test, scope));
+    loop.turns = truth === undefined ? Infinity : turns + Number(truth);
     if (truth === false || (truth === undefined && turns > 0)) return undefined;
     if (truth === undefined) {
       // The counter stands for all of its values, not just the first.
@@ -90,7 +98,10 @@ function runConditionLoop(
     }
     const completion = run(m, node.body, scope);
     if (!goesOn(completion, labels)) return afterLoop(completion, labels);
-    if (m.possibleExits > exits && (endless || turns >= MAX_UNCERTAIN_TURNS)) return undefined;
+    if (m.possibleExits > exits && (endless || turns >= MAX_UNCERTAIN_TURNS)) {
+      loop.turns = Infinity;
+      return undefined;
+    }
     // Callbacks made in one turn keep that turn's counter.
     scope = scope.copy();
     if (update) evaluate(m, update, scope);
@@ -107,6 +118,6 @@ export function runLoop(
   return m.at(site, () =>
     'right' in node
       ? runItemLoop(m, node, scope, labels)
-      : runConditionLoop(m, node, scope, labels),
+      : m.looping(0, false, (loop) => runConditionLoop(m, node, scope, labels, loop)),
   );
 }

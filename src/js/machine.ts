@@ -1,6 +1,6 @@
 import type { Node } from 'oxc-parser';
 import type { Files } from '../source/files';
-import type { Span } from '../source/sql-text';
+import type { Loop, Span } from '../source/sql-text';
 import type { Hazards } from './hazards';
 import type { Journal } from './journal';
 import { figure, LimitError, LIMITS } from './limits';
@@ -72,6 +72,12 @@ export class Machine {
     } finally {
       this.hazards = outer;
     }
+  }
+
+  /** Runs `action` as the turns of a loop. */
+  looping<T>(turns: number, overItems: boolean, action: (loop: Loop) => T): T {
+    const loop = { turns, overItems, outer: this.hazards.loop };
+    return this.under({ loop }, () => action(loop));
   }
 
   /** Charges for work that is proportional to the length of a string. */

@@ -181,7 +181,9 @@ export function unknownListMember(list: Unknown, name = ''): Native | undefined 
 /** Calls the callback of `map`, `flatMap` or `forEach` once, for any number of items. */
 export function mapUnknown(m: Machine, method: string, callback: Value, args: Value[]): Unknown {
   let item: Value;
-  maybe(m, () => (item = startStatements(m, call(m, callback, args))));
+  m.looping(Infinity, true, () =>
+    maybe(m, () => (item = startStatements(m, call(m, callback, args)))),
+  );
   if (method === 'flatMap' && Array.isArray(item)) item = item.length === 1 ? item[0] : undefined;
   return new Unknown({ item, truthy: true });
 }

@@ -42,6 +42,7 @@ export class Server {
       ...sql,
       ...(isUncertain && { uncertain: true }),
       ...(hazards.racing && { unordered: true }),
+      ...(hazards.loop && { loop: hazards.loop }),
     };
     this.m.outbox.add({
       kind: changesSchema(sql.text) ? 'change' : 'minor',
