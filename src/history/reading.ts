@@ -1,10 +1,10 @@
 /** Reads a file into a tape, which can be played on the catalog again without parsing anything. */
 import { applyBatch } from '../catalog/apply';
-import { hasColumn, hasTable } from '../catalog/conditions';
 import type { Batch } from '../catalog/model';
 import type { Session } from '../catalog/session';
-import { findSql, runScript, type Database } from '../runners';
+import { findSql, runScript, type Database, type Failure } from '../runners';
 import { isSql } from '../runners/file-names';
+import { perFile } from '../runners/per-file';
 import { plainScripts, plainSql } from '../runners/plain';
 import type { Given, Runner } from '../runners/runner';
 import { batchesOf, upPart } from '../runners/sql-parts';
@@ -12,14 +12,16 @@ import type { Settings } from '../settings';
 import { looksLikeUtf16, MAX_FILE_BYTES, SAVED_AS_UTF16, TOO_LARGE } from '../source/decode';
 import type { Files } from '../source/files';
 import type { Span, SqlText } from '../source/sql-text';
+import { fault, type Demand } from '../sql/demands/model';
 import type { Name, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
 import { readSql } from '../sql/read-sql';
+import { QUESTIONS, type Question } from './questions';
 
 type Recording =
   | { statements: Statement[]; batch: Omit<Batch, 'statements'> }
   | { searchPath: string[] }
-  | { table: Name; column?: string; answer: boolean | undefined };
+  | { question: Question; name: Name; column?: string; answer: unknown };
 
 /** A file to be read, and how. */
 export interface Planned {
@@ -60,10 +62,6 @@ const ALTERATION = /^(alter table|create (unique )?index|drop index) /;
 
 const QUOTED_WORD = /(?<=['"`]|\b(?:on|table)\s)[\w.]{1,127}/gi;
 
-function ask(session: Session, table: Name, column: string | undefined) {
-  return column === undefined ? hasTable(session, table) : hasColumn(session, table, column);
-}
-
 function useSearchPath(session: Session, searchPath: string[]): void {
   session.catalog.learn({ searchPath });
   session.searchPath = searchPath;
@@ -74,7 +72,10 @@ export function play(tape: Reading['tape'], session: Session): boolean {
   for (const entry of tape) {
     if ('statements' in entry) applyBatch(session, entry.statements, entry.batch);
     else if ('searchPath' in entry) useSearchPath(session, entry.searchPath);
-    else if (ask(session, entry.table, entry.column) !== entry.answer) return false;
+    else {
+      const answer = QUESTIONS[entry.question](session, entry.name, entry.column);
+      if (JSON.stringify(answer) !== JSON.stringify(entry.answer)) return false;
+    }
   }
   return true;
 }
@@ -105,31 +106,53 @@ class Recorder implements Database {
     this.send(statements, { generated, compiled, transactionId });
   }
 
-  #ask(table: Name, column?: string): boolean | undefined {
-    const answer = ask(this.session, table, column);
-    this.tape.push({ table, column, answer });
-    return answer;
+  #ask<Asked extends Question>(question: Asked, name: Name, column?: string) {
+    const answer = QUESTIONS[question](this.session, name, column);
+    this.tape.push({ question, name, column, answer });
+    return answer as ReturnType<(typeof QUESTIONS)[Asked]>;
   }
 
-  hasTable(name: string, schema?: string): boolean | undefined {
-    return this.#ask({ schema, name });
+  hasTable(name: string, schema?: string) {
+    return this.#ask('hasTable', { schema, name });
   }
 
-  hasColumn(name: string, column: string, schema?: string): boolean | undefined {
-    return this.#ask({ schema, name }, column);
+  hasColumn(name: string, column: string, schema?: string) {
+    return this.#ask('hasColumn', { schema, name }, column);
+  }
+
+  describeTable(name: string, schema?: string) {
+    return this.#ask('describeTable', { schema, name });
+  }
+
+  enumLabels(name: string, schema?: string) {
+    return this.#ask('enumLabels', { schema, name });
+  }
+
+  #demand(span: Span, demand: Demand): void {
+    this.send([{ origin: { ...span, verbatim: false }, operations: [], demands: [demand] }]);
+  }
+
+  mayHaveIndex(span: Span, name: string): void {
+    this.#demand(span, { kind: 'obscure', aspects: ['keys'], names: [name] });
+  }
+
+  fails(span: Span, { problem, remedy }: Failure, tables?: string[]): void {
+    if (!tables) return this.#demand(span, fault(problem, remedy));
+    const obscure: Demand = { kind: 'obscure', aspects: ['everything'] };
+    this.unreadable(span, problem, tables, [fault(problem, remedy), obscure]);
   }
 
   unsent(span: Span): void {
     this.send([{ origin: { ...span, verbatim: false }, operations: [{ kind: 'unsent' }] }]);
   }
 
-  unreadable(span: Span, reason: string, names: string[]): void {
+  unreadable(span: Span, reason: string, names: string[], demands?: Demand[]): void {
     // A script that can't be read at all may have changed any table that it mentions.
     const isLost = names.length === 0 && this.tape.every((entry) => 'searchPath' in entry);
     const mentioned = isLost ? this.context.files.read(span.file)?.match(QUOTED_WORD) : undefined;
     const tables = [...new Set(mentioned ?? names)].map((name) => toName(name.split('.')));
     const origin = { ...span, verbatim: false };
-    this.send([{ origin, operations: [{ kind: 'unreadable', reason, tables }] }]);
+    this.send([{ origin, operations: [{ kind: 'unreadable', reason, tables }], demands }]);
   }
 }
 
@@ -152,21 +175,23 @@ function readSqlFile(file: string, text: string, recorder: Recorder, runner = pl
 
 function readScript(file: string, text: string, recorder: Recorder, planned: Planned): Facts {
   const { files, settings } = recorder.context;
-  const searchPath = planned.runner?.scripts?.searchPath?.(files, file);
+  const { given } = planned;
+  const searchPath = given?.searchPath;
   if (searchPath) {
     recorder.tape.push({ searchPath });
     useSearchPath(recorder.session, searchPath);
   }
-  const { given } = planned;
   const facts = runScript(file, text, recorder, files, {
     ...given,
     sqlTags: settings.sqlTags,
+    perFile: settings.transactionPerFile || given?.perFile,
     runner: planned.runner,
     snakeCase: settings.snakeCase ?? given?.snakeCase,
     transaction: settings.transaction ?? given?.transaction,
   });
   const { runner = plainScripts, transaction, mayBeWrapped } = facts;
-  const wrapped = transaction ?? settings.transaction ?? runner.transaction !== 'none';
+  const wrapped =
+    transaction ?? settings.transaction ?? given?.transaction ?? runner.transaction !== 'none';
   return { runner, wrapped, mayBeWrapped, sentAtOnce: false };
 }
 
@@ -196,5 +221,7 @@ export function read(planned: Planned, session: Session, context: ReadingContext
   else if (isSql(file)) facts = readSqlFile(file, text, recorder, runner);
   else if (isMigration) facts = readScript(file, text, recorder, planned);
   else facts = readApplicationCode(file, text, recorder);
+  if (context.settings.transactionPerFile || planned.given?.perFile)
+    facts.runner = perFile(facts.runner);
   return { tape: recorder.tape, includes: [...recorder.includes], ...facts };
 }

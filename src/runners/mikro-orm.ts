@@ -1,8 +1,11 @@
-import { Native } from '../js/values';
+import { call } from '../js/functions';
+import { getMember } from '../js/members';
+import { isFunction, Native } from '../js/values';
 import { SCRIPT_NAME } from './file-names';
 import { BY_ENVIRONMENT } from './lock-timeouts';
 import { byVersion } from './ordering';
 import { plainClient } from './plain';
+import { anyHas, setUpFiles } from './project/set-up';
 import type { Runner } from './runner';
 import { sendArgument } from './script/carriers';
 import { query } from './script/client';
@@ -14,18 +17,30 @@ export const mikroOrm: Runner = {
   dependencies: { 'package.json': ['@mikro-orm/migrations'] },
   takes: () => ({ names: SCRIPT_NAME, like: 'Migration20240101000000.ts' }),
   skipsSubfolders: true,
-  arrange: byVersion,
+  arrange(survey) {
+    const place = byVersion(survey);
+    const setUp = setUpFiles(survey);
+    const given = {
+      transaction: !anyHas(setUp, /\btransactional:\s*false/),
+      perFile: anyHas(setUp, /\ballOrNothing:\s*false/),
+    };
+    return (entry) => ({ ...place(entry), given });
+  },
   scripts: {
-    recognises: ({ text }) => /\bthis\.addSql\b/.test(text) && 'sure',
+    recognises: ({ text }) =>
+      /\bthis\.addSql\b|['"]@mikro-orm\/migrations['"]/.test(text) && 'sure',
     // Its migrations queue their SQL on themselves.
-    invoke(_, migration) {
+    invoke(m, migration) {
       migration.props.set('addSql', new Native(([sql], m) => void sendArgument(m, sql)));
       migration.props.set('execute', new Native(query));
-      return plainClient();
+      const asks = getMember(m, migration, 'isTransactional');
+      const optsOut = isFunction(asks) && call(m, asks, [], migration) === false;
+      return { ...plainClient(), ...(optsOut && { transaction: false }) };
     },
   },
-  transaction: 'none',
+  transaction: 'deploy',
   lockTimeout: BY_ENVIRONMENT,
+  wayOut: { words: () => 'in a migration whose `isTransactional()` returns false' },
   writer: {
     write(draft, site) {
       const script = new Script(site);

@@ -5,9 +5,9 @@ import type { Machine } from '../js/machine';
 import type { Obj, Value } from '../js/values';
 import type { Files } from '../source/files';
 import type { Replacements } from '../source/replacements';
-import type { SenderFault } from '../source/sql-text';
 import type { Statement } from '../sql/operations';
 import type { Dependencies } from './project/manifests';
+import type { Failure } from './script/database';
 import type { Packages } from './script/sql-world';
 import type { UpShape } from './script/up-shape';
 import type { Survey } from './survey';
@@ -142,8 +142,6 @@ export interface Scripts {
   readonly entry?: string;
   /** Sets up the call of `up`, which belongs to `migration`. */
   invoke(m: Machine, migration: Obj, given: Given): Invocation;
-  /** The search path that the tool's config gives the connection. */
-  searchPath?(files: Files, migration: string): string[] | undefined;
   /** Models of the tool's own packages. */
   readonly packages?: Packages;
   /**
@@ -172,11 +170,15 @@ export interface Given {
   /** Earlier migrations whose exports the runner carries over to it. */
   inherits?: string[];
   /** Why the tool, as it is set up, will refuse this migration. */
-  fault?: SenderFault;
+  fault?: Failure;
   /** Whether names are snake-cased on their way to the server. */
   snakeCase?: boolean;
   /** Whether the runner wraps a migration, where a setting or a config says. */
   transaction?: boolean;
+  /** The runner is set up to commit after each file. */
+  perFile?: boolean;
+  /** The search path that the tool's config gives the connection. */
+  searchPath?: string[];
 }
 
 /** One call of `up`. */

@@ -35,7 +35,11 @@ export const SETTINGS = {
   smallTableRows: count,
   ...SERVER_SETTINGS,
   runner: text,
-  transaction: toggle,
+  transaction: {
+    takes: 'true, false or "file"',
+    schema: { enum: [true, false, 'file'] },
+    read: (value: unknown) => (value === 'file' ? value : toggle.read(value)),
+  },
   sqlTags: texts,
   snakeCase: toggle,
   placeholders: mapOf(text, 'strings by name'),

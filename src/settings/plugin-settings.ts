@@ -23,8 +23,8 @@ export interface PluginSettings {
   cpuIndexTupleCost?: number;
   /** The migration tool, where it isn't told from the files. */
   runner?: string;
-  /** Whether the runner wraps a migration in a transaction. */
-  transaction?: boolean;
+  /** Whether the runner wraps a migration in a transaction. `'file'` says that each has one of its own. */
+  transaction?: boolean | 'file';
   /** More template tags and function names that carry SQL. */
   sqlTags?: string[];
   /** Whether Knex snake-cases identifiers, where the knexfile can't be read. */

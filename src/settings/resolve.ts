@@ -27,6 +27,8 @@ export interface Settings {
   /** The server's major version, where the user or a snapshot has said it. */
   knownVersion?: number;
   transaction?: boolean;
+  /** The runner commits after each file, whatever its default. */
+  transactionPerFile: boolean;
   sqlTags: string[];
   snakeCase?: boolean;
   placeholders: Record<string, string>;
@@ -136,7 +138,8 @@ export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
     },
     runner: given.runner,
     knownVersion: given.postgresVersion ?? snapshot?.server.postgresVersion,
-    transaction: given.transaction,
+    transaction: given.transaction === 'file' || given.transaction,
+    transactionPerFile: given.transaction === 'file',
     sqlTags: given.sqlTags ?? [],
     snakeCase: given.snakeCase,
     placeholders: Object.fromEntries(given.placeholders ?? []),

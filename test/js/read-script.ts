@@ -41,6 +41,10 @@ export function readScript(text: string, setting: Setting = {}) {
       execute: (sql) => void sent.push(sql),
       hasTable: (table) => tables && table in tables,
       hasColumn: (table, column) => tables && (tables[table]?.includes(column) ?? false),
+      describeTable: (table) =>
+        tables?.[table] && { columns: tables[table].map((name) => ({ name })), isComplete: true },
+      fails: (span, { problem }, concerned = []) =>
+        void reports.push({ span, at: written(span), reason: problem, tables: concerned }),
       unreadable: (span, reason, concerned) =>
         void reports.push({ span, at: written(span), reason, tables: concerned }),
     },

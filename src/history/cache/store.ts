@@ -1,5 +1,6 @@
 /** What is remembered of one history, and its way to and from a file. */
 import { runnerNamed } from '../../runners/choose';
+import { perFile } from '../../runners/per-file';
 import type { Reading } from '../reading';
 import { intoChunks, type Extent, type StoredBlob } from './blobs';
 import { fileFor, pack, unpack } from './files';
@@ -49,7 +50,7 @@ interface Index {
   readings: [
     string,
     Omit<KeptReading, 'tape' | 'looks' | 'runner' | 'stored'> &
-      Packed<StoredTape> & { looks: number[]; runner: string },
+      Packed<StoredTape> & { looks: number[]; runner: string; isPerFile: boolean },
   ][];
   chains: string[];
   catalogs: Packed<KeptCatalog>[];
@@ -103,11 +104,11 @@ export class Store {
     if (!found) return;
     const { blobAt } = found;
     const index = found.index as Index;
-    for (const [name, { at, item, looks, runner, ...reading }] of index.readings) {
+    for (const [name, { at, item, looks, runner, isPerFile, ...reading }] of index.readings) {
       const stored = { packed: blobAt(at), item };
       this.readings.set(name, {
         ...reading,
-        runner: runnerNamed(runner),
+        runner: isPerFile ? perFile(runnerNamed(runner)) : runnerNamed(runner),
         looks: looks.map((look) => index.looks[look] as Look),
         stored,
         tape: () => tapeIn(stored),
@@ -174,6 +175,7 @@ export class Store {
           ...reading,
           ...placed(stored),
           runner: reading.runner.name,
+          isPerFile: reading.runner.transaction === 'file',
           looks: reading.looks.map(numberOf),
         },
       ]),

@@ -17,6 +17,7 @@ import { toNumber } from '../operators';
 import { concat } from '../text';
 import {
   isUnknown,
+  Host,
   knownString,
   namespace,
   Native,
@@ -42,6 +43,7 @@ const listing =
   (pick: (entry: [string, Value]) => Value): NativeCode =>
   ([target], m) => {
     if (target instanceof Unknown) return target.derived;
+    if (target instanceof Host) return unknown;
     const rest = restOf(target);
     return [...entriesOf(m, target).map(pick), ...(rest ? [rest] : [])];
   };

@@ -5,6 +5,7 @@ import { byName, padNumbers } from '../ordering';
 import type { Entry, Placement } from '../runner';
 import type { Survey } from '../survey';
 import { knexConfigFor, type KnexConfig } from './knexfile';
+import { searchPaths } from './search-path';
 
 /** The knexfile's settings, if it lists this folder. Otherwise something else may be loading it. */
 function configOf({ folder, files }: Survey): (KnexConfig & { directories: string[] }) | undefined {
@@ -16,7 +17,7 @@ function configOf({ folder, files }: Survey): (KnexConfig & { directories: strin
 export const directoriesOf = (survey: Survey): string[] | undefined =>
   configOf(survey)?.directories;
 
-export function arrangeFiles(survey: Survey): (entry: Entry) => Placement {
+function orderFiles(survey: Survey): (entry: Entry) => Placement {
   const config = configOf(survey);
   if (!config) return byName(survey);
   const { directories, sortDirsSeparately, loadExtensions } = config;
@@ -31,4 +32,12 @@ export function arrangeFiles(survey: Survey): (entry: Entry) => Placement {
       : `Knex's \`loadExtensions\` doesn't have ${path.extname(name)}`;
   };
   return ({ name }) => ({ order: prefix + name, skipped: skipped(name) });
+}
+
+export function arrangeFiles(survey: Survey): (entry: Entry) => Placement {
+  const place = orderFiles(survey);
+  const { searchPath } = knexConfigFor(survey.files, path.join(survey.folder, 'any'));
+  if (!searchPath) return place;
+  const pathOf = searchPaths(survey, searchPath);
+  return (entry) => ({ ...place(entry), given: { searchPath: pathOf(entry) } });
 }

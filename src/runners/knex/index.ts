@@ -48,7 +48,6 @@ export const knex: Runner = {
   scripts: {
     recognises: (up) => (up.names(/^knex$/i) ? 'sure' : up.uses('raw|schema') && 'possible'),
     invoke,
-    searchPath: (files, migration) => knexConfigFor(files, migration).searchPath,
     packages: KNEX_PACKAGES,
     sendCall: (handle, literal) => `${handle}.raw(${literal})`,
     words: {

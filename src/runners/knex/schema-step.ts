@@ -5,11 +5,13 @@ import type { Effect } from '../../js/outbox';
 import { Text } from '../../js/text';
 import { Closure, isFunction, toPlain, Unknown, type Host, type Value } from '../../js/values';
 import { UNKNOWN, type Redefinition, type Segment } from '../../source/sql-text';
+import { reportThrow } from '../script/builder-calls';
 import { serverOf } from '../script/server';
 import { toArgument } from './arguments';
 import { attribute } from './attribution';
-import { invoke, methodSet, refusal, withKnex, type Link } from './compiler';
+import { invoke, methodSet, withKnex, type Link } from './compiler';
 import { TableBuilder, type Chain } from './table-builder';
+import { isBefore, KNEX } from './versions';
 
 const WITH_TABLE = methodSet('createTable createTableIfNotExists createTableLike table alterTable');
 const WITH_VIEW = methodSet('createView createViewOrReplace createMaterializedView view alterView');
@@ -44,7 +46,9 @@ export interface Context {
 }
 
 function compile(m: Machine, knex: Knex, { method, args }: Step, schema: Value, chains?: Chain[]) {
+  const isPlain = method === 'refreshMaterializedView' && isBefore(m, '2.1');
   const names = args
+    .slice(0, isPlain ? 1 : undefined)
     .filter((arg) => !isFunction(arg))
     .map((arg) => toArgument(m, knex, arg, 'name'));
   const schemaName = toArgument(m, knex, schema, 'name');
@@ -70,7 +74,8 @@ function compile(m: Machine, knex: Knex, { method, args }: Step, schema: Value, 
       const replay = chain.replayer(m, knex);
       return [{ span: chain.span, replay, alone: toSql([replay]) }];
     } catch (error) {
-      m.outbox.unreadable(chain.span, refusal(error), chain.handle().subjects);
+      const { span, args } = chain;
+      reportThrow(m, KNEX, error, { span, args, tables: chain.handle().subjects });
       return [];
     }
   });
@@ -81,7 +86,7 @@ function compile(m: Machine, knex: Knex, { method, args }: Step, schema: Value, 
   return texts.map((text, index) => {
     const own = segments[index] ?? [];
     const cause = chains.find(({ span }) => span === own[0]?.source);
-    return { text, segments: own, redefinition: cause?.redefinition };
+    return { text, segments: own, redefinition: cause?.redefinition(m) };
   });
 }
 
@@ -95,6 +100,7 @@ function collect(m: Machine, step: Step, context: Context, table: string): Chain
   const isView = WITH_VIEW.has(step.method);
   if (!isView && !WITH_TABLE.has(step.method)) return undefined;
   const builder = new TableBuilder(table, isView, context.connection);
+  if (step.method === 'createTableLike' && isBefore(m, '1.0')) return [];
   const callback = step.args[step.method === 'createTableLike' ? 2 : 1];
   if (callback instanceof Closure && callback.node.async) builder.lastAwait = m.awaits;
   const effects: Effect[] = [];
@@ -106,6 +112,13 @@ function collect(m: Machine, step: Step, context: Context, table: string): Chain
   return builder.chains;
 }
 
+function lacksCallback({ method, args }: Step): boolean {
+  const isOther = (arg: Value) =>
+    arg !== undefined && !isFunction(arg) && !(arg instanceof Unknown);
+  const needsOne = WITH_TABLE.has(method) && method !== 'createTableLike';
+  return needsOne && (args.length < 2 || isOther(args[1]));
+}
+
 /** Compiles a step with the real Knex. What Knex refuses is reported and left out. */
 export function compileStep(m: Machine, step: Step, context: Context): Compiled[] {
   const span = m.headSpan;
@@ -115,11 +128,17 @@ export function compileStep(m: Machine, step: Step, context: Context): Compiled[
     return [];
   }
   const table = storedName(m, context, name);
+  const tables = table === UNKNOWN ? [] : [table];
+  if (lacksCallback(step)) {
+    const problem = `Knex's \`${step.method}\` throws unless it gets a table's name and then a callback`;
+    serverOf(m).fail(span, { problem, remedy: 'Pass one, or send SQL with `knex.raw`.' }, tables);
+    return [];
+  }
   const chains = collect(m, step, context, table);
   try {
     return withKnex(context.link, (knex) => compile(m, knex, step, context.schema, chains));
   } catch (error) {
-    m.outbox.unreadable(span, refusal(error), table === UNKNOWN ? [] : [table]);
+    reportThrow(m, KNEX, error, { span, tables, args: step.args });
     return [];
   }
 }

@@ -5,6 +5,7 @@ import { Host, Native, toPlain, unknown, type Value } from '../../js/values';
 import type { Redefinition, Span } from '../../source/sql-text';
 import { toArgument } from './arguments';
 import { invoke, methodSet } from './compiler';
+import { asInProject, isBefore } from './versions';
 
 const TABLE_METHODS = methodSet(`
   increments bigIncrements bigincrements serial integer int tinyint smallint mediumint bigint
@@ -77,13 +78,17 @@ export class Chain extends Host {
     return { name: 'a column builder', subjects: [this.table.name] };
   }
 
+  get args(): Value[] {
+    return this.calls.flatMap(({ args }) => args);
+  }
+
   /** Set if the chain ends a column's definition with `.alter()`. */
-  get redefinition(): Redefinition | undefined {
+  redefinition(m: Machine): Redefinition | undefined {
     const has = (methods: RegExp) => this.calls.some(({ method }) => methods.test(method));
     if (!has(/^alter$/)) return undefined;
     return {
       call: '.alter()',
-      sparing: '.alter({ alterNullable: false })',
+      sparing: isBefore(m, '1.0.2') ? undefined : '.alter({ alterNullable: false })',
       statesNullability: has(/^(?:nullable|notNull(?:able)?)$/),
       statesDefault: has(/^default/),
     };
@@ -99,7 +104,7 @@ export class Chain extends Host {
         const at = Number(method.startsWith('enu'));
         if (converted[at] && !Array.isArray(converted[at])) converted[at] = [converted[at]];
       }
-      return { method, converted };
+      return { method, converted: asInProject(m, method, converted) };
     });
     return (builder) => {
       let [previous, target] = [builder, builder];

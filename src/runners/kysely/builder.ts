@@ -16,11 +16,12 @@ import {
   type Value,
 } from '../../js/values';
 import { UNKNOWN, type Span } from '../../source/sql-text';
+import { usesVersion } from '../script/builder-calls';
 import { locatedByName } from '../script/clauses';
 import { quietly, refusalBy } from '../script/compilers';
 import { toReal } from '../script/real-values';
 import { serverOf } from '../script/server';
-import { rawSql, sqlOf } from './compiler';
+import { isListedType, rawSql, sqlOf } from './compiler';
 
 /** What is shared by everything that comes from one `db` or `trx`. */
 export interface Link {
@@ -48,13 +49,23 @@ const SENDS = /^(?:execute\w*|stream|explain)$/;
 const BARRED =
   /^(?:constructor|prototype|arguments|caller|getExecutor|introspection|toOperationNode|withPlugin|connection|destroy|dialect)$/;
 const NAMES_TABLE = /^(?:(?:create|alter|drop)(?:Table|View)|on|renameTo)$/;
-/** Which argument is a type. Newer versions refuse as a string a type that they don't list. */
+/** Which argument is a type. */
 const TYPE_POSITION = new Map([
   ['addColumn', 1],
   ['modifyColumn', 1],
   ['setDataType', 0],
 ]);
 const CHANGES_ROWS = /^(?:insert|update|delete|merge|with)\b/;
+
+/** Kysely refuses as a string a type that it doesn't list. Its list has only grown. */
+function typeOf(m: Machine, type: string): unknown {
+  if (!type.includes(UNKNOWN) && !isListedType(type) && usesVersion(m, 'kysely', '0.27')) {
+    const problem = `Kysely throws at \`${type}\`, which isn't among the types that it takes as a string`;
+    if (usesVersion(m, 'kysely', '0.30') === false)
+      serverOf(m).fail(m.callSpan, { problem, remedy: 'Write it with the `sql` tag.' });
+  }
+  return rawSql(type);
+}
 
 /** A member that Kysely itself defines. */
 function memberOfReal(real: unknown, name: string): unknown {
@@ -126,7 +137,10 @@ export class Builder extends Host {
       if (typeof code !== 'function') throw new TypeError(`\`${method}\` can't be called there`);
       const given = args.map((arg) => this.toReal(m, arg));
       const at = TYPE_POSITION.get(method) ?? -1;
-      if (typeof given[at] === 'string') given[at] = rawSql(given[at]);
+      const type = given[at];
+      if (typeof type === 'string') given[at] = typeOf(m, type);
+      // The callback came with 0.29, and is ignored before that.
+      if (method === 'dropColumn' && usesVersion(m, 'kysely', '0.29') === false) given.splice(1);
       const result: unknown = quietly(() => Reflect.apply(code, this.real, given));
       return typeof result === 'object' || typeof result === 'function'
         ? new Builder(result, chain)

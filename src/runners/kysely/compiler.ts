@@ -27,6 +27,8 @@ export function compilerFor(snakeCase: boolean): Kysely.Kysely<unknown> {
 
 export const rawSql = (sql: string): Kysely.RawBuilder<unknown> => load().sql.raw(sql);
 
+export const isListedType = (type: string): boolean => load().isColumnDataType(type);
+
 /** A builder's SQL, with its parameters written in. */
 export function sqlOf(builder: unknown, snakeCase: boolean): string {
   const compilable = builder as Partial<Kysely.RawBuilder<unknown>>;

@@ -1,4 +1,5 @@
 import type { Machine } from '../../js/machine';
+import { getMember } from '../../js/members';
 import { type Obj } from '../../js/values';
 import { SCRIPT_NAME } from '../file-names';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
@@ -9,8 +10,10 @@ import { KYSELY_EDITS, sendCall } from './edits';
 import { arrangeFiles } from './project';
 import { kyselyWriter } from './writer';
 
-function invoke(m: Machine, _migration: Obj, given: Given): Invocation {
-  const { transaction = true, snakeCase = false } = given;
+function invoke(m: Machine, migration: Obj, given: Given): Invocation {
+  const { snakeCase = false } = given;
+  const optsOut = getMember(m, getMember(m, migration, 'config'), 'transaction') === false;
+  const transaction = given.transaction !== false && !(given.perFile && optsOut);
   return { args: [openConnection(m, snakeCase, transaction)], transaction };
 }
 
@@ -40,7 +43,10 @@ export const kysely: Runner = {
   },
   transaction: 'deploy',
   lockTimeout: BY_ENVIRONMENT,
-  wayOut: { words: () => 'in a deploy whose Migrator has `disableTransactions: true`' },
+  wayOut: {
+    words: () =>
+      "in a deploy whose Migrator has `disableTransactions: true`, or, under `transactionMode: 'per-migration'`, in a migration that exports `config = { transaction: false }`",
+  },
   bookkeeping: {
     missing: 'Kysely will stop with “corrupted migrations”.',
     early:

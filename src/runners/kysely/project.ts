@@ -1,34 +1,41 @@
 /** What the code around a folder of Kysely migrations says of how they run. */
 import path from 'node:path';
-import type { Files } from '../../source/files';
-import { isScript, isVersioned, stemOf } from '../file-names';
+import type { FoundFile } from '../../js/resolve';
+import { isVersioned, stemOf } from '../file-names';
 import { byStem } from '../ordering';
+import { upFrom } from '../project/manifests';
+import { anyHas, setUpFiles } from '../project/set-up';
+import { hasVersionFrom } from '../project/versions';
 import type { Entry, Given, Placement } from '../runner';
-import { nearestMatch, type Survey } from '../survey';
+import type { Survey } from '../survey';
 
-/** The scripts that may set up the Migrator: those without a version in the folder and the two above, and the config. */
-function setUpTexts(files: Files, folder: string): string[] {
-  const near = [folder, path.dirname(folder), path.resolve(folder, '../..')].flatMap((each) =>
-    (files.list(each) ?? [])
-      .filter(
-        (name) =>
-          isScript(name) &&
-          /migrat|kysely|^(?:db|database|client|index)\./i.test(name) &&
-          !isVersioned(name),
-      )
-      .map((name) => files.read(path.join(each, name)) ?? ''),
-  );
-  const configs = ['kysely.config.ts', '.config/kysely.config.ts'].map(
-    (name) => nearestMatch(files, folder, name, /[^]+/)?.[0] ?? '',
-  );
-  return [...near, ...configs];
+const MODE = /\btransactionMode:\s*['"]([\w-]+)/;
+const OWN_TRANSACTION = /\bconfig\b[^=\n]*=\s*\{\s*transaction:/;
+
+/** Only the scripts close by, and the config, count for plugins: the application's client may have others. */
+function isSnakeCased(folder: string, setUp: FoundFile[]): boolean {
+  const near = upFrom(folder).slice(0, 3);
+  const own = setUp.filter(({ file }) => {
+    const name = path.basename(file);
+    const isClose = /migrat|kysely|^(?:db|database|client|index)\./i.test(name);
+    return name.startsWith('kysely.config.') || (isClose && near.includes(path.dirname(file)));
+  });
+  return anyHas(own, /\bnew CamelCasePlugin\b/);
 }
 
-function setUpOf({ files, folder }: Survey): Given {
-  const texts = setUpTexts(files, folder);
+function setUpOf(survey: Survey): Given {
+  const { files, folder } = survey;
+  const setUp = setUpFiles(survey);
+  const mode = setUp.map(({ text }) => MODE.exec(text)?.[1]).find(Boolean);
+  // From 0.30 a migration may set its own `transaction`, but only in the mode `per-migration`.
+  const isImplied = () =>
+    !anyHas(setUp, /\bnew Migrator\(|['"]kysely-ctl['"]/) &&
+    survey.entries.some(({ file }) => OWN_TRANSACTION.test(files.read(file) ?? '')) &&
+    hasVersionFrom(files, folder, 'kysely', '0.30') !== false;
   return {
-    snakeCase: texts.some((text) => /\bnew CamelCasePlugin\b/.test(text)),
-    transaction: !texts.some((text) => /^[^/\n]*\bdisableTransactions:\s*true/m.test(text)),
+    snakeCase: isSnakeCased(folder, setUp),
+    transaction: mode !== 'none' && !anyHas(setUp, /^[^/\n]*\bdisableTransactions:\s*true/m),
+    perFile: mode === undefined ? isImplied() : mode === 'per-migration',
   };
 }
 

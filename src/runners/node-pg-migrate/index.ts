@@ -6,6 +6,7 @@ import { Obj } from '../../js/values';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { compareText, padNumbers } from '../ordering';
 import { packageRoot } from '../project/manifests';
+import { anyHas, setUpFiles } from '../project/set-up';
 import type { Entry, Given, Invocation, Placement, Range, Runner } from '../runner';
 import { serverOf } from '../script/server';
 import { nearestMatch, type Survey } from '../survey';
@@ -17,6 +18,8 @@ const marker = (direction: string) =>
   new RegExp(String.raw`^[ \t]*--[ \t-]*${direction}\s+migration`, 'im');
 const UP = marker('up');
 const DOWN = marker('down');
+const PER_FILE =
+  /--no-single-transaction\b|--single-transaction[ =]false|\bsingleTransaction:\s*false/;
 const OWN_METHODS = String.raw`sql|func|noTransaction|(?:create|drop|add|alter|rename)[A-Z]\w+`;
 
 /** A project that has the tool may have other SQL too, so the names or the folder must be the tool's. */
@@ -50,7 +53,9 @@ function timeOf(name: string): number {
 }
 
 /** A migration can use the shorthands for columns that any earlier one exports. */
-function arrange({ entries, files }: Survey): (entry: Entry) => Placement {
+function arrange(survey: Survey): (entry: Entry) => Placement {
+  const { entries, files } = survey;
+  const perFile = anyHas(setUpFiles(survey), PER_FILE);
   const orderOf = (name: string) => padNumbers(`${timeOf(name)} ${name}`);
   const defining = entries
     .filter(({ file }) => /\bshorthands\b(?![^=\n]*=\s*undefined)/.test(files.read(file) ?? ''))
@@ -59,7 +64,7 @@ function arrange({ entries, files }: Survey): (entry: Entry) => Placement {
   return ({ name }) => {
     const order = orderOf(name);
     const inherits = defining.filter((each) => each.order < order).map(({ file }) => file);
-    return { order, id: name.replace(/\.\w+$/, ''), given: { inherits } };
+    return { order, id: name.replace(/\.\w+$/, ''), given: { inherits, perFile } };
   };
 }
 

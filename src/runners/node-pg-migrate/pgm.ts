@@ -7,7 +7,6 @@ import { isStr, plain, splice } from '../../js/text';
 import {
   fromJson,
   Getter,
-  knownString,
   namespace,
   Native,
   Obj,
@@ -19,22 +18,20 @@ import {
   type Value,
 } from '../../js/values';
 import type { Invocation } from '../runner';
+import { sendBuilderCall } from '../script/builder-calls';
 import { sendArgument, sqlArgument, withStatement } from '../script/carriers';
-import { locatedByName, placesOf } from '../script/clauses';
 import { finished, literalOf } from '../script/client';
-import { loadCompiler, refusalBy } from '../script/compilers';
+import { loadCompiler } from '../script/compilers';
 import { Handle } from '../script/handle';
 import { tableNamed } from '../script/named-tables';
-import { reportIfPartial, toReal } from '../script/real-values';
+import { toReal } from '../script/real-values';
 import { serverOf } from '../script/server';
 import { quoteIdentifier } from '../script/sql-shape';
 import { RUNNERS_TRANSACTION } from '../script/transaction-ids';
+import { asInProject, NODE_PG_MIGRATE } from './versions';
 
-const TITLE = 'node-pg-migrate';
 /** The builder's operations. Its other methods are the runner's. */
 const OPERATION = /^(?:create|drop|add|alter|rename|set|remove|refresh|grant|revoke)[A-Z]/;
-const ON_TABLE = /Table$|Columns?$|Constraint$|Index$|View$/;
-const TAKES_COLUMNS = /^(?:createTable|addColumns?)$/;
 
 export interface PgmOptions {
   /** Whether the runner opens a transaction. */
@@ -44,7 +41,7 @@ export interface PgmOptions {
   shorthands: Value[];
 }
 
-function compile(m: Machine, method: string, args: Value[], options: PgmOptions): string[] {
+function compile(m: Machine, method: string, args: unknown[], options: PgmOptions): string[] {
   const { MigrationBuilder } = loadCompiler('node-pg-migrate/migrationBuilder') as typeof Tool;
   const quiet = () => undefined;
   const shorthands = Object.assign(
@@ -58,40 +55,22 @@ function compile(m: Machine, method: string, args: Value[], options: PgmOptions)
   });
   const code: unknown = OPERATION.test(method) && Reflect.get(builder, method);
   if (typeof code !== 'function') throw new TypeError(`\`${method}\` isn't one of its methods`);
-  Reflect.apply(
-    code,
-    builder,
-    args.map((arg) => toReal(m, arg)),
-  );
-  const steps = builder.getSqlSteps();
-  return method.endsWith('Index') ? steps.map((sql) => unbracketed(sql, args[1])) : steps;
+  Reflect.apply(code, builder, args);
+  return builder.getSqlSteps();
 }
 
-/** Older versions pass an index key such as `name gin_trgm_ops` as it stands. Ours takes it for an expression. */
-function unbracketed(sql: string, keys: Value): string {
-  const written = [keys].flat().flatMap((key) => knownString(key) ?? []);
-  return written
-    .filter(
-      (key) => /^(?:[\w"]+|.*\))(?:\s+[\w."]+)+$/.test(key) && !/\s(?:is|and|or|end)\b/i.test(key),
-    )
-    .reduce((text, key) => text.replace(`(${key})`, () => key), sql);
-}
-
-function build(m: Machine, method: string, args: Value[], options: PgmOptions): void {
-  const named = ON_TABLE.test(method) ? args.slice(0, method === 'renameTable' ? 2 : 1) : [];
-  const tables = named.flatMap((table) => tableNamed(m, table));
-  const span = m.headSpan;
-  try {
-    const places = TAKES_COLUMNS.test(method) ? placesOf(m, args[1], 1) : [];
-    for (const sql of compile(m, method, args, options)) {
-      serverOf(m).sendGenerated(locatedByName(sql, places, span), span);
-    }
-    if (TAKES_COLUMNS.test(method)) reportIfPartial(m, args[1], tables);
-    else if (/Index$|Constraint$|^alterColumn$/.test(method))
-      reportIfPartial(m, args.slice(2), tables);
-  } catch (error) {
-    m.outbox.unreadable(span, refusalBy(TITLE, error), tables);
-  }
+function build(m: Machine, method: string, given: Value[], options: PgmOptions): void {
+  const real = given.map((arg) => toReal(m, arg));
+  const { args, otherName } = asInProject(m, method, real, options.decamelize);
+  const call = {
+    method,
+    args: given,
+    takesColumns: /^(?:createTable|addColumns?)$/.test(method),
+    options: /Index$|Constraint$|^alterColumn$/.test(method) ? given.slice(2) : undefined,
+    facts: otherName === undefined ? {} : { uncertain: true },
+  };
+  sendBuilderCall(m, NODE_PG_MIGRATE, call, () => compile(m, method, args, options));
+  if (otherName !== undefined) serverOf(m).mayHaveIndex(otherName);
 }
 
 /** `pgm.sql` puts its arguments in for `{name}`: strings and names as identifiers. */

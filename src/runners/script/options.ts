@@ -5,8 +5,8 @@ import { Obj, toPlain, truthOf, Unknown, type Value } from '../../js/values';
 import { serverOf } from './server';
 import { quoteIdentifier } from './sql-shape';
 
-/** Turns the arguments of a builder's method into the statements that the tool would send. */
-export type Translate = (m: Machine, args: Value[]) => Str[];
+/** Turns the arguments of a builder's method into the statements that the tool would send, if it can. */
+export type Translate = (m: Machine, args: Value[]) => Str[] | undefined;
 
 export const option = (m: Machine, options: Value, key: string): Value =>
   options instanceof Obj || options instanceof Unknown ? getMember(m, options, key) : undefined;
@@ -39,7 +39,7 @@ export function sendTranslated(
   translate: Translate | undefined,
   args: Value[],
 ): boolean {
-  for (const statement of translate?.(m, args) ?? [])
-    serverOf(m).sendGenerated(statement, m.headSpan);
-  return translate !== undefined;
+  const statements = translate?.(m, args);
+  for (const statement of statements ?? []) serverOf(m).sendGenerated(statement, m.headSpan);
+  return statements !== undefined;
 }

@@ -3,14 +3,14 @@ import type { Machine, Site } from '../../js/machine';
 import { marksOf, plain, segmentsOf, type Str, type Text } from '../../js/text';
 import type { Host } from '../../js/values';
 import type { SenderFault, Span, SqlText } from '../../source/sql-text';
-import type { Database, ScriptOptions } from './database';
+import type { Database, Failure, ScriptOptions, TableFacts } from './database';
 import { changesSchema, rowTarget, tablesIn } from './sql-shape';
 
 const MAX_STATEMENTS = 20_000;
 const MAX_SQL_LENGTH = 60_000_000;
 const MAX_ALIKE_WRITES = 10;
 
-type GeneratedFacts = Pick<SqlText, 'uncertain' | 'redefinition'>;
+export type GeneratedFacts = Pick<SqlText, 'uncertain' | 'redefinition'>;
 
 /** The database server as one evaluation reaches it. All that is sent goes through the outbox. */
 export class Server {
@@ -65,11 +65,41 @@ export class Server {
       if (builder.isStatement?.()) this.database.unsent?.(span);
   }
 
+  /** Reports a call at which the tool throws. One that may not be reached, or be caught, is only unreadable. */
+  fail(span: Span, failure: Failure, tables?: string[]): void {
+    if (this.m.isUncertain)
+      return tables && this.m.outbox.unreadable(span, failure.problem, tables);
+    this.m.outbox.add({
+      kind: 'report',
+      key: () => `${span.start} ${failure.problem}`,
+      subjects: () => tables ?? [],
+      apply: () => this.database.fails(span, failure, tables),
+    });
+  }
+
+  /** Keeps a refusal from resting on an index's name, which depends on a version that isn't known. */
+  mayHaveIndex(name: string): void {
+    const span = this.m.headSpan;
+    const apply = () => this.database.mayHaveIndex?.(span, name);
+    this.m.outbox.add({ kind: 'minor', key: () => name, subjects: () => [], apply });
+  }
+
+  /** The database hasn't seen what is held back, so its answers about that may be out of date. */
+  private isChanging(name: string): boolean {
+    return this.m.outbox.holds((effect) => effect.kind === 'change' && effect.key().includes(name));
+  }
+
+  describe(table: string, schema?: string): TableFacts | undefined {
+    return this.isChanging(table) ? undefined : this.database.describeTable?.(table, schema);
+  }
+
+  enumLabels(type: string, schema?: string): readonly string[] | undefined {
+    return this.isChanging(type) ? undefined : this.database.enumLabels?.(type, schema);
+  }
+
   /** Whether a table, or a column of it, exists. Undefined when that isn't known. */
   has(table: string, column?: string, schema?: string): boolean | undefined {
-    // The database hasn't seen what is held back, so its answer may be out of date.
-    if (this.m.outbox.holds((effect) => effect.kind === 'change' && effect.key().includes(table)))
-      return undefined;
+    if (this.isChanging(table)) return undefined;
     return column === undefined
       ? this.database.hasTable(table, schema)
       : this.database.hasColumn(table, column, schema);

@@ -5,6 +5,7 @@
 import type * as Tool from 'sequelize';
 import { UNKNOWN } from '../../source/sql-text';
 import { loadCompiler, quietly } from '../script/compilers';
+import { optionsIn } from './versions';
 
 type Options = Record<string, unknown>;
 
@@ -37,11 +38,15 @@ const generate = (method: string, ...args: unknown[]) =>
     .getQueryInterface()
     .queryGenerator[method]?.(...args);
 
-const optionsIn = (value: unknown): Options => (typeof value === 'object' ? { ...value } : {});
-
-/** Sequelize would convert the marker for an unknown default as if it were a value of the type. */
-function withKnownDefault(attribute: unknown): unknown {
+/**
+ * Sequelize would convert the marker for an unknown default as if it were a value of the type. And
+ * version 7 has `references.table` where 6 has `model`.
+ */
+function readable(attribute: unknown): unknown {
   const options = optionsIn(attribute);
+  const { table, ...reference } = optionsIn(options.references);
+  if (table && !reference.model)
+    return readable({ ...options, references: { ...reference, model: table } });
   return options.defaultValue === UNKNOWN
     ? { ...options, defaultValue: library().literal(UNKNOWN) }
     : attribute;
@@ -50,8 +55,7 @@ function withKnownDefault(attribute: unknown): unknown {
 function createTable(name: unknown, given: unknown, withOptions: unknown): unknown[] {
   const options = optionsIn(withOptions);
   const attributes = Object.entries(optionsIn(given)).map(
-    ([key, attribute]) =>
-      [key, connectionless().normalizeAttribute(withKnownDefault(attribute))] as const,
+    ([key, attribute]) => [key, connectionless().normalizeAttribute(readable(attribute))] as const,
   );
   for (const key of Object.values(optionsIn(options.uniqueKeys)))
     (key as Options).customIndex ??= true;
@@ -72,9 +76,7 @@ function createTable(name: unknown, given: unknown, withOptions: unknown): unkno
 }
 
 function changeColumn(table: unknown, column: unknown, given: unknown): unknown {
-  const attribute = connectionless()
-    .getQueryInterface()
-    .normalizeAttribute(withKnownDefault(given));
+  const attribute = connectionless().getQueryInterface().normalizeAttribute(readable(given));
   const columns = generate(
     'attributesToSQL',
     { [String(column)]: attribute },
@@ -128,7 +130,7 @@ const METHODS = new Map<string, (...args: unknown[]) => unknown>(
         'addColumnQuery',
         table,
         column,
-        connectionless().normalizeAttribute(withKnownDefault(attribute)),
+        connectionless().normalizeAttribute(readable(attribute)),
       ),
     renameColumn: (table: unknown, from: unknown, to: unknown) =>
       generate('renameColumnQuery', table, from, { [String(to)]: '' }),
@@ -143,6 +145,7 @@ const METHODS = new Map<string, (...args: unknown[]) => unknown>(
         Array.isArray(rows) ? rows.slice(0, 3) : [{ [UNKNOWN]: UNKNOWN }],
         {},
       ),
+    truncate: passing('truncateTableQuery'),
     renameTable: passing('renameTableQuery'),
     removeColumn: passing('removeColumnQuery'),
     removeIndex: passing('removeIndexQuery'),

@@ -1,7 +1,7 @@
 import type { Machine } from '../../js/machine';
 import { restOf, spread } from '../../js/members';
 import { concat, join, type Str } from '../../js/text';
-import { isNullish, Obj, toPlain, type Value } from '../../js/values';
+import { isNullish, Obj, toPlain, Unknown, unwrap, type Value } from '../../js/values';
 import { UNKNOWN } from '../../source/sql-text';
 import {
   clause,
@@ -13,6 +13,7 @@ import {
   type Translate,
 } from '../script/options';
 import { quoteIdentifier, quoteLiteral } from '../script/sql-shape';
+import { columnOf, describe } from './tables';
 
 const SERIALS = new Map([
   ['smallint', 'SMALLSERIAL'],
@@ -217,6 +218,51 @@ const dropping = (prefix: string): Translate =>
     table.alter(`DROP CONSTRAINT ${quoteIdentifier(table.objectName(prefix, given))}`),
   );
 
+const addColumn = (m: Machine, table: Table, column: Value): Str[] => [
+  ...createEnums(m, table, [column]),
+  ...[columnDefinition(m, table, column), ...keysOf(m, table, [column])].map((part) =>
+    table.alter(concat(['ADD ', part])),
+  ),
+];
+
+/** TypeORM compares the two definitions. Where the type differs, it drops the column and adds another. */
+const changeColumn: Translate = (m, [given, from, to]) => {
+  const table = new Table(m, given);
+  const old = from instanceof Obj ? from : columnOf(m, nameOf(m, given), toPlain(from, m));
+  if (!(old instanceof Obj && to instanceof Obj) || old.rest || to.rest) return undefined;
+  const both = (key: string) => [old, to].map((each) => unwrap(option(m, each, key)));
+  const differs = (...keys: string[]) =>
+    keys.some((key) => {
+      // An option that is left out means '' or false.
+      const [before, after] = both(key).map((value) =>
+        value === '' || (value === false && key !== 'default') ? undefined : (value ?? undefined),
+      );
+      return Array.isArray(before) ? toPlain(before, m) !== toPlain(after, m) : before !== after;
+    });
+  const isOpen = (key: string) => both(key).some((value) => value instanceof Unknown);
+  if (['type', 'length', 'isArray', 'isNullable', 'isUnique'].some(isOpen)) return undefined;
+  if (differs('type', 'length', 'isArray'))
+    return [table.alter(`DROP COLUMN ${quoted(m, old)}`), ...addColumn(m, table, to)];
+  if (differs('enum', 'enumName', 'isPrimary', 'isGenerated', 'generatedType', 'asExpression'))
+    return undefined;
+
+  const column = `ALTER COLUMN ${quoted(m, to)}`;
+  const fallback = text(m, to, 'default');
+  const key = describe(m, nameOf(m, given))?.columns.find(
+    ({ name }) => name === nameOf(m, old),
+  )?.uniqueKey;
+  const uniqueness = flag(m, to, 'isUnique')
+    ? concat(['ADD ', keyOn(m, table, 'UQ', [to])])
+    : `DROP CONSTRAINT ${quoteIdentifier(key ?? UNKNOWN)}`;
+  return [
+    differs('name') && `RENAME COLUMN ${quoted(m, old)} TO ${quoted(m, to)}`,
+    differs('precision', 'scale') && `${column} TYPE ${typeOf(m, table, to)}`,
+    differs('isNullable') && `${column} ${flag(m, to, 'isNullable') ? 'DROP' : 'SET'} NOT NULL`,
+    differs('isUnique') && uniqueness,
+    differs('default') && `${column} ${fallback ? `SET DEFAULT ${fallback}` : 'DROP DEFAULT'}`,
+  ].flatMap((change) => (change ? table.alter(change) : []));
+};
+
 const METHODS = new Map<string, Translate>(
   Object.entries({
     createTable,
@@ -228,12 +274,8 @@ const METHODS = new Map<string, Translate>(
       (_, table, [ifExists]) => `DROP TABLE ${ifExists ? 'IF EXISTS ' : ''}${table.path()}`,
     ),
     renameTable: onTable((m, table, [name]) => table.alter(`RENAME TO ${quoted(m, name)}`)),
-    addColumn: onTable((m, table, [column]) => [
-      ...createEnums(m, table, [column]),
-      ...[columnDefinition(m, table, column), ...keysOf(m, table, [column])].map((part) =>
-        table.alter(concat(['ADD ', part])),
-      ),
-    ]),
+    addColumn: onTable((m, table, [column]) => addColumn(m, table, column)),
+    changeColumn,
     dropColumn: onTable((m, table, [column]) => table.alter(`DROP COLUMN ${quoted(m, column)}`)),
     renameColumn: onTable((m, table, [from, to]) =>
       table.alter(`RENAME COLUMN ${quoted(m, from)} TO ${quoted(m, to)}`),
@@ -261,5 +303,12 @@ export function typeormMethod(name: string): Translate | undefined {
   const singular = name.replace(/Indices$/, 'Index').replace(/s$/, '');
   const translate = METHODS.get(singular);
   if (!translate || singular === name) return translate;
-  return (m, [table, items]) => spread(m, items).flatMap((item) => translate(m, [table, item]));
+  return (m, [table, items]) => {
+    const argsOf = (item: Value) =>
+      translate === changeColumn
+        ? ['oldColumn', 'newColumn'].map((key) => option(m, item, key))
+        : [item];
+    const all = spread(m, items).map((item) => translate(m, [table, ...argsOf(item)]));
+    return all.every((each) => each !== undefined) ? all.flat() : undefined;
+  };
 }

@@ -1,7 +1,7 @@
 import { SCRIPT_NAME } from '../file-names';
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import type { Runner } from '../runner';
-import { OVERRIDE_REFUSED, refusedFile } from './mode';
+import { modeOf } from './mode';
 import { invokeWithQueryRunner, typeormPackage } from './query-runner';
 import { typeormWriter } from './writer';
 
@@ -16,12 +16,16 @@ export const typeorm: Runner = {
     survey.lists('typeorm') ? { names: SCRIPT_NAME, like: '1700000000000-name.ts' } : undefined,
   // The order is that of the timestamps that end the migrations' own names.
   arrange(survey) {
-    const refused = refusedFile(survey);
+    const givenTo = modeOf(survey);
     return ({ file, name }) => {
       const text = survey.files.read(file) ?? '';
       const own = (GIVEN_NAME.exec(text) ?? CLASS_NAME.exec(text))?.[1];
-      const given = file === refused ? { fault: OVERRIDE_REFUSED } : undefined;
-      return { order: own?.slice(-13) ?? name, id: own, version: own, given };
+      return {
+        order: own?.slice(-13) ?? name,
+        id: own,
+        version: own,
+        given: givenTo({ file, name }),
+      };
     };
   },
   scripts: {

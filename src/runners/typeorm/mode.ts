@@ -1,41 +1,51 @@
-/** Whether TypeORM is run in its default mode, in which it refuses a migration's own `transaction`. */
-import path from 'node:path';
-import { ancestors, inFolder } from '../../js/resolve';
-import type { SenderFault } from '../../source/sql-text';
+/** The transaction mode in which a project runs TypeORM. */
+import type { FoundFile } from '../../js/resolve';
+import { anyHas, setUpFiles } from '../project/set-up';
+import type { Entry, Given } from '../runner';
 import type { Survey } from '../survey';
 
-const OVERRIDE = /^\s*(?:(?:public|readonly)\s+)*transaction\b[^=\n(]*=\s*(?:true|false)\b/m;
-const RUN_SCRIPT = /"([^"\n]*\bmigration:run\b[^"\n]*)"\s*(?![\s:])/g;
+export const OVERRIDE =
+  /^[ \t]*(?:(?:public|readonly)\s+)*transaction\b[^=\n(]*=\s*(?:true|false)\b/m;
+/** In a data source, in a call of `runMigrations`, or on the command line. */
+const MODE =
+  /\bmigrationsTransactionMode\b["']?(?:\s*:\s*["'](\w+))?|\brunMigrations\(\s*(?:\{[^}]*?\btransaction\b(?:\s*:\s*["'](\w+))?|\w)|\b(?:migration:run|typeorm)\b[^\n]*\s(?:-t|--transaction)[ =]["'\\]*(\w+)?/g;
 
-export const OVERRIDE_REFUSED: SenderFault = {
-  statement: 0,
+const OVERRIDE_REFUSED = {
   problem: 'TypeORM refuses a migration that sets `transaction` under its default mode, `all`',
   remedy:
-    "Set `migrationsTransactionMode: 'each'` in the data source, or run it with `--transaction each`.",
+    "Set `migrationsTransactionMode: 'each'` in the data source, and pass no other mode to `runMigrations` or `--transaction`.",
 };
 
-/** Only where a script in package.json shows the command, and the data source that it names can be read. */
-function isDefaultMode({ files, folder }: Survey): boolean {
-  const root = [...ancestors(path.join(folder, 'any'))].find((each) =>
-    files.read(inFolder(each, 'package.json')),
+/** Each mode that the files ask for. One that is computed is undefined. */
+const modesIn = (setUp: FoundFile[]): (string | undefined)[] =>
+  setUp.flatMap(({ text }) =>
+    [...text.matchAll(MODE)].map((match) => match.slice(1).find(Boolean)),
   );
-  const manifest = (root && files.read(inFolder(root, 'package.json'))) ?? '';
-  const commands = [...manifest.matchAll(RUN_SCRIPT)].map(([, command = '']) => command);
-  const source = /\s(?:-d|--dataSource)[ =]([^\s"\\]+)/.exec(commands[0] ?? manifest)?.[1];
-  const text = root && source && files.read(path.resolve(root, source));
-  // A spread may bring the mode in from elsewhere.
-  const isPlain =
-    !!text &&
-    /\bnew DataSource\(\s*\{/.test(text) &&
-    !/migrationsTransactionMode|\.\.\./.test(text);
-  return isPlain && commands.length > 0 && !/\s(?:-t|--transaction)\b/.test(manifest);
+
+/** Whether the data source and a way to run it are in sight. A spread may bring a mode in from elsewhere. */
+function isInSight(setUp: FoundFile[]): boolean {
+  const sources = setUp.filter(({ text }) => /\bnew DataSource\(/.test(text));
+  return (
+    sources.length > 0 &&
+    sources.every(({ text }) => /\bnew DataSource\(\s*\{/.test(text) && !text.includes('...')) &&
+    anyHas(setUp, /\bmigration:run\b|\brunMigrations\(|\bmigrationsRun:\s*true/)
+  );
 }
 
-/** The file that it will refuse. Where several set `transaction`, one of them has run, so the mode must allow it. */
-export function refusedFile(survey: Survey): string | undefined {
-  if (!isDefaultMode(survey)) return undefined;
-  const [only, ...others] = survey.entries.filter(({ file }) =>
+export function modeOf(survey: Survey): (entry: Entry) => Given | undefined {
+  const overriding = survey.entries.filter(({ file }) =>
     OVERRIDE.test(survey.files.read(file) ?? ''),
   );
-  return others.length === 0 ? only?.file : undefined;
+  const setUp = setUpFiles(survey, { everyScript: overriding.length > 0 });
+  const modes = modesIn(setUp);
+  const isOnly = (mode: string) => modes.length > 0 && modes.every((each) => each === mode);
+  if (isOnly('each')) return () => ({ perFile: true });
+  if (isOnly('none')) return () => ({ perFile: true, transaction: false });
+  // Where several files set `transaction`, one of them has run, so the mode must allow it.
+  const isAll =
+    isOnly('all') || (modes.length === 0 && overriding.length === 1 && isInSight(setUp));
+  return ({ file }) =>
+    isAll && overriding.some((each) => each.file === file)
+      ? { fault: OVERRIDE_REFUSED }
+      : undefined;
 }

@@ -9,27 +9,29 @@ import {
   record,
   unknown,
   withFunctions,
-  type NativeCode,
-  type Obj,
+  Obj,
   type Value,
 } from '../../js/values';
-import type { SenderFault } from '../../source/sql-text';
 import type { Given, Invocation } from '../runner';
-import { withStatement } from '../script/carriers';
 import { query } from '../script/client';
 import { Handle } from '../script/handle';
 import { reportMethod } from '../script/named-tables';
 import { nameOf, sendTranslated } from '../script/options';
 import { serverOf } from '../script/server';
 import { typeormMethod } from './builder';
+import { OVERRIDE } from './mode';
+import { clonable, loadedTable } from './tables';
 
 const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)(?!View|Database|TableComment)/;
 
 /** `new Table({ name })` and its kin, each of which stands for the options it is given. */
 export function typeormPackage(): Value {
   const options = ([given]: Value[]): Value => given;
-  const kinds = ['', 'Column', 'Index', 'ForeignKey', 'Unique', 'Check', 'Exclusion'];
-  return namespace(Object.fromEntries(kinds.map((kind) => [`Table${kind}`, options])));
+  const kinds = ['', 'Index', 'ForeignKey', 'Unique', 'Check', 'Exclusion'];
+  return namespace({
+    ...Object.fromEntries(kinds.map((kind) => [`Table${kind}`, options])),
+    TableColumn: ([given]) => (given instanceof Obj ? clonable(given) : given),
+  });
 }
 
 function exists(m: Machine, name: Value, column?: Value): Value {
@@ -39,20 +41,16 @@ function exists(m: Machine, name: Value, column?: Value): Value {
   return serverOf(m).has(table, columnName, schema) ?? unknown;
 }
 
-/** The first statement carries the report, as nothing of the migration runs. */
-function refusedQuery(fault: SenderFault): NativeCode {
-  const faults = [fault];
-  return (args, m) => {
-    withStatement(m, args[0], (sql) => serverOf(m).send(sql, undefined, faults.pop()));
-    return toPromise(m, unknown);
-  };
-}
-
 export function invokeWithQueryRunner(
   m: Machine,
   migration: Obj,
   { transaction: wraps = true, fault }: Given,
 ): Invocation {
+  const override = fault && OVERRIDE.exec(m.text);
+  if (override) {
+    const end = override.index + override[0].length;
+    serverOf(m).fail(m.spanOf({ start: end - override[0].trimStart().length, end }), fault);
+  }
   const transaction = getMember(m, migration, 'transaction');
   const options = withFunctions(record({ type: 'postgres' }), {});
   const driver = withFunctions(record({ options }), {});
@@ -69,7 +67,7 @@ export function invokeWithQueryRunner(
   const queryRunner = new Handle(
     'the query runner',
     {
-      query: fault ? refusedQuery(fault) : query,
+      query,
       connection,
       dataSource: connection,
       manager: withFunctions(record({ connection }), { query }),
@@ -78,9 +76,8 @@ export function invokeWithQueryRunner(
       commitTransaction: control('COMMIT', -1),
       hasTable: ([table], m) => toPromise(m, exists(m, table)),
       hasColumn: ([table, column], m) => toPromise(m, exists(m, table, column)),
-      // The rest of the table is unknown, but its name tells what a later builder call is about.
       getTable: ([name], m) =>
-        toPromise(m, exists(m, name) === false ? undefined : withFunctions(record({ name }), {})),
+        toPromise(m, exists(m, name) === false ? undefined : loadedTable(m, name)),
     },
     (name, args, m) => {
       const skipped =
