@@ -29,7 +29,8 @@ export function historyOfFolder(folder: string, settings: Settings): History {
     [...histories.values()].find(
       (each) => each.settings === settings && !each.options.named && each.sources.includes(folder),
     );
-  if (!histories.get(folder)?.sources.includes(folder)) histories.delete(folder);
+  const known = histories.get(folder);
+  if (known?.settings !== settings || !known.sources.includes(folder)) histories.delete(folder);
   return cached(
     folder,
     settings,

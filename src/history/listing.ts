@@ -4,6 +4,7 @@ import path from 'node:path';
 import type * as Glob from 'tinyglobby';
 import { isNamedByFolder, isScript, isSql, isVersionFolder } from '../runners/file-names';
 import type { Entry } from '../runners/runner';
+import { entriesIn } from '../source/file-system';
 import type { Files } from '../source/files';
 
 /** Folders of releases may hold folders of migrations. The limit also ends a loop of links. */
@@ -16,7 +17,10 @@ export function expandPatterns(patterns: readonly string[], cwd: string): string
     if (!/[*?{]/.test(pattern)) return path.resolve(cwd, pattern);
     const { globSync } = createRequire(__filename)('tinyglobby') as typeof Glob;
     const options = { cwd, onlyFiles: false, expandDirectories: false, ignore: '**/node_modules' };
-    return globSync(pattern, options)
+    return globSync(pattern, {
+      ...options,
+      fs: { readdirSync: entriesIn } as unknown as Glob.FileSystemAdapter,
+    })
       .map((match) => path.resolve(cwd, match))
       .sort();
   });
