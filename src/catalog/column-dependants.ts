@@ -1,5 +1,4 @@
 /** Dropping and renaming a column, with all that refers to it. */
-import { columnsIn, renameColumn as renameIn } from '../sql/expression';
 import type { Expression } from '../sql/operations';
 import { removeForeignKeys } from './constraints';
 import { usesColumn } from './index-facts';
@@ -7,6 +6,7 @@ import { removeIndexes } from './indexes';
 import type { Site, Table } from './model';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
+import { columnsIn, renameColumn as renameIn } from '../sql/expression';
 
 export function removeColumn(session: Session, target: Table, name: string, site: Site): void {
   const mentions = (expression: Expression | undefined) =>

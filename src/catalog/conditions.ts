@@ -4,7 +4,7 @@ import { isPlaceholder } from '../sql/placeholders';
 import { DEFAULT_SCHEMA } from './catalog';
 import type { Table } from './model';
 import { clipName } from './names';
-import { Knowledge } from './refusals/knowledge';
+import type { Knowledge } from './refusals/knowledge';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 

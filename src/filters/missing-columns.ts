@@ -14,8 +14,8 @@ export interface MissingColumn extends Fate {
 
 function resolve(catalog: Catalog, { column, scopes, start, end }: NamedColumn): MissingColumn[] {
   const missing: MissingColumn[] = [];
-  for (const { table: name } of scopes.flat()) {
-    const table = name && tableMeant(catalog, name.name, name.schema);
+  for (const { table: name, isOpaque } of scopes.flat()) {
+    const table = name && !isOpaque && tableMeant(catalog, name.name, name.schema);
     if (!table || table.doubtful || columnNamed(table, column)) return [];
     const fate = fateOf(catalog, table, column);
     if (fate) missing.push({ ...fate, table, start, end });

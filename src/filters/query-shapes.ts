@@ -86,7 +86,7 @@ export function queryShapes(
   for (const { text, calls, blocks } of statements) {
     const parsed = text.length <= MAX_LENGTH ? parseStatement(text) : undefined;
     const shapes =
-      parsed && 'node' in parsed ? [...shapesIn(readQuery(parsed.node), relations)] : [];
+      parsed && 'node' in parsed ? [...shapesIn(readQuery(parsed.node).query, relations)] : [];
     for (const [key, shape] of new Map(shapes.map((each) => [JSON.stringify(each), each]))) {
       const before = totals.get(key);
       totals.set(key, {

@@ -1,11 +1,11 @@
 /** Every column that a query names, and where in its text. */
 import type { Node, RangeVar } from 'libpg-query';
 import { UNKNOWN } from '../source/sql-text';
-import type { Source } from './demands/query-model';
-import { readReferences } from './demands/read-references';
 import { tokensOf, tokenValue } from './lexer';
 import { parseStatement } from './postgres-parser';
+import type { Source } from './query';
 import { nodesOf, readRelation } from './read-nodes';
+import { readQuery } from './read-query';
 
 export interface NamedColumn {
   column: string;
@@ -61,7 +61,7 @@ export function namedColumns(sql: string): NamedColumn[] {
   const sorting = hidesNames ? hidesNames.index + hidesNames[0].length : Infinity;
   const bytes = Buffer.from(sql);
   const uses: (Use & { qualified?: boolean })[] = [
-    ...readReferences(node).columns,
+    ...readQuery(node).references.columns,
     ...targetsOf(node),
   ];
   return uses.flatMap(({ column, scopes, location, qualified = true }) => {

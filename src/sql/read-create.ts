@@ -151,7 +151,7 @@ export function readCreateFromQuery(
     columns: readQueryColumns(query),
     columnNames: readStrings(into?.colNames),
     reads: findNodes(query, 'RangeVar').map(readRelation),
-    query: readQuery(query),
+    query: readQuery(query).query,
     withData: !into?.skipData,
   };
 }

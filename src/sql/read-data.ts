@@ -2,6 +2,7 @@ import type { DeleteStmt, FuncCall, InsertStmt, Node, UpdateStmt } from 'libpg-q
 import { bareColumn, bareConstant, isOperator, walk } from './expression';
 import { splitQualifiedName } from './lexer';
 import type { Expression, LockTimeout, Name, Operation, ValueUse } from './operations';
+import { tablesIn, type QueryVerb } from './query';
 import {
   findNodes,
   nodesOf,
@@ -11,7 +12,7 @@ import {
   toName,
   unwrap,
 } from './read-nodes';
-import { readQueryStatement } from './read-query';
+import { readQuery } from './read-query';
 
 function stringIn(node: Node | undefined): string | undefined {
   return unwrap(node, 'A_Const')?.sval?.sval;
@@ -165,4 +166,10 @@ export function readDataStatement(node: Node): Operation[] {
   ];
   const uses = values.concat(valuesUsedIn(readExpression(node), tables));
   return uses.length > 0 ? [{ kind: 'useValues', values: uses }, ...operations] : operations;
+}
+
+function readQueryStatement(node: Node): Operation[] {
+  const verb = Object.keys(node)[0]?.replace('Stmt', '').toUpperCase() as QueryVerb;
+  const { query } = readQuery(node);
+  return tablesIn(query).length > 0 ? [{ kind: 'query', verb, query }] : [];
 }

@@ -2,7 +2,7 @@
 import type { Demand, DemandOf } from '../../sql/demands/model';
 import { vetDomainExpression, vetFeature } from './expressions';
 import { vetEarlyRead, vetGeneration } from './generated';
-import { Hearing } from './hearing';
+import type { Hearing } from './hearing';
 import { findTable } from './lookups';
 import { noteCalls, noteHook } from './objects/calls';
 import {

@@ -5,7 +5,7 @@ import { referencedKey } from '../constraints';
 import { keyNames } from '../index-facts';
 import type { ForeignKey, Table } from '../model';
 import { vetGeneratedKey } from './generated';
-import { Hearing, named } from './hearing';
+import { named, type Hearing } from './hearing';
 import type { ConstraintOf } from './keys';
 import { findColumn, findTable } from './lookups';
 import { canReference, knownType } from './typing/types';

@@ -5,7 +5,7 @@ import type { AlterationOf, ConstraintDefinition, Expression } from '../../sql/o
 import type { Column, Table } from '../model';
 import { columnNamed } from '../table-facts';
 import { vetExpression } from './expressions';
-import { Hearing, named } from './hearing';
+import { named, type Hearing } from './hearing';
 import { parentsOf } from './inheritance';
 import { findColumn, findTable } from './lookups';
 import { holderOf } from './own-types';

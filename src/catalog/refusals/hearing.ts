@@ -1,3 +1,4 @@
+import path from 'node:path';
 import type { Origin } from '../../source/sql-text';
 import type { Guard, Objection } from '../../sql/demands/model';
 import type { Name } from '../../sql/operations';
@@ -7,7 +8,6 @@ import type { Session } from '../session';
 import { tableName } from '../table-facts';
 import { Knowledge } from './knowledge';
 import type { Ledger, Removal } from './ledger';
-import path from 'node:path';
 
 /** A reason for the server to refuse a statement. Some hold only under conditions, in `verdict.ts`. */
 export interface Grounds extends Objection {

@@ -6,7 +6,7 @@ import { expressionsOf, keyColumn } from '../index-facts';
 import type { Index, Table } from '../model';
 import { vetKeyDrop } from './dependants';
 import { typeOf, vetExpression, vetFeature } from './expressions';
-import { Hearing, named } from './hearing';
+import { named, type Hearing } from './hearing';
 import { findColumn, findRelation, findTable, requireSchema } from './lookups';
 import { vetIndexName } from './names';
 import { vetOperatorClass } from './operator-classes';

@@ -10,7 +10,7 @@ import type {
 import { TEMPORARY_SCHEMA } from '../catalog';
 import { keyNames, primaryKeyOf } from '../index-facts';
 import type { Column, Table } from '../model';
-import { Hearing, named } from './hearing';
+import { named, type Hearing } from './hearing';
 import { findColumn } from './lookups';
 import { vetTriggersOfChild } from './objects/triggers';
 import { isIdentical, knownType, writtenType, type KnownType } from './typing/types';

@@ -3,7 +3,7 @@ import type { Versions } from '../../sql/demands/model';
 import { keyNames, primaryKeyOf, replicaIndexOf } from '../index-facts';
 import type { Column, Table } from '../model';
 import { notNullConstraintNamed } from '../not-null';
-import { Hearing, named } from './hearing';
+import { named, type Hearing } from './hearing';
 import { parentsOf } from './inheritance';
 import { findColumn } from './lookups';
 

@@ -1,8 +1,8 @@
 /** The tables, columns and expressions of queries and writes. */
 import { SYSTEM_COLUMNS } from '../../sql/demands/column-faults';
 import type { DemandOf } from '../../sql/demands/model';
-import type { ColumnUse, Grouping, References, Term } from '../../sql/demands/query-model';
 import type { Expression } from '../../sql/operations';
+import type { ColumnUse, Grouping, References, ScopedExpression } from '../../sql/query';
 import { keyColumn, keyNames, primaryKeyOf } from '../index-facts';
 import { vetAnalysis, vetAssignment } from './expressions';
 import { named, type Hearing } from './hearing';
@@ -26,7 +26,8 @@ interface Circumstances {
 function resolve(scope: QueryScope, use: ColumnUse, isVariable: (name: string) => boolean): Use[] {
   const { column, scopes, qualified, mayBeEither } = use;
   const { hearing } = scope;
-  const tables = () => scopes.flat().flatMap(({ table }) => scope.tableOf(table) ?? []);
+  const tables = () =>
+    scopes.flat().flatMap(({ table, isOpaque }) => (!isOpaque && scope.tableOf(table)) || []);
   if (column === undefined) {
     return tables().flatMap((table) =>
       table.columns.flatMap(({ name }) =>
@@ -81,11 +82,11 @@ function vetGrouping(scope: QueryScope, { sources, keys, selected, starred }: Gr
   });
 }
 
-function vetTerm(scope: QueryScope, term: Term, isSent = false): void {
+function vetTerm(scope: QueryScope, term: ScopedExpression, isSent = false): void {
   const { hearing } = scope;
   const { expression, isCondition, target } = term;
   const table = scope.tableOf(target?.table);
-  const analysis = scope.analysisOf(term);
+  const analysis = scope.analysisOf(term.scopes);
   if (target && table?.kind === 'table') {
     const isCounted = typeof target.column === 'number' && hearing.knows.allColumns(table);
     const name =
@@ -138,9 +139,9 @@ export function vetQuery(
     ...query.columns.flatMap((use) => resolve(scope, use, isVariable)),
     ...query.groupings.flatMap((grouping) => vetGrouping(scope, grouping)),
   ];
-  const stray = query.strays.find((alias) => !isVariable(alias));
+  const stray = query.unknownAliases.find((alias) => !isVariable(alias));
   if (stray !== undefined) hearing.refuse(`nothing in its FROM is called \`${stray}\``);
-  for (const term of query.terms) vetTerm(scope, term, isSent);
+  for (const term of query.expressions) vetTerm(scope, term, isSent);
   return { uses, fields: () => scope.fieldsOf(query.outputs) };
 }
 

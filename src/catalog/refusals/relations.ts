@@ -4,7 +4,7 @@ import { optionObjection } from '../../sql/demands/storage-options';
 import { columnsIn } from '../../sql/expression';
 import { keyColumn } from '../index-facts';
 import type { Table } from '../model';
-import { Hearing, named, nounOf, withArticle } from './hearing';
+import { named, nounOf, withArticle, type Hearing } from './hearing';
 import { findConstraint } from './keys';
 import { keyOf } from './ledger';
 import { findColumn, findRelation, findTable } from './lookups';

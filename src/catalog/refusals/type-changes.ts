@@ -9,7 +9,7 @@ import { vetNotPartitionKey, vetOwnColumn } from './columns';
 import { definitionUsing, generatedFrom, keysReferencing } from './dependants';
 import { analysisIn, typeOf, vetExpression } from './expressions';
 import { vetKeyTypes } from './foreign-keys';
-import { Hearing, named } from './hearing';
+import { named, type Hearing } from './hearing';
 import { vetSoleSource } from './inheritance';
 import { findColumn } from './lookups';
 import { vetOperatorClass } from './operator-classes';

@@ -4,9 +4,9 @@ import { isHidden } from '../placeholders';
 import { compilePlpgsql } from '../plpgsql';
 import { parseStatement } from '../postgres-parser';
 import { findNodes, nodesOf, readOption, unwrap } from '../read-nodes';
+import { readQuery } from '../read-query';
 import { splitSql } from '../split';
 import { fault, type Demand, type DemandOf } from './model';
-import { readReferences } from './read-references';
 import type { RoutineDefinition } from './routine-model';
 import { isSureSyntaxError } from './syntax-errors';
 
@@ -100,7 +100,7 @@ export function* readSqlBody(
     'ReturnStmt' in node
       ? { SelectStmt: { targetList: [{ ResTarget: { val: node.ReturnStmt.returnval } }] } }
       : node;
-  const queries = nodes.filter(isQuery).map((node) => readReferences(asSelect(node)));
+  const queries = nodes.filter(isQuery).map((node) => readQuery(asSelect(node)).references);
   return {
     queries,
     quoted: !parsed,

@@ -13,6 +13,7 @@ import {
   toName,
   unwrap,
 } from '../read-nodes';
+import { readQuery } from '../read-query';
 import type { StatementText } from '../statement-text';
 import { foreignTableFaults } from './column-faults';
 import { typeFaults } from './expression-faults';
@@ -33,7 +34,6 @@ import { readForeignDataDemands } from './read-foreign-data';
 import { readOperatorClassDemands } from './read-operator-classes';
 import { readDefinition, readOtherDemands } from './read-other-objects';
 import { readPublication } from './read-publications';
-import { readReferences } from './read-references';
 import { readFunction, readFunctionChange } from './read-routines';
 import { readSequence } from './read-sequences';
 import { readTypeDemands } from './read-types';
@@ -49,7 +49,7 @@ const UNFOLLOWED = /^(DropOwned|ImportForeignSchema|AlterExtension(Contents)?)St
 const UNKNOWN_EFFECT: Demand = { kind: 'obscure', aspects: ['everything'] };
 
 function* readData(node: Node, calls: string[]): Generator<Demand> {
-  const query = readReferences(node);
+  const query = readQuery(node).references;
   yield { kind: 'query', query };
   for (const demand of readWrite(node)) {
     yield demand;

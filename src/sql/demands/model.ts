@@ -1,7 +1,7 @@
 import type { Origin } from '../../source/sql-text';
 import type { Expression, Name, RelationKind, Statement, TypeReference } from '../operations';
+import type { References } from '../query';
 import type { ObjectDemand } from './object-model';
-import type { References } from './query-model';
 import type { SequenceOptions } from './read-sequences';
 import type { RoutineDemand } from './routine-model';
 import type { StorageOption } from './storage-options';

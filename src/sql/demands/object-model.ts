@@ -1,6 +1,6 @@
 /** The objects that the catalog has no record for, as no rule but the verdict asks about them. */
 import type { Expression, Name } from '../operations';
-import type { References } from './query-model';
+import type { References } from '../query';
 
 export type Attachment = 'trigger' | 'policy' | 'rule';
 

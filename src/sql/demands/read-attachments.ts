@@ -1,11 +1,11 @@
 /** Triggers, policies and rules: what they need of their table, and what they keep from changing. */
 import type { AlterPolicyStmt, CreatePolicyStmt, CreateTrigStmt, RuleStmt } from 'libpg-query';
 import { findNodes, nodesOf, readRelation, readStrings, toName } from '../read-nodes';
+import { readRowReferences } from '../read-query';
 import { SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, repeatedIn, type Demand } from './model';
 import type { Traits } from './object-model';
-import { readRowReferences } from './read-references';
 
 /** Bits of pg_trigger.tgtype. */
 const TRIGGER = { before: 2, insert: 4, delete: 8, truncate: 32, instead: 64 };

@@ -18,13 +18,13 @@ import {
   toName,
   unwrap,
 } from '../read-nodes';
+import { readRowReferences } from '../read-query';
 import { SYSTEM_COLUMNS } from './column-faults';
 import { expressionFaults } from './expression-faults';
 import { fault, faultOn, repeatedIn, type Demand } from './model';
 import type { MemberChange, ObjectKind } from './object-model';
 import { castName, objectKind, readSignature, typeNamed } from './object-names';
 import { definitionOf } from './read-aggregates';
-import { readRowReferences } from './read-references';
 
 /** STATS_MAX_DIMENSIONS */
 const MAX_STATISTICS_COLUMNS = 8;
@@ -53,7 +53,7 @@ function* readStatistics(create: CreateStatsStmt): Generator<Demand> {
   yield { kind: 'relation', name, expects: ['table', 'materializedView', 'foreignTable'] };
   const query = readRowReferences(name, [name.name], []);
   for (const expression of expressions) {
-    query.terms.push({ expression, scopes: [[{ table: name }]] });
+    query.expressions.push({ expression, scopes: [[{ table: name }]] });
     for (const column of columnsIn(expression))
       query.columns.push({ column, scopes: [[{ table: name }]], qualified: true });
   }

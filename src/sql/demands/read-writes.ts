@@ -1,8 +1,8 @@
 import type { InsertStmt, Node, ResTarget } from 'libpg-query';
 import { nodesOf, readRelation, unwrap } from '../read-nodes';
+import { rowsOf } from '../read-query';
+import { expands } from '../result-names';
 import { fault, repeatedIn, type Demand, type DemandOf } from './model';
-import { rowsOf } from './read-references';
-import { expands } from './result-names';
 
 type Written = NonNullable<DemandOf<'write'>['columns']>;
 

@@ -1,7 +1,7 @@
 /** Functions, and the procedures, aggregates and operators that are found by their argument types too. */
 import type { Expression, Name, TypeReference } from '../operations';
+import type { References } from '../query';
 import type { Obscurity } from './model';
-import type { References } from './query-model';
 
 export type RoutineKind = 'function' | 'window' | 'procedure' | 'aggregate' | 'operator';
 

@@ -1,6 +1,6 @@
 /** What the names in one query stand for. */
-import type { Output, References, Scopes, Source, Term } from '../../../sql/demands/query-model';
 import type { Name } from '../../../sql/operations';
+import { isStar, type Output, type References, type Scopes, type Source } from '../../../sql/query';
 import type { Table } from '../../model';
 import type { Hearing } from '../hearing';
 import { findTable } from '../lookups';
@@ -50,6 +50,7 @@ export class QueryScope {
 
   /** Null where the source is sure not to have the column, and undefined where that can't be told. */
   #lookUp(source: Source, name: string): Found | null | undefined {
+    if (source.isOpaque) return undefined;
     const { knows } = this.hearing;
     const table = this.tableOf(source.table);
     if (table) {
@@ -58,7 +59,7 @@ export class QueryScope {
         return { source, table, field: { ...column, type: knownType(this.hearing, column.type) } };
       return knows.lacksColumn(table, name) ? null : undefined;
     }
-    const fields = source.outputs && this.fieldsOf(source.outputs);
+    const fields = source.query && this.fieldsOf(source.query.outputs);
     const [field, other] = fields?.filter((each) => each.name === name) ?? [];
     if (field) return other ? undefined : { source, field };
     return fields?.every((each) => each.name !== undefined) ? null : undefined;
@@ -88,7 +89,7 @@ export class QueryScope {
     return found?.length === 1 ? found[0] : undefined;
   }
 
-  analysisOf({ scopes }: Term): Analysis {
+  analysisOf(scopes: Scopes): Analysis {
     const typeOf: ColumnTyper = (column) => {
       const isParameter =
         column.table === undefined &&
@@ -101,17 +102,17 @@ export class QueryScope {
     return new Analysis(this.hearing, typeOf, this.mayBeBound);
   }
 
-  #fieldOf(name: string | undefined, term: Term | undefined): Field {
-    if (!term) return { name };
-    if (term.expression.kind === 'column')
-      return { ...this.findOne(term.expression, term.scopes)?.field, name };
-    const type = this.analysisOf(term).typeOf(term.expression);
+  #fieldOf({ name, expression, scopes }: Output): Field {
+    if (!expression || !scopes) return { name };
+    if (expression.kind === 'column') return { ...this.findOne(expression, scopes)?.field, name };
+    const type = this.analysisOf(scopes).typeOf(expression);
     return { name, type: type === LITERAL ? builtIn('text') : type };
   }
 
   #allOf(source: Source): Field[] | undefined {
+    if (source.isOpaque) return undefined;
     const table = this.tableOf(source.table);
-    if (!table) return source.outputs && this.fieldsOf(source.outputs);
+    if (!table) return source.query && this.fieldsOf(source.query.outputs);
     if (!this.hearing.knows.allColumns(table)) return undefined;
     return table.columns.map((column) => ({
       ...column,
@@ -123,8 +124,8 @@ export class QueryScope {
   fieldsOf(outputs: Output[]): Field[] | undefined {
     if (this.#fields.has(outputs)) return this.#fields.get(outputs);
     const lists = outputs.flatMap((output) =>
-      'name' in output
-        ? [[this.#fieldOf(output.name, output.term)]]
+      !isStar(output)
+        ? [[this.#fieldOf(output)]]
         : (output.allOf?.map((source) => this.#allOf(source)) ?? [undefined]),
     );
     const fields = lists.every((list) => list !== undefined) ? lists.flat() : undefined;

@@ -1,6 +1,6 @@
 /** The names that the server gives result columns, as in FigureColname. */
 import type { Node } from 'libpg-query';
-import { nodesOf, readStrings, unwrap } from '../read-nodes';
+import { nodesOf, readStrings, unwrap } from './read-nodes';
 
 const NAMELESS = '?column?';
 const FIXED: Record<string, string> = {
