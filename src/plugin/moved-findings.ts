@@ -25,6 +25,11 @@ export const MOVES: readonly Move[] = [
   },
   { from: 'no-long-lock', to: 'prefer-batched-changes' },
   { from: 'no-table-rewrite', to: 'require-utc-for-timestamptz' },
+  {
+    from: 'no-unreadable-ddl',
+    to: 'no-failing-statement',
+    only: ({ data }) => /^(?:syntax error|unterminated) /.test(data.problem ?? ''),
+  },
 ];
 
 /** What ESLint's source code has for JavaScript and ours has for SQL. */
