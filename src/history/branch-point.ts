@@ -99,7 +99,7 @@ export class Commit {
 
 interface Resolved {
   commit: Commit | undefined;
-  /** The files in .git that change when the ref or the branch moves. */
+  /** The files in .git that change when the ref or the branch moves, or more is fetched. */
   watched: string[];
   stamp: string;
 }
@@ -121,6 +121,7 @@ function resolve(top: string, ref: string): Resolved {
     'packed-refs',
     'FETCH_HEAD',
     'shallow',
+    'objects/pack',
     'reftable',
     ...['heads', 'remotes', 'tags'].map(
       (kind) => `refs/${kind}/${ref.replace(/^refs\/\w+\/|[~^].*/g, '')}`,

@@ -15,6 +15,8 @@ import { realFolder } from './git';
 export interface Moves {
   /** For each folder that has moved, the one that it was. */
   from: Map<string, string>;
+  /** The commit's files that are no longer where they were, if any folder is new to it. */
+  left: Set<string>;
   /** A folder is new to the commit while migrations have gone from elsewhere, and nothing links the two. */
   isUnclear: boolean;
 }
@@ -71,5 +73,9 @@ export function movesOf(commit: Commit, entries: readonly Listed[], files: Files
   const hasLostMigrations = gone.some(
     ([file]) => isInUsualFolder(file) || isVersioned(path.basename(file)),
   );
-  return { from, isUnclear: hasLostMigrations && from.size < folders.size };
+  return {
+    from,
+    left: new Set([...byName.values()].flat()),
+    isUnclear: hasLostMigrations && from.size < folders.size,
+  };
 }

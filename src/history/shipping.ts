@@ -148,7 +148,7 @@ function compareWith(
   const formerFolders = [...moves.from.values()];
   // What has stayed behind in a former folder is another history now.
   const all = arrangeIn(before, formerFolders).filter(
-    (entry) => moves.from.size === 0 || present.has(entry.file) || isGone(entry),
+    (entry) => moves.from.size === 0 || present.has(entry.file) || moves.left.has(entry.file),
   );
   // Today's journal, read for lack of the old one, doesn't list what has been deleted.
   const old = tracked(

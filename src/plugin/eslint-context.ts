@@ -53,33 +53,6 @@ function report(context: Context, problem: Shown): void {
   context.report({ loc, messageId, data, suggest });
 }
 
-/** Reports the findings that have left this rule, where a comment names it. Tells which of its own are so covered. */
-function followMoves(context: Context, name: string, judge: Judge): (problem: Shown) => boolean {
-  const moves = MOVES.filter(({ from, to }) => name === from || name === to);
-  const source = context.sourceCode as unknown as Commented;
-  if (moves.length === 0 || !context.sourceCode.text.includes('eslint') || !honoursComments(source))
-    return () => false;
-  const idOf = (rule: string) => context.id.slice(0, -name.length) + rule;
-  const isNamed = (rule: string, problem: Shown) => isDisabledByName(source, idOf(rule), problem);
-  for (const { to, only } of moves.filter(({ from }) => from === name)) {
-    const rule = ruleNamed(to)?.rule;
-    if (!rule || !context.sourceCode.text.includes(context.id)) continue;
-    for (const problem of judge(to, rule, undefined)) {
-      if (only?.(problem) === false || !isNamed(name, problem)) continue;
-      context.report({ loc: problem.loc, message: messageOf(rule, problem) } as never);
-    }
-  }
-  const isOff = (from: string) =>
-    inlineLevel(source, idOf(from)) === 'off' && !inlineLevel(source, context.id);
-  // A comment that names the new rule too needs its report.
-  return (problem) =>
-    !isNamed(name, problem) &&
-    moves.some(
-      ({ from, to, only }) =>
-        to === name && only?.(problem) !== false && (isNamed(from, problem) || isOff(from)),
-    );
-}
-
 /** All that a rule needs is known before the tree is walked, except for which other rules are on. */
 export function reportTo(
   context: Context,

@@ -24,7 +24,7 @@ export const fromTop = (folder: string): string => relativePath(folder, reposito
 
 /** One word for a shell. `${{` is split, as a workflow would take it for an expression even in quotes. */
 export const shellWord = (text: string): string =>
-  `'${text.replaceAll("'", "'\\''").replaceAll('${{', "$''{{")}'`;
+  `'${text.replaceAll("'", "'\\''").replaceAll('${{', () => "$''{{")}'`;
 
 function textIn(folder: string, name: string): string {
   const text = readText(path.join(folder, name));
