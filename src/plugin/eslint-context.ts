@@ -2,20 +2,13 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import path from 'node:path';
 import { layersFor, readConfigFile } from '../config/config-file';
-import { ruleNamed } from '../config/levels';
-import { judgeOf, messageOf, type Judge, type Shown } from '../lint/judge';
+import { judgeOf, type Judge, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
 import type { PluginRule } from '../lint/rule';
 import { isSql } from '../runners/file-names';
 import type { Settings } from '../settings';
 import { RULES_READY } from './empty-program';
-import {
-  honoursComments,
-  inlineLevel,
-  isDisabledByName,
-  MOVES,
-  type Commented,
-} from './moved-findings';
+import { followMoves } from './moved-findings';
 import { CONFIG_FILE_SETTING, RESOLVED_SETTINGS } from './setting-keys';
 import { settingsFor } from './settings-cache';
 
