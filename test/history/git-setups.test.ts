@@ -225,12 +225,12 @@ test.each([
   stubEnv('GIT_CONFIG_GLOBAL', '/dev/null');
   stubEnv('GIT_CONFIG_NOSYSTEM', '1');
   stubEnv(name, value);
+  expect((await run('check . --since V5')).exitCode).toBe(0);
   for (const flag of ['--since=main', '--staged']) {
     const { exitCode, stderr } = await run('check .', flag);
     expect([exitCode, stderr]).toEqual([2, expect.stringMatching(cause)]);
     expect(stderr).not.toContain('shallow');
   }
-  expect((await run('check . --since V5')).exitCode).toBe(0);
 });
 
 test('unchanged code gets the findings that pending migrations cause, and no others', async () => {
