@@ -90,7 +90,8 @@ export class History {
   /** The cache is opened only once there is something to replay. */
   get #replay(): Replay {
     if (this.#opened) return this.#opened;
-    const { cache, cwd, sqlTags, snakeCase, placeholders, transaction } = this.settings;
+    const { cache, cwd, sqlTags, snakeCase, placeholders, transaction, transactionPerFile } =
+      this.settings;
     const sources = (this.#openedFor = this.sources.toSorted());
     const [first] = sources;
     const folder = () => {
@@ -107,6 +108,7 @@ export class History {
       snakeCase,
       placeholders,
       transaction,
+      transactionPerFile,
     ]);
     return (this.#opened = new Replay(this.disk, this.#context, new Store(folder, key)));
   }
