@@ -1,6 +1,6 @@
 import type { ESLint } from 'eslint';
 import { Staged } from '../history/staged';
-import { withOverlay } from '../source/file-system';
+import { layOver } from '../source/file-system';
 import { CONFIG_HELP, LINT_FLAGS } from './configuration';
 import { oneOf, parseFlags, UsageError } from './flags';
 import { FORMATTERS } from './formats';
@@ -58,12 +58,11 @@ export async function runCheck(args: string[]): Promise<Outcome> {
       ? { stdout: NOTHING_STAGED }
       : { stdout: FORMATTERS[format]([]), stderr: NOTHING_STAGED };
   }
-  const lint = () =>
-    lintPaths(positionals, values, {
-      withSuggestions: format === 'json',
-      isPassedOver: staged && ((written) => isUntracked(staged, written)),
-    });
-  const { linted, leftOut, notes } = await (staged ? withOverlay(staged.at, lint) : lint());
+  const takeOff = staged && layOver(staged.at);
+  const { linted, leftOut, notes } = await lintPaths(positionals, values, {
+    withSuggestions: format === 'json',
+    isPassedOver: staged && ((written) => isUntracked(staged, written)),
+  }).finally(takeOff);
   const results = linted.map(({ result }) => result);
   const shown = values.quiet ? results.flatMap(errorsOnly) : results;
   const stdout = FORMATTERS[format](shown);

@@ -1,10 +1,11 @@
 /** The files of a repository as they were where the current branch left a ref. */
 import path from 'node:path';
 import { decode } from '../source/decode';
+import { layOver } from '../source/file-system';
 import { readText } from '../source/read-file';
 import { statOf } from './disk';
 import { git, linesOf, realFolder, recordsOf, succeeded, topOf } from './git';
-import { blobId, isFolder, rowsOfCommit, Tree } from './git-tree';
+import { blobId, entriesOf, isFolder, rowsOfCommit, Tree } from './git-tree';
 import { isWithin } from './listing';
 
 const withLineFeeds = (text: string): string => text.replaceAll('\r\n', '\n');
@@ -37,6 +38,21 @@ export class Commit {
     const found = this.tree.find(file);
     if (found !== 'outside') return found !== undefined && !isFolder(found);
     return this.tree.list(path.dirname(file))?.includes(path.basename(file)) === true;
+  }
+
+  /** Runs `list`, which may expand globs, on the commit's folders in place of the disk's. */
+  listing(list: () => string[]): string[] {
+    const takeOff = layOver((folder) => {
+      const found = this.tree.find(path.resolve(folder));
+      return typeof found === 'object'
+        ? { kind: 'folder', entries: () => entriesOf(found) }
+        : { kind: 'nothing' };
+    });
+    try {
+      return list();
+    } finally {
+      takeOff();
+    }
   }
 
   /** The ids under which git may have this text. */

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import path from 'node:path';
+import type { FolderEntry } from '../source/file-system';
 import { git, realFolder, recordsOf, succeeded } from './git';
 import { isWithin } from './listing';
 
@@ -64,6 +65,14 @@ function itemsFrom(top: string, rows: Row[]): Map<string, Item> {
 }
 
 export const isFolder = ({ mode }: Item): boolean => mode === FOLDER || mode === SUBMODULE;
+
+export const entriesOf = ({ items }: Item): FolderEntry[] =>
+  Array.from(items ?? [], ([name, item]) => ({
+    name,
+    isDirectory: () => isFolder(item),
+    isFile: () => !isFolder(item) && item.mode !== LINK,
+    isSymbolicLink: () => item.mode === LINK,
+  }));
 
 /** It follows the links that it holds, and goes into each submodule at the commit that it records. */
 export class Tree {

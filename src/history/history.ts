@@ -248,12 +248,12 @@ export class History {
     const { listed } = arrangement;
     const entries = this.options.isAlternative ? alternative(listed) : running(listed);
     const since = this.#resolveSince(listed);
-    const shipping = shippingOf(
-      listed,
-      since,
-      this.disk,
-      (files, folders) => arrange([...this.#sources, ...folders], files, how).listed,
-    );
+    // A glob may have matched more in the commit.
+    const former = typeof since === 'number' ? [] : since.listing(() => this.options.findSources());
+    const shipping = shippingOf(listed, since, this.disk, (files, folders) => {
+      const sources = new Set([...this.#sources, ...former, ...folders]);
+      return arrange([...sources], files, how).listed;
+    });
     const isOrdered = entries.length < 2 || entries.some(({ name }) => isVersioned(name));
     const pending = (file: string) =>
       this.settings.since === undefined

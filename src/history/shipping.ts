@@ -142,13 +142,16 @@ function compareWith(
 ) {
   const before = filesOf(commit, files);
   const entries = tracked(listed);
-  const moves = movesOf(commit, entries, files);
+  const moves = movesOf(commit, listed, files);
   const present = new Set(listed.map(({ file }) => file));
   const isGone = ({ file }: Listed) => files.read(file) === undefined;
   const formerFolders = [...moves.from.values()];
   // What has stayed behind in a former folder is another history now.
+  const belongs = (file: string) =>
+    moves.from.size === 0 || present.has(file) || moves.left.has(file);
+  // A source that names one file is listed whether or not the commit has it.
   const all = arrangeIn(before, formerFolders).filter(
-    (entry) => moves.from.size === 0 || present.has(entry.file) || moves.left.has(entry.file),
+    ({ file }) => commit.has(file) && belongs(file),
   );
   // Today's journal, read for lack of the old one, doesn't list what has been deleted.
   const old = tracked(

@@ -1,10 +1,19 @@
 /** What git's index holds, which is what the next commit will. */
 import path from 'node:path';
 import { SettingsError } from '../settings/values';
-import type { FolderEntry, Overlaid } from '../source/file-system';
+import type { Overlaid } from '../source/file-system';
 import { readFromDisk } from '../source/read-file';
 import { git, recordsOf, succeeded, topOf } from './git';
-import { blobId, isFolder, LINK, SUBMODULE, Tree, type Item, type Row } from './git-tree';
+import {
+  blobId,
+  entriesOf,
+  isFolder,
+  LINK,
+  SUBMODULE,
+  Tree,
+  type Item,
+  type Row,
+} from './git-tree';
 
 /** Stands for the id of a file that has a conflict. */
 const UNMERGED = 'unmerged';
@@ -16,16 +25,6 @@ export interface StagedChange {
   isDeleted: boolean;
   /** It is or was a link or a submodule, which may stand for any files. */
   isIndirect: boolean;
-}
-
-function entryOf([name, item]: [string, Item]): FolderEntry {
-  const isLink = item.mode === LINK;
-  return {
-    name,
-    isDirectory: () => isFolder(item),
-    isFile: () => !isFolder(item) && !isLink,
-    isSymbolicLink: () => isLink,
-  };
 }
 
 export class Staged {
@@ -106,7 +105,7 @@ export class Staged {
     if (!found)
       return NEVER_STAGED.test(file.slice(this.top.length)) ? undefined : { kind: 'nothing' };
     return isFolder(found)
-      ? { kind: 'folder', entries: () => Array.from(found.items ?? [], entryOf) }
+      ? { kind: 'folder', entries: () => entriesOf(found) }
       : { kind: 'file', bytes: () => this.#bytesOf(file, found) };
   };
 }

@@ -1,4 +1,4 @@
-/** The files that a run sees. They are the disk's, but for `check --staged`, which lays git's index over it. */
+/** The files that a run sees. They are the disk's, unless git's index or a commit is laid over it. */
 import { readdirSync, statSync, type Dirent } from 'node:fs';
 
 export type FolderEntry = Pick<Dirent, 'name' | 'isFile' | 'isDirectory' | 'isSymbolicLink'>;
@@ -14,13 +14,11 @@ export type Overlay = (path: string) => Overlaid | undefined;
 
 let overlay: Overlay | undefined;
 
-export async function withOverlay<Result>(given: Overlay, work: () => Promise<Result>) {
+/** Gives the function that takes it off again. */
+export function layOver(given: Overlay): () => void {
+  const under = overlay;
   overlay = given;
-  try {
-    return await work();
-  } finally {
-    overlay = undefined;
-  }
+  return () => (overlay = under);
 }
 
 export const overlaid: Overlay = (path) => overlay?.(path);

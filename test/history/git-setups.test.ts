@@ -91,6 +91,15 @@ test("a new folder's tables are new, unless it is a copy or git ignores it", asy
   }
 });
 
+test('a glob is expanded in the commit too', async () => {
+  const root = shipped({ ...FIRST, 'migrations/V1.1__u.sql': OTHER });
+  const inGlob = () => found('--migrations=migrations/*.sql', '--since=main', '--quiet');
+  write(root, { 'migrations/V2__b.sql': INDEX });
+  expect(await inGlob()).toEqual([BLOCKS]);
+  rmSync('migrations/V1.1__u.sql');
+  expect(await inGlob()).toEqual(['V2__b.sql no-history-change', BLOCKS]);
+});
+
 test('a draft that moves in among shipped migrations is pending', async () => {
   shipped({ ...FIRST, 'drafts/V2__b.sql': INDEX });
   git('mv', 'drafts/V2__b.sql', 'migrations');
