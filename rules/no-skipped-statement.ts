@@ -17,6 +17,9 @@ export default defineRule({
     missedDrop:
       'IF EXISTS makes this drop do nothing: there is no {{noun}} `{{written}}`, and `{{meant}}` stays. ' +
       'The server folds a name to lower case unless it is in double quotes, so write {{quoted}}.',
+    skippedEnum:
+      'The enum `{{type}}` exists already, so this leaves it as it is, without the label {{labels}}. ' +
+      'Add a label with `ALTER TYPE … ADD VALUE`.',
     partitionsSkipped:
       'PostgreSQL {{version}} skips the REINDEX of a partitioned table, with only a warning. Reindex each partition.',
   },
@@ -31,6 +34,14 @@ export default defineRule({
       const { site, noun, written, meant } = change;
       const data = { noun, written, meant, quoted: quoteIdentifier(meant) };
       if (isStillThere(catalog, change)) report({ at: site, messageId: 'missedDrop', data });
+    }
+    for (const { site, type: id, labels } of migration.isGuest ? [] : changes('skippedEnum')) {
+      // A later statement may have added them, or replaced the type.
+      const type = catalog.type(id);
+      const missing = labels.filter((each) => type?.kind === 'enum' && !type.values.includes(each));
+      if (!type || missing.length === 0) continue;
+      const data = { type: type.name, labels: missing.map((each) => `\`${each}\``).join(' or ') };
+      report({ at: site, messageId: 'skippedEnum', data });
     }
     const version = settings.knownVersion ?? Infinity;
     for (const { site, scope, partitioned } of version < 14 ? changes('reindex') : []) {

@@ -131,6 +131,8 @@ export type Change = { site: Site } & (
   | { kind: 'skipped'; what: string; differs: string; made?: Site }
   /** IF EXISTS found nothing under the name `written`, which differs only in case from `meant`. */
   | { kind: 'missedDrop'; noun: string; written: string; meant: string; owner?: Id }
+  /** CREATE TYPE found the enum there already, and its failure was caught. It would have had these labels. */
+  | { kind: 'skippedEnum'; type: Id; labels: readonly string[] }
   /** A builder call has begun to define the column anew. */
   | { kind: 'redefineColumn'; table: Table; column: Column }
   /** A statement that may save values elsewhere reads these columns of these tables; `*` is all. */

@@ -7,6 +7,7 @@ import type {
   Operation,
   OperationOf,
 } from '../sql/operations';
+import { isHidden } from '../sql/placeholders';
 import { keyColumn, keyNames } from './index-facts';
 import type { Column, Site, Table } from './model';
 import { named, type Hearing } from './refusals/hearing';
@@ -109,8 +110,19 @@ function noteColumns(
   }
 }
 
+function noteEnum({ session, knows }: Hearing, { type, values }: OperationOf<'createEnum'>): void {
+  const old = session.catalog.typeNamed(session.schemaFor(type), type.name);
+  if (old?.kind !== 'enum' || !knows.type(old) || [...values, ...old.values].some(isHidden)) return;
+  const labels = values.filter((label) => !old.values.includes(label));
+  if (labels.length > 0)
+    session.record({ kind: 'skippedEnum', site: session.site(), type: old.id, labels });
+}
+
 /** Call it before the operation is applied. */
 export function noteSkipped(hearing: Hearing, operation: Operation): void {
+  // `unordered` hides `duplicates`, as a statement keeps only its strictest guard.
+  const mayBeCaught = hearing.guard === 'duplicates' || hearing.guard === 'unordered';
+  if (mayBeCaught && operation.kind === 'createEnum') noteEnum(hearing, operation);
   if (hearing.guard !== undefined) return;
   if (operation.kind === 'alterTable') noteColumns(hearing, operation);
   if (operation.kind === 'createIndex' && operation.ifNotExists) noteIndex(hearing, operation);

@@ -15,6 +15,8 @@ export interface Grounds extends Objection {
   duplicate?: boolean;
   /** It rests on no other statement. */
   standalone?: boolean;
+  /** The column that is missing, where the statement's place among its neighbours isn't known. */
+  racesFor?: string;
   /** It holds only if the history starts from an empty database. */
   needsEmptyStart?: boolean;
   /** The key of the name that the history never made. */
@@ -65,7 +67,9 @@ export class Hearing {
     this.failed = !(grounds.acceptedFrom ?? grounds.refusedFrom ?? grounds.after);
     this.failed &&= !grounds.isUnlikely;
     const isUnguarded =
-      guard === 'duplicates' ? !grounds.duplicate : guard === 'unordered' && grounds.standalone;
+      guard === 'duplicates'
+        ? !grounds.duplicate
+        : guard === 'unordered' && (grounds.standalone ?? grounds.racesFor);
     if (guard === undefined || isUnguarded) {
       session.record({ kind: 'refused', site: session.site(this.origin), grounds });
     }

@@ -146,6 +146,7 @@ export function refuseColumn(hearing: Hearing, tables: readonly Table[], name: s
       ? `${named(table)} has no column \`${name}\``
       : `no table in the query has a column \`${name}\``,
     removal ? hearing.fate(removal) : didYouMean(name, near),
+    hearing.guard === 'unordered' ? { racesFor: name } : undefined,
   );
   const meant = hearing.guard === 'uncertain' ? name : (removal?.renamedTo ?? near ?? name);
   for (const each of tables) for (const column of [name, meant]) knows.doubtColumn(each, column);

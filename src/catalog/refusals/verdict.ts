@@ -73,6 +73,17 @@ function holds(
   return !needsEmptyStart || startsEmpty(catalog);
 }
 
+/** Whether another statement of the migration decides, by running first or not, if the column is there. */
+function dependsOnOrder(changes: readonly Change[], step: Step, column: string): boolean {
+  return changes.some((change) => {
+    if (change.site.step === step) return false;
+    if (change.kind === 'addColumn') return change.column.name === column;
+    if (change.kind === 'dropColumn') return change.column === column;
+    if (change.kind === 'renameColumn') return [change.column, change.to].includes(column);
+    return ['dropTable', 'renameTable', 'unreadable'].includes(change.kind);
+  });
+}
+
 /** The first refusal that holds for each of a migration's statements. */
 export function refusalsAmong(
   catalog: Catalog,
@@ -85,6 +96,7 @@ export function refusalsAmong(
     if (change.kind !== 'refused' || refusals.has(step)) continue;
     const { grounds } = change;
     if (!holds(catalog, step, grounds, circumstances)) continue;
+    if (grounds.racesFor !== undefined && dependsOnOrder(changes, step, grounds.racesFor)) continue;
     const made = catalog.ledger.strangers.get(grounds.stranger ?? '')?.madeAt?.step.migration;
     const later =
       made === step.migration
