@@ -1,4 +1,4 @@
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { ourSchema, realSchema } from '../support/oracle';
 import { write } from '../support/project';
 import { BUILDERS, randomBodies } from './random-calls';
 import { REAL_BUILDERS } from './real-builders';
-import { projectWithModules, sharedServer } from './shared-server';
+import { projectWithModules, sharedServer, TOOLS } from './shared-server';
 
 const newDatabase = sharedServer();
 
@@ -18,7 +18,9 @@ test.each(BUILDERS)(
     let accepted = 0;
     const property = fc.asyncProperty(randomBodies(name), async (bodies) => {
       const { url, client } = await newDatabase();
-      const root = projectWithModules({});
+      const root = projectWithModules({
+        'package.json': readFileSync(path.join(TOOLS, 'package.json')),
+      });
       mkdirSync(path.join(root, 'migrations'));
       const tool = await open(url);
       for (const [at, body] of bodies.entries()) {

@@ -1,9 +1,30 @@
 /** How a migration is written for each tool that has a builder, and how the real tool performs one. */
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import pg from 'pg';
+import { MODULES, TOOLS } from './shared-server';
 
-const load = createRequire(__filename);
+const load = createRequire(path.join(TOOLS, 'package.json'));
+
+/** Versions 6 and 7 of node-pg-migrate don't export their builder. */
+function migrationBuilder() {
+  const file = ['migration-builder.js', 'migrationBuilder.js']
+    .map((name) => path.join(MODULES, 'node-pg-migrate/dist', name))
+    .find((each) => existsSync(each));
+  return load('node-pg-migrate').MigrationBuilder ?? load(file).default;
+}
+
+/** A connection, and what a migration gets as `Sequelize`. */
+function openSequelize(url: string) {
+  if (!existsSync(path.join(MODULES, '@sequelize/core'))) {
+    const { Sequelize } = load('sequelize');
+    return [new Sequelize(url, { logging: false }), Sequelize];
+  }
+  const core = load('@sequelize/core');
+  const dialect = load('@sequelize/postgres').PostgresDialect;
+  return [new core.Sequelize({ dialect, url }), { ...core, ...core.DataTypes }];
+}
 
 export async function lucidDatabase(url: string, migrations = {}) {
   const { Database } = await import('@adonisjs/lucid/database');
@@ -15,6 +36,16 @@ export async function lucidDatabase(url: string, migrations = {}) {
 }
 
 export const REAL_BUILDERS = {
+  knex: {
+    extension: 'js',
+    source: (body: string) => `exports.up = async (knex) => {\n  ${body}\n};\n`,
+    async open(url: string) {
+      const knex = load('knex')({ client: 'pg', connection: url });
+      const perform = (file: string) => knex.transaction((trx) => load(file).up(trx));
+      return { perform, close: () => knex.destroy() };
+    },
+  },
+
   kysely: {
     extension: 'js',
     source: (body: string) =>
@@ -31,7 +62,7 @@ export const REAL_BUILDERS = {
     extension: 'js',
     source: (body: string) => `exports.up = (pgm) => {\n  ${body}\n};\n`,
     async open(url: string) {
-      const { MigrationBuilder } = await import('node-pg-migrate');
+      const MigrationBuilder = migrationBuilder();
       const pool = new pg.Pool({ connectionString: url });
       async function perform(file: string) {
         const pgm = new MigrationBuilder({}, undefined, false, console);
@@ -47,12 +78,23 @@ export const REAL_BUILDERS = {
     source: (body: string) =>
       `exports.up = async (queryInterface, Sequelize) => {\n  ${body}\n};\n`,
     async open(url: string) {
-      const { Sequelize } = load('sequelize');
-      const sequelize = new Sequelize(url, { logging: false });
+      const [sequelize, Sequelize] = openSequelize(url);
       return {
         perform: (file: string) => load(file).up(sequelize.getQueryInterface(), Sequelize),
         close: () => sequelize.close(),
       };
+    },
+  },
+
+  typeorm: {
+    extension: 'js',
+    source: (body: string) =>
+      `const { Table, TableColumn } = require('typeorm');\nexports.M = class M {\n  async up(queryRunner) {\n    ${body}\n  }\n};\n`,
+    async open(url: string) {
+      const source = await new (load('typeorm').DataSource)({ type: 'postgres', url }).initialize();
+      const perform = (file: string) =>
+        source.transaction(({ queryRunner }) => new (load(file).M)().up(queryRunner));
+      return { perform, close: () => source.destroy() };
     },
   },
 

@@ -5,7 +5,9 @@ import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { startPostgres } from '../support/postgres-server';
 import { project, type Files } from '../support/project';
 
-export const MODULES = path.resolve(__dirname, '../../node_modules');
+/** The package that has the real tools. `scripts/tool-versions.mjs` names one with other versions. */
+export const TOOLS = process.env.TOOLS_FROM ?? path.resolve(__dirname, '../..');
+export const MODULES = path.join(TOOLS, 'node_modules');
 
 /** Starts one server for a test file, and gives a function that makes an empty database on it. */
 export function sharedServer() {

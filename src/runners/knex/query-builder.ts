@@ -2,11 +2,13 @@ import type { Knex } from 'knex';
 import { call } from '../../js/functions';
 import type { Machine, Site } from '../../js/machine';
 import { promiseMethod, toPromise } from '../../js/promises';
-import { isFunction, Native, toPlain, Unknown, unknown, type Value } from '../../js/values';
+import { Host, isFunction, Native, toPlain, Unknown, unknown, type Value } from '../../js/values';
 import { UNKNOWN, type Span } from '../../source/sql-text';
+import { isSureThrow } from '../script/builder-calls';
 import { serverOf } from '../script/server';
 import { Replayable, toArgument } from './arguments';
 import { invoke, linkOf, methodSet, refusal, withKnex, type Link } from './compiler';
+import { KNEX } from './versions';
 
 const WRITES = methodSet('insert update del delete truncate increment decrement');
 export const TABLES = methodSet('table from into withSchema');
@@ -138,7 +140,14 @@ export class QueryBuilder extends Replayable {
     try {
       return withKnex(this.link, (knex) => this.replay(m, knex).toQuery());
     } catch (error) {
-      refusal(error);
+      const problem = refusal(error);
+      const args = this.calls.flatMap((each) => each.args);
+      if (
+        this.started &&
+        !args.some((arg) => arg instanceof Host) &&
+        isSureThrow(m, KNEX, error, args)
+      )
+        serverOf(m).fail(this.span ?? m.span, { problem });
       return undefined;
     }
   }

@@ -59,6 +59,12 @@ export class SchemaBuilder extends Host {
     return join(this.statements(m), ';\n');
   }
 
+  override call(args: Value[], m: Machine): Value {
+    const problem = "`schema` isn't a function, so this throws";
+    serverOf(m).fail(m.headSpan, { problem }, possibleTables(args.slice(0, 1)));
+    return unknown;
+  }
+
   override handle() {
     return { name: 'the schema builder', subjects: [] };
   }

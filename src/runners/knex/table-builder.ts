@@ -1,8 +1,9 @@
 import type { Knex } from 'knex';
 import { toJson } from '../../js/library/json';
 import type { Machine } from '../../js/machine';
-import { Host, Native, toPlain, unknown, type Value } from '../../js/values';
+import { Host, Native, Obj, toPlain, unknown, type Value } from '../../js/values';
 import type { Redefinition, Span } from '../../source/sql-text';
+import { serverOf } from '../script/server';
 import { toArgument } from './arguments';
 import { invoke, methodSet } from './compiler';
 import { asInProject, isBefore } from './versions';
@@ -25,6 +26,18 @@ const VIEW_METHODS = methodSet(`
 /** They have no effect on PostgreSQL. */
 const IGNORED = methodSet('queryContext engine charset');
 const TAKES_VALUES = /^(?:default|as$|check(?:Not)?In|checkBetween)/;
+
+/** What follows a method that lacks its brackets, as in `.notNullable.defaultTo(0)`. */
+const AFTER_UNCALLED = new Obj(
+  [...TABLE_METHODS, ...COLUMN_METHODS].map((name) => [
+    name,
+    new Native((_, m) => {
+      const problem = `the method before \`${name}\` isn't called, so this throws`;
+      serverOf(m).fail(m.callSpan, { problem, remedy: 'Put `()` after that method.' }, []);
+      return unknown;
+    }),
+  ]),
+);
 
 interface Call {
   method: string;
@@ -70,7 +83,10 @@ export class Chain extends Host {
     const allowed = this.table.isView
       ? VIEW_METHODS.has(name)
       : TABLE_METHODS.has(name) || COLUMN_METHODS.has(name);
-    if (allowed) return new Native((args, m) => this.add(m, name, args));
+    if (allowed)
+      return Object.assign(new Native((args, m) => this.add(m, name, args)), {
+        proto: AFTER_UNCALLED,
+      });
     return name === 'then' ? undefined : this.table.foreignMethod(name, this);
   }
 

@@ -16,7 +16,7 @@ import {
   type Value,
 } from '../../js/values';
 import { UNKNOWN, type Span } from '../../source/sql-text';
-import { usesVersion } from '../script/builder-calls';
+import { isSureThrow, usesVersion } from '../script/builder-calls';
 import { locatedByName } from '../script/clauses';
 import { quietly, refusalBy } from '../script/compilers';
 import { toReal } from '../script/real-values';
@@ -42,6 +42,17 @@ interface Chain {
   places: [string, Span][];
   /** Why it can't be compiled. */
   problem?: string;
+  /** The project's Kysely throws at it too. */
+  fails?: boolean;
+}
+
+const KYSELY = { title: 'Kysely', package: 'kysely', alikeFrom: '0.27' };
+
+/** Carries the problem of a builder that is an argument out to the call that it is passed to. */
+class BrokenArgument extends Error {
+  constructor(readonly chain: Chain) {
+    super(chain.problem);
+  }
 }
 
 const SENDS = /^(?:execute\w*|stream|explain)$/;
@@ -97,7 +108,7 @@ export class Builder extends Host {
     const { link } = this.chain;
     const value = (each: Value): unknown => {
       if (each instanceof Builder) {
-        if (each.chain.problem !== undefined) throw new Error(each.chain.problem);
+        if (each.chain.problem !== undefined) throw new BrokenArgument(each.chain);
         return each.real;
       }
       if (isFunction(each)) {
@@ -146,11 +157,18 @@ export class Builder extends Host {
         ? new Builder(result, chain)
         : unknown;
     } catch (error) {
-      const reason = refusalBy('Kysely', error);
+      if (error instanceof BrokenArgument) {
+        const { problem, fails } = error.chain;
+        return new Builder(undefined, { ...chain, problem, fails });
+      }
+      const reason = refusalBy(KYSELY.title, error);
+      // A newer version than ours may take more.
+      const fails =
+        isSureThrow(m, KYSELY, error, args) && usesVersion(m, 'kysely', '0.30') === false;
       const problem = args.some(isUnknown)
         ? "one of its calls isn't known without running the code"
         : reason;
-      return new Builder(undefined, { ...chain, problem });
+      return new Builder(undefined, { ...chain, problem, fails });
     }
   }
 
@@ -159,7 +177,7 @@ export class Builder extends Host {
     try {
       return problem === undefined ? sqlOf(this.real, link.snakeCase) : { problem };
     } catch (error) {
-      return { problem: refusalBy('Kysely', error) };
+      return { problem: refusalBy(KYSELY.title, error) };
     }
   }
 
@@ -168,7 +186,8 @@ export class Builder extends Host {
     const sql = this.compile();
     const server = serverOf(m);
     if (typeof sql !== 'string') {
-      if (isSchema) m.outbox.unreadable(head, sql.problem, tables);
+      if (this.chain.fails) server.fail(head, sql, isSchema ? tables : undefined);
+      else if (isSchema) m.outbox.unreadable(head, sql.problem, tables);
     } else if (isSchema) {
       server.sendGenerated(locatedByName(sql, places, head), head, link.transactionId);
     } else if (CHANGES_ROWS.test(sql) && !server.isRepetitive(m.site, sql.slice(0, 30))) {

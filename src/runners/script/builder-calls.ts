@@ -2,7 +2,7 @@
 import path from 'node:path';
 import type { Machine } from '../../js/machine';
 import { entriesOf, restOf } from '../../js/members';
-import { isPrimitive, isUnknown, Obj, unwrap, type Value } from '../../js/values';
+import { isFunction, isPrimitive, isUnknown, Obj, unwrap, type Value } from '../../js/values';
 import type { Span } from '../../source/sql-text';
 import { hasVersionFrom } from '../project/versions';
 import { locatedByName, placesOf } from './clauses';
@@ -28,7 +28,7 @@ export const usesVersion = (m: Machine, name: string, version: string): boolean 
 
 /** A value of ours that stands for an object of the tool's counts as known. */
 function isKnown(m: Machine, value: Value, depth = 0): boolean {
-  if (isUnknown(value) || restOf(value) || depth > MAX_DEPTH) return false;
+  if (isUnknown(value) || isFunction(value) || restOf(value) || depth > MAX_DEPTH) return false;
   // Our own gaps show as undefined.
   if (isPrimitive(unwrap(value))) return value !== undefined;
   const isData = Array.isArray(value) || value instanceof Obj;
@@ -36,23 +36,30 @@ function isKnown(m: Machine, value: Value, depth = 0): boolean {
 }
 
 /**
- * Reports what a compiler threw. It is sure to fail only where the compiler meant to throw, at
- * arguments that are all known, and the project's version is like ours. Otherwise it is unreadable.
+ * Whether the real tool would throw what its compiler threw here: the compiler meant to, the arguments
+ * are all known, and the project's version is like ours.
  */
+export const isSureThrow = (
+  m: Machine,
+  compiler: Compiler,
+  error: unknown,
+  args: Value[],
+): boolean =>
+  error instanceof Error &&
+  error.name === 'Error' &&
+  isKnown(m, args) &&
+  usesVersion(m, compiler.package, compiler.alikeFrom) === true;
+
+/** Reports a call that a compiler threw at: as failing where that is sure, and else as unreadable. */
 export function reportThrow(
   m: Machine,
   compiler: Compiler,
   error: unknown,
   { span, tables, args }: { span: Span; tables: string[]; args: Value[] },
 ): void {
-  const reason = refusalBy(compiler.title, error);
-  const isSure =
-    error instanceof Error &&
-    error.name === 'Error' &&
-    isKnown(m, args) &&
-    usesVersion(m, compiler.package, compiler.alikeFrom);
-  if (isSure) serverOf(m).fail(span, { problem: reason }, tables);
-  else m.outbox.unreadable(span, reason, tables);
+  const problem = refusalBy(compiler.title, error);
+  if (isSureThrow(m, compiler, error, args)) serverOf(m).fail(span, { problem }, tables);
+  else m.outbox.unreadable(span, problem, tables);
 }
 
 export interface BuilderCall {

@@ -94,11 +94,10 @@ function addIndex(table: unknown, ...rest: unknown[]): unknown {
 
 /** Before version 6 the fields were an argument of their own. */
 function addConstraint(table: unknown, first: unknown, second: unknown): unknown {
-  return generate(
-    'addConstraintQuery',
-    table,
-    Array.isArray(first) ? { ...optionsIn(second), fields: first } : first,
-  );
+  const options = Array.isArray(first) ? { ...optionsIn(second), fields: first } : optionsIn(first);
+  for (const needed of ['fields', 'type'])
+    if (!optionsIn(options)[needed]) throw new Error(`a constraint needs the option \`${needed}\``);
+  return generate('addConstraintQuery', table, options);
 }
 
 function bulkDelete(table: unknown, where: unknown, given: unknown): unknown {

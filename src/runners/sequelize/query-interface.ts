@@ -38,7 +38,8 @@ import {
 } from './versions';
 
 const CREATES_ENUM = /CREATE TYPE ((?:"([^"]+)"\.)?"([^"]+)") AS ENUM\((.*)\); EXCEPTION/;
-const CHANGES_SCHEMA = /^(?:create|drop|add|remove|change|rename)/;
+const CHANGES_SCHEMA =
+  /^(?:create|drop|add|remove|change|rename|alter|modify)|^(?:delete|update)(?:Table|Column|Index|Constraint)/;
 
 /** Only the queries that are given one as an option run in it. */
 class Transaction extends Host {

@@ -22,7 +22,8 @@ import { typeormMethod } from './builder';
 import { OVERRIDE } from './mode';
 import { clonable, loadedTable } from './tables';
 
-const CHANGES_SCHEMA = /^(?:create|drop|add|change|rename|update)(?!View|Database|TableComment)/;
+const CHANGES_SCHEMA =
+  /^(?:create|drop|add|change|rename|update|alter|modify|remove|delete)(?!View|Database|TableComment)/;
 
 /** `new Table({ name })` and its kin, each of which stands for the options it is given. */
 export function typeormPackage(): Value {
