@@ -19,6 +19,7 @@ export default defineRule({
   description: 'Disallow SET NOT NULL that has to scan an existing table',
   preset: 'recommended',
   severity: 'error',
+  fixes: { scan: 'split', restated: 'split' },
   messages: {
     scan: `SET NOT NULL on \`{{subject}}\` ${COST} ${RECIPE}`,
     primaryKey: `Making nullable \`{{subject}}\` a primary key ${COST} ${RECIPE}`,

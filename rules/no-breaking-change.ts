@@ -65,6 +65,7 @@ export default defineRule({
   description: 'Disallow changes that break running code or replication',
   preset: 'recommended',
   severity: 'warn',
+  fixes: { renameTable: 'steps', renameColumn: 'steps' },
   migrationsOnly: true,
   messages: {
     dropTable: `Dropping \`{{table}}\` ${BREAKS} it, and its rows are gone for good. Deploy code that doesn't use it first.`,

@@ -27,6 +27,7 @@ export default defineRule({
   description: 'Disallow CONCURRENTLY where the statement runs in a transaction',
   preset: 'recommended',
   severity: 'error',
+  fixes: { inTransaction: 'split' },
   suggests: true,
   messages: {
     inTransaction:

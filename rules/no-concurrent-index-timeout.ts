@@ -7,6 +7,7 @@ export default defineRule({
   description: 'Disallow a short lock_timeout on a concurrent index build',
   preset: 'recommended',
   severity: 'warn',
+  fixes: { cancels: 'suggestion' },
   migrationsOnly: true,
   suggests: true,
   messages: {

@@ -5,6 +5,7 @@ export default defineRule({
   description: 'Disallow a concurrent build whose retry would keep an invalid index',
   preset: 'recommended',
   severity: 'warn',
+  fixes: { keepsInvalid: 'suggestion' },
   suggests: true,
   messages: {
     keepsInvalid:

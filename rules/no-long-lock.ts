@@ -24,6 +24,7 @@ export default defineRule({
   description: 'Disallow reading or changing a whole table while a lock blocks writes',
   preset: 'recommended',
   severity: 'error',
+  fixes: { underLock: 'split', scan: 'split', batches: 'split' },
   migrationsOnly: true,
   messages: {
     underLock:

@@ -22,6 +22,7 @@ export default defineRule({
   description: 'Disallow using an enum value in the transaction that adds it',
   preset: 'recommended',
   severity: 'error',
+  fixes: { unsafe: 'split' },
   messages: {
     unsafe:
       'This uses {{value}}, which the same transaction adds to enum `{{type}}`{{where}}. The server refuses a ' +

@@ -7,6 +7,7 @@ export default defineRule({
   description: 'Disallow adding a NOT NULL column with no default to an existing table',
   preset: 'recommended',
   severity: 'error',
+  fixes: { required: 'steps' },
   migrationsOnly: true,
   messages: {
     required:

@@ -29,6 +29,7 @@ export default defineRule({
   description: 'Disallow statements that rewrite an existing table or rebuild its indexes',
   preset: 'recommended',
   severity: 'error',
+  fixes: { type: 'steps', column: 'steps' },
   messages: {
     type: `${TYPE} Add a column of the new type, fill it in batches, and switch over to it.`,
     fromUtc: `${TYPE} Run \`SET timezone = 'UTC'\` first and leave out USING, which gives the same values with no rewrite.`,

@@ -7,6 +7,7 @@ export default defineRule({
   description: 'Require CONCURRENTLY when an index is dropped from an existing table',
   preset: 'recommended',
   severity: 'warn',
+  fixes: { plain: 'split' },
   suggests: true,
   messages: {
     plain:

@@ -10,6 +10,7 @@ export default defineRule({
   description: 'Require CONCURRENTLY when an existing table is indexed',
   preset: 'recommended',
   severity: 'error',
+  fixes: { plain: 'split', partitioned: 'split', hypertable: 'split' },
   suggests: true,
   messages: {
     plain: `${COST} Use CREATE {{unique}}INDEX CONCURRENTLY{{where}}.`,

@@ -15,6 +15,7 @@ export default defineRule({
   description: 'Require CONCURRENTLY on REINDEX',
   preset: 'recommended',
   severity: 'error',
+  fixes: { blocking: 'split' },
   suggests: true,
   messages: {
     blocking:

@@ -10,6 +10,7 @@ export default defineRule({
   description: 'Require USING INDEX for unique and primary keys added to an existing table',
   preset: 'recommended',
   severity: 'error',
+  fixes: { plain: 'split' },
   suggests: true,
   messages: {
     plain: `${COST} Run CREATE UNIQUE INDEX CONCURRENTLY first{{where}}, then add the constraint USING INDEX.`,

@@ -7,6 +7,7 @@ export default defineRule({
   description: 'Require a lock_timeout before a blocking lock on an existing table',
   preset: 'recommended',
   severity: 'warn',
+  fixes: { missing: 'timeout' },
   migrationsOnly: true,
   suggests: true,
   messages: {

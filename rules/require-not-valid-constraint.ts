@@ -122,6 +122,7 @@ export default defineRule({
   description: 'Require NOT VALID on foreign keys and checks added to an existing table',
   preset: 'recommended',
   severity: 'error',
+  fixes: { add: 'split', emptyColumn: 'split', validate: 'split', validateUnderLock: 'split' },
   suggests: true,
   messages,
   check(context) {

@@ -1,6 +1,7 @@
 /** From a file's result to findings with their costs, for `explain` and `audit`. */
 import { type RuleEntries } from '../config/levels';
 import type { Finding } from '../explain';
+import { remedyOf } from '../explain/remedy';
 import type { Problem } from '../lint/rule';
 import { isSql } from '../runners/file-names';
 import { SCRIPT_LINE_END, SQL_LINE_END } from '../source/lines';
@@ -9,14 +10,11 @@ import type { Linted } from './lint';
 import { problemsIn } from './lint-directly';
 import { relativePath } from './paths';
 
-/** A message ends with what to do. A full stop inside backticks is part of a name. */
-function lastSentence(message: string): string {
-  const masked = message.replace(/`[^`]*`/g, (code) => '_'.repeat(code.length));
-  return message.slice(masked.lastIndexOf('. ') + 1).trim();
-}
-
 /** A result in ESLint's format has no place for costs, so the rules that reported are asked again. */
-export function findingsOf({ result, config }: Linted): { finding: Finding; problem?: Problem }[] {
+export function findingsOf({
+  result,
+  config,
+}: Pick<Linted, 'result' | 'config'>): { finding: Finding; problem?: Problem }[] {
   const { filePath, messages, source = '' } = result;
   const rules: RuleEntries = {};
   for (const { ruleId } of messages) {
@@ -39,7 +37,7 @@ export function findingsOf({ result, config }: Linted): { finding: Finding; prob
       ruleId: ruleId ?? '',
       severity: levelOf(severity),
       message,
-      remedy: lastSentence(message),
+      remedy: remedyOf(message),
       sourceLines: lines.slice(line - 1, endLine),
       scenario: problem?.cost?.scenario,
       basis: problem?.cost?.basis,

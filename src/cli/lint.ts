@@ -31,7 +31,7 @@ function resultOf(
   };
 }
 
-async function lintFile(
+export async function lintFile(
   file: string,
   text: ReturnType<typeof readText>,
   config: FileConfig,

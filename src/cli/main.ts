@@ -8,6 +8,7 @@ const USAGE = `Usage: pg-migrations-lint <command> [flags]
 
   init                    set a project up
   check [paths…]          lint migrations
+  fix [paths…]            rewrite pending migrations so that they take no long lock
   audit [paths…]          rank what is wrong with the schema now, and write the migration that mends it
   schema <path>           print the schema that they lead to
   explain <path>[:line]   show the working behind each finding's cost
@@ -23,6 +24,7 @@ Add --help to a command for its flags.
 /** Each is loaded only when it is run. */
 const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>([
   ['check', async (args) => (await import('./check.js')).runCheck(args)],
+  ['fix', async (args) => (await import('./fix/index.js')).runFix(args)],
   ['init', async (args) => (await import('./init/index.js')).runInit(args)],
   ['audit', async (args) => (await import('./audit/index.js')).runAudit(args)],
   ['schema', async (args) => (await import('./schema.js')).runSchema(args)],

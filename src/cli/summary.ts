@@ -1,4 +1,6 @@
 /** How the stylish output ends. A run that checked nothing must not look like a clean one. */
+import { CONFIG_FILE_NAME } from '../config/config-file';
+import { ruleNamed } from '../config/levels';
 import { counted } from '../simulator/format';
 import type { Linted } from './lint';
 
@@ -53,4 +55,35 @@ export function tally(linted: readonly Linted[], leftOut: number): string {
   ]
     .filter(Boolean)
     .join('');
+}
+
+/** What someone whose run is red can do next. */
+export function waysOut(linted: readonly Linted[], offersFix: boolean): string[] {
+  const findings = linted.flatMap(({ result, role, config }) =>
+    result.messages.map(({ ruleId, messageId = '', severity }) => {
+      const { name, rule } = ruleNamed(ruleId?.replace(/.*\//, '') ?? '') ?? {};
+      const fix = role === 'pending' ? rule?.meta.docs.fixes?.[messageId] : undefined;
+      return { name, ruleId, severity, fix, needsName: config.settings.since === undefined };
+    }),
+  );
+  const cured = findings.filter(({ fix }) => fix && fix !== 'steps');
+  const hasSteps = findings.some(({ fix }) => fix === 'steps');
+  const { name, ruleId } = findings.find(({ severity }) => severity === 2) ?? findings[0] ?? {};
+  const command = `pg-migrations-lint fix${findings.some(({ needsName }) => needsName) ? ' <file>' : ''}`;
+  const does = [
+    cured.length > 0 &&
+      `has a cure for ${cured.length} of the ${counted(findings.length, 'finding')}`,
+    hasSteps && 'prints the steps for those that take several deploys',
+  ].filter(Boolean);
+  return [
+    '',
+    ...(offersFix && does.length > 0 ? [`\`${command}\` ${does.join(', and ')}.`] : []),
+    ...(name
+      ? [
+          `\`pg-migrations-lint explain ${name}\` shows the safe way.`,
+          `If a table is small, say so in ${CONFIG_FILE_NAME}: "settings": { "rows": { "<table>": 500 } }.`,
+          `To accept a finding, put this comment above it: eslint-disable-next-line ${ruleId} -- <why>`,
+        ]
+      : []),
+  ];
 }

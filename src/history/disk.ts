@@ -1,5 +1,6 @@
 import { readdirSync, statSync, type Stats } from 'node:fs';
 import { digest } from '../source/digest';
+import type { DraftedFiles } from '../source/drafted-files';
 import { overlaid, type Overlaid } from '../source/file-system';
 import type { Files } from '../source/files';
 import { readText } from '../source/read-file';
@@ -128,6 +129,19 @@ export class Disk implements Files {
     if (old?.path === path && old.text === text) return;
     this.#buffer = onDisk && this.#entry(path).text === text ? undefined : { path, text };
     for (const buffer of [old, this.#buffer]) if (buffer) this.#changed.add(buffer.path);
+  }
+
+  /** From now on it has these files, whatever the disk has. */
+  lay(files: DraftedFiles): void {
+    const laid = files
+      .paths()
+      .map((path) => ({ path, text: files.read(path), names: files.list(path) }));
+    for (const { path, text, names } of laid) {
+      const old = this.#entry(path);
+      if (old.text === text && old.names?.join('/') === names?.join('/')) continue;
+      this.#entries.set(path, { stats: undefined, racy: false, text, names });
+      this.#changed.add(path);
+    }
   }
 
   isUnsaved(path: string): boolean {

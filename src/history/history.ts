@@ -233,6 +233,12 @@ export class History {
     return this.#replay.mayBeNamedFrom(file, except, search);
   }
 
+  /** What a script has asked about the schema, with the answers, in their order. */
+  answersIn(file: string) {
+    const tape = this.#replay.store.readings.get(file)?.tape() ?? [];
+    return tape.filter((entry) => 'answer' in entry);
+  }
+
   isSentByScript(file: string): boolean {
     return this.#replay.sendersOf(file).some((sender) => sender !== file);
   }

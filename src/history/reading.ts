@@ -173,6 +173,20 @@ function readSqlFile(file: string, text: string, recorder: Recorder, runner = pl
   return { runner, sentAtOnce, wrapped: !optsOut && (settings.transaction ?? wraps) };
 }
 
+export function scriptRunOf(
+  { runner, given }: Pick<Planned, 'runner' | 'given'>,
+  settings: Settings,
+) {
+  return {
+    ...given,
+    sqlTags: settings.sqlTags,
+    perFile: settings.transactionPerFile || given?.perFile,
+    runner,
+    snakeCase: settings.snakeCase ?? given?.snakeCase,
+    transaction: settings.transaction ?? given?.transaction,
+  };
+}
+
 function readScript(file: string, text: string, recorder: Recorder, planned: Planned): Facts {
   const { files, settings } = recorder.context;
   const { given } = planned;
@@ -181,14 +195,7 @@ function readScript(file: string, text: string, recorder: Recorder, planned: Pla
     recorder.tape.push({ searchPath });
     useSearchPath(recorder.session, searchPath);
   }
-  const facts = runScript(file, text, recorder, files, {
-    ...given,
-    sqlTags: settings.sqlTags,
-    perFile: settings.transactionPerFile || given?.perFile,
-    runner: planned.runner,
-    snakeCase: settings.snakeCase ?? given?.snakeCase,
-    transaction: settings.transaction ?? given?.transaction,
-  });
+  const facts = runScript(file, text, recorder, files, scriptRunOf(planned, settings));
   const { runner = plainScripts, transaction, mayBeWrapped } = facts;
   const wrapped =
     transaction ?? settings.transaction ?? given?.transaction ?? runner.transaction !== 'none';

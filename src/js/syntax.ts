@@ -42,3 +42,10 @@ export function findIn(node: Node, matches: (node: Node) => boolean): Node[] {
   if (matches(node)) return [node];
   return isFunctionNode(node) ? [] : childrenOf(node).flatMap((child) => findIn(child, matches));
 }
+
+/** The calls of a chain such as `a.b().c()`, from the first to the last. */
+export function linksOf(call: Node): Node[] {
+  let object = memberOf(call)?.object;
+  while (object?.type === 'MemberExpression') object = object.object;
+  return [...(object?.type === 'CallExpression' ? linksOf(object) : []), call];
+}

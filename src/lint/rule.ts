@@ -58,6 +58,12 @@ export interface MigrationContext<Options, MessageId> {
   report(finding: Finding<MessageId>): void;
 }
 
+/**
+ * What the `fix` command does about a finding. It may `split` the migration, make the finding's
+ * `suggestion`, set a `timeout`, or print the `steps` of several deploys.
+ */
+export type Fix = 'split' | 'suggestion' | 'timeout' | 'steps';
+
 export interface RuleDocs {
   description: string;
   preset: 'recommended' | 'strict';
@@ -70,6 +76,8 @@ export interface RuleDocs {
   judgesQueries?: boolean;
   /** What it reports is itself a reason for the server to refuse a statement. */
   reportsRefusals?: boolean;
+  /** By message id. */
+  fixes?: Partial<Record<string, Fix>>;
 }
 
 /** A finding in the linted file, ready to be shown. */
@@ -80,6 +88,9 @@ export interface Problem {
   cost?: Cost;
   /** Its statement never runs, so it isn't shown beside the report that says so. */
   isMoot: boolean;
+  /** The statement that it is about, if it is about one. */
+  step?: Step;
+  fix?: Fix;
   standing?: Standing;
   suggestions(): Suggestion[];
 }
@@ -97,6 +108,7 @@ export interface PluginRule {
 
 interface RuleDefinition<Options, MessageId extends string> extends RuleDocs {
   messages: Record<MessageId, string>;
+  fixes?: Partial<Record<NoInfer<MessageId>, Fix>>;
   suggests?: boolean;
   /** Each option's JSON schema and default. */
   options?: {
@@ -173,7 +185,13 @@ export function defineRule<MessageId extends string, Options = object>(
         const step = 'step' in at ? at.step : 'batch' in at && at;
         const isMoot = !docs.reportsRefusals && step && isRefused(step);
         const suggest = problems.length < MAX_SUGGESTED ? finding.suggest : [];
-        problems.push({ ...problemOf({ ...finding, suggest }, analysis, migration), isMoot });
+        const problem = problemOf({ ...finding, suggest }, analysis, migration);
+        problems.push({
+          ...problem,
+          isMoot,
+          step: step || undefined,
+          fix: docs.fixes?.[finding.messageId],
+        });
       };
     };
     checkFile?.({ options, report: reporter(), ...analysis });

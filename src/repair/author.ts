@@ -8,20 +8,21 @@ import { isNamedByFolder, isSql } from '../runners/file-names';
 import { versionKey } from '../runners/ordering';
 import { nextVersion, parseName, stemLike } from '../runners/writing/naming';
 import type { NewFile, Writer, WritingSite } from '../runners/writing/writer';
-import { Overlay } from '../source/overlay';
+import { DraftedFiles } from '../source/drafted-files';
 import type { TitledDraft } from './stages';
 
 const SAMPLED_FILES = 10;
 
 /** The migrations that have a version, and so can be followed by a new one. */
-export function versionedMigrations(history: History, runner: Runner | undefined): Listed[] {
+export function versionedMigrations(history: History): Listed[] {
+  const { runner } = history;
   return history.entries.filter(
     (entry) =>
       !entry.isHelper &&
       entry.role !== 'repeatable' &&
       parseName(entry.file) &&
       !history.isSentByScript(entry.file) &&
-      (entry.runner ?? runner) === runner,
+      (entry.runner ?? runner)?.name === runner?.name,
   );
 }
 
@@ -46,7 +47,7 @@ export class Author {
     readonly runner: Runner,
     readonly writer: Writer,
     readonly place: { after: Listed; before?: string; now: Date },
-    readonly files = new Overlay(history.disk),
+    readonly files = new DraftedFiles(history.disk),
   ) {
     const { after, before } = place;
     const { disk, entries } = history;
@@ -89,7 +90,7 @@ export class Author {
   }
 
   /** Asks the runner itself, as some sort `10_` before `9_`. */
-  #runsInPlace(file: string, files: Overlay): boolean {
+  #runsInPlace(file: string, files: DraftedFiles): boolean {
     const { before } = this.place;
     const entries = [this.#last, file, ...(before === undefined ? [] : [before])].map((each) =>
       entryFor(each, this.#folder),
@@ -128,7 +129,7 @@ export class Author {
       if (text === undefined) return undefined;
       own.text = text;
 
-      const tried = new Overlay(this.files);
+      const tried = new DraftedFiles(this.files);
       for (const each of written) tried.set(each.file, each.text);
       if (!this.#runsInPlace(own.file, tried)) continue;
       for (const each of written) this.#keep(each);

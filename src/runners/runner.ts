@@ -4,13 +4,14 @@ import type { Change } from '../catalog';
 import type { Machine } from '../js/machine';
 import type { Obj, Value } from '../js/values';
 import type { Files } from '../source/files';
-import type { Replacements } from '../source/replacements';
+import type { Replacement, Replacements } from '../source/replacements';
 import type { Statement } from '../sql/operations';
 import type { Dependencies } from './project/manifests';
 import type { Failure } from './script/database';
 import type { Packages } from './script/sql-world';
 import type { UpShape } from './script/up-shape';
 import type { Survey } from './survey';
+import type { Script } from './writing/script-text';
 import type { Writer } from './writing/writer';
 
 export interface Runner {
@@ -146,9 +147,11 @@ export interface Scripts {
   readonly packages?: Packages;
   /**
    * The source of a call that sends a string literal, in a file with this text. `handle` is `up`'s first
-   * parameter, or `this` where it has none.
+   * parameter, or `this` where it has none. It runs in the same transaction as the call `beside`.
    */
-  sendCall?(handle: string, literal: string, text: string): string | undefined;
+  sendCall?(handle: string, literal: string, text: string, beside?: string): string | undefined;
+  /** What a file with this text has yet to import for that call. */
+  sendImport?(text: string, script: Script): Replacement[];
   /** Its calls only queue their statements, so nothing has to await them. */
   readonly queues?: boolean;
   /** Advice that differs for a statement that came from the tool's builder. */
@@ -231,6 +234,8 @@ export interface BuilderEdits {
   asRaw?(site: CallSite, change: (sql: string) => string): Replacements;
   /** Where the builder has an option for it. */
   concurrently?(site: CallSite): Replacements;
+  /** Ways to make a call add no constraint, other than leaving out a part of it. Each is tried. */
+  withoutConstraint?(call: Node): Replacement[][];
   removeIndex?(site: CallSite): Replacements;
   makePartial?(site: CallSite, predicate: string): Replacements;
   /** What to replace in a column's definition, and with what. */

@@ -21,3 +21,16 @@ export function replaceFirst(text: string, pattern: RegExp, by: string, offset =
   const start = offset + match.index;
   return [{ start, end: start + match[0].length, text: match[0].replace(pattern, by) }];
 }
+
+export const remove = (start: number, end: number): Replacement => ({ start, end, text: '' });
+
+/** Those that start at one place keep their order. What one has already replaced, a later one leaves alone. */
+export function applied(text: string, replacements: readonly Replacement[]): string {
+  let result = '';
+  let at = 0;
+  for (const each of replacements.toSorted((a, b) => a.start - b.start || a.end - b.end)) {
+    result += text.slice(at, Math.max(at, each.start)) + each.text;
+    at = Math.max(at, each.end);
+  }
+  return result + text.slice(at);
+}

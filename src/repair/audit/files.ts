@@ -48,7 +48,7 @@ export function filesFor(plan: Plan, history: History, now: Date): Written {
   });
 
   const { runner } = history;
-  const newest = versionedMigrations(history, runner).at(-1);
+  const newest = versionedMigrations(history).at(-1);
   if (!runner?.writer)
     return nothing("No migration was written, as its tool isn't known. Name it with --runner.");
   if (!newest)

@@ -12,7 +12,7 @@ function all(parts: (string | undefined)[], separator: string): string | undefin
   return parts.includes(undefined) ? undefined : parts.join(separator);
 }
 
-function expressionSql(expression: Expression): string | undefined {
+export function expressionSql(expression: Expression): string | undefined {
   if (expression.kind === 'column') return quoteIdentifier(expression.name);
   if (expression.kind === 'constant') {
     const { value } = expression;

@@ -1,7 +1,7 @@
 /** Edits to a Knex migration. */
 import type { Node } from 'oxc-parser';
-import { dottedName, isFunctionNode, memberOf } from '../../js/syntax';
-import { insert, type Replacements } from '../../source/replacements';
+import { dottedName, isFunctionNode, linksOf, memberOf } from '../../js/syntax';
+import { insert, remove, type Replacement, type Replacements } from '../../source/replacements';
 import { jsString } from '../quoting';
 import type { BuilderEdits, CallSite } from '../runner';
 import { capitalised } from '../script/capitalised';
@@ -76,7 +76,33 @@ function makePartial(site: CallSite, predicate: string): Replacements {
   return [last ? insert(last.end, `, ${added}`) : insert(call.end - 1, added)];
 }
 
+/** An enum is a text column with a check, and `.alter()` restates NOT NULL unless it is told not to. */
+function withoutConstraint(last: Node): Replacement[][] {
+  const links = linksOf(last).flatMap((call) => {
+    const member = memberOf(call);
+    return member && call.type === 'CallExpression' ? { call, ...member } : [];
+  });
+  const named = (pattern: RegExp) => links.find(({ name }) => pattern.test(name));
+  const [choice, required, alter] = [/^enum?$/, /^notNull(able)?$/, /^alter$/].map(named);
+  const [column] = choice?.call.arguments ?? [];
+  const ways: Replacement[][] = [];
+  if (choice && column) {
+    const { callee, end } = choice.call;
+    ways.push([
+      { start: callee.end - choice.name.length, end: column.start, text: 'text(' },
+      remove(column.end, end - 1),
+    ]);
+  }
+  if (required && alter?.call.arguments.length === 0)
+    ways.push([
+      remove(required.object.end, required.call.end),
+      insert(alter.call.end - 1, '{ alterNullable: false }'),
+    ]);
+  return ways;
+}
+
 export const KNEX_EDITS: BuilderEdits = {
+  withoutConstraint,
   asRaw,
   removeIndex,
   makePartial,

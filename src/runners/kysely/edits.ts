@@ -1,8 +1,9 @@
 /** Edits to a Kysely migration. */
 import { memberOf } from '../../js/syntax';
-import type { Replacements } from '../../source/replacements';
+import { insert, type Replacement, type Replacements } from '../../source/replacements';
 import type { BuilderEdits, CallSite } from '../runner';
 import { capitalised } from '../script/capitalised';
+import type { Script } from '../writing/script-text';
 
 /** Undefined unless the file has the `sql` tag at hand. */
 export function sendCall(handle: string, literal: string, text: string): string | undefined {
@@ -11,6 +12,16 @@ export function sendCall(handle: string, literal: string, text: string): string 
       text,
     );
   return hasTag ? `sql.raw(${literal}).execute(${handle})` : undefined;
+}
+
+export function sendImport(text: string, script: Script): Replacement[] {
+  if (sendCall('', '', text)) return [];
+  const list =
+    /\b(?:import|const)\s*\{[^}]*?(?=,?\s*\}\s*(?:from|=\s*require\()\s*['"]kysely['"])/.exec(text);
+  if (list) return [insert(list.index + list[0].length, ', sql')];
+  const line =
+    script.punctuated(script.importing('sql', 'kysely')) + (text.includes('\r\n') ? '\r\n' : '\n');
+  return [insert(Math.max(0, text.search(/^(?:import|const|export|module)/m)), line)];
 }
 
 /** The builder has neither CONCURRENTLY nor NOT VALID, so the whole chain becomes raw SQL. */

@@ -6,7 +6,7 @@ import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { anyHas, setUpFiles } from '../project/set-up';
 import type { Given, Invocation, Runner } from '../runner';
 import { kyselyPackage, openConnection } from './connection';
-import { KYSELY_EDITS, sendCall } from './edits';
+import { KYSELY_EDITS, sendCall, sendImport } from './edits';
 import { arrangeFiles } from './project';
 import { kyselyWriter } from './writer';
 
@@ -38,6 +38,7 @@ export const kysely: Runner = {
     invoke,
     packages: new Map([['kysely', kyselyPackage]]),
     sendCall,
+    sendImport,
     words: { raw: ' through the `sql` tag' },
     edits: KYSELY_EDITS,
   },

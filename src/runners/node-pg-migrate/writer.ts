@@ -3,6 +3,7 @@ import { markedFile } from '../writing/sql-text';
 import type { Writer } from '../writing/writer';
 
 export const nodePgMigrateWriter: Writer = {
+  infersDown: true,
   // These two run at once, and so before all that the migration queues.
   commit: (handle, script) => ({
     before: [`await ${handle}.db.query(${script.literal('COMMIT')});`],

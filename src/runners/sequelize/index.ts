@@ -1,7 +1,7 @@
 import { BY_ENVIRONMENT } from '../lock-timeouts';
 import { byName } from '../ordering';
 import type { Runner } from '../runner';
-import { SEQUELIZE_EDITS } from './edits';
+import { sendCall, SEQUELIZE_EDITS } from './edits';
 import { queryInterfaceOf } from './query-interface';
 import { SequelizeClass } from './types';
 import { sequelizeWriter } from './writer';
@@ -33,7 +33,7 @@ export const sequelize: Runner = {
     packages: new Map(
       ['sequelize', '@sequelize/core'].map((name) => [name, () => new SequelizeClass()]),
     ),
-    sendCall: (handle, literal) => `${handle}.sequelize.query(${literal})`,
+    sendCall,
     words: { raw: ' through `sequelize.query`', concurrently: ', with `concurrently: true`' },
     edits: SEQUELIZE_EDITS,
   },

@@ -1,11 +1,16 @@
 /** Lays out a new script in the language, module system and punctuation of the newest one. */
 import path from 'node:path';
 import { nearestMatch } from '../survey';
-import { SET_TIMEOUT, type Draft, type NewFile, type Paragraph, type WritingSite } from './writer';
+import {
+  NOTHING_TO_UNDO,
+  SET_TIMEOUT,
+  type Draft,
+  type NewFile,
+  type Paragraph,
+  type WritingSite,
+} from './writer';
 
 const OTHER_DRIVERS = /"(?:mysql2?|sqlite3|better-sqlite3|tedious|oracledb)"\s*:/;
-
-export const NOTHING_TO_UNDO = '// What needs undoing is undone by the migration before this one.';
 
 /** A line of code, or lines to indent. */
 export type Code = string | false | undefined | readonly Code[];
@@ -67,12 +72,14 @@ export class Script {
 
   /** One statement as a string, and several as a template with one on each line. */
   sqlLiteral(statements: readonly string[]): string {
-    if (statements.length === 1) return this.literal(statements.join());
     const escaped = (sql: string) =>
       JSON.stringify(sql)
         .slice(1, -1)
         .replaceAll('\\"', '"')
         .replace(/`|\$\{/g, '\\$&');
+    const [only = '', second] = statements;
+    if (second === undefined)
+      return only.includes('"') && only.includes("'") ? `\`${escaped(only)}\`` : this.literal(only);
     return ['`', ...statements.map((sql) => `${this.indent}${escaped(sql)};`), '`'].join('\n');
   }
 
@@ -126,7 +133,7 @@ export class Script {
       this.isModule
         ? `export ${keyword} ${name}${signature(name)}`
         : `exports.${name} = ${keyword} ${signature(name)}`,
-      draft[name].length > 0 ? body(draft[name]) : [NOTHING_TO_UNDO],
+      draft[name].length > 0 ? body(draft[name]) : [`// ${NOTHING_TO_UNDO}`],
       this.isModule ? '}' : '};',
     ]);
   }
@@ -136,7 +143,7 @@ export class Script {
     return (['up', 'down'] as const).flatMap((name) => [
       '',
       `async ${name}(${draft[name].length > 0 ? parameters : ''})${this.typed('Promise<void>')} {`,
-      draft[name].length > 0 ? body(draft[name]) : [NOTHING_TO_UNDO],
+      draft[name].length > 0 ? body(draft[name]) : [`// ${NOTHING_TO_UNDO}`],
       '}',
     ]);
   }

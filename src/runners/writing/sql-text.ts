@@ -1,8 +1,18 @@
 /** The layouts of a new .sql migration that several tools share. */
 import path from 'node:path';
-import { SET_TIMEOUT, type Draft, type NewFile, type Paragraph, type WritingSite } from './writer';
+import {
+  NOTHING_TO_UNDO,
+  SET_TIMEOUT,
+  type Draft,
+  type NewFile,
+  type Paragraph,
+  type WritingSite,
+} from './writer';
 
 const commented = (lines: readonly string[]) => lines.map((line) => `-- ${line}\n`).join('');
+
+/** Some tools refuse a part with no statement. */
+const NOTHING = { comment: NOTHING_TO_UNDO, statements: ['SELECT 1'] };
 
 /** Neighbours that run under a lock_timeout share one SET. */
 export function withTimeouts(paragraphs: readonly Paragraph[]): Paragraph[] {
@@ -22,7 +32,7 @@ export function sqlText(
   header: readonly string[] = [],
   ended = (statement: string) => `${statement};`,
 ): string {
-  const blocks = withTimeouts(paragraphs).map(
+  const blocks = withTimeouts(paragraphs.length > 0 ? paragraphs : [NOTHING]).map(
     ({ comment, statements }) =>
       commented(comment?.split('\n') ?? []) + statements.map((each) => `${ended(each)}\n`).join(''),
   );

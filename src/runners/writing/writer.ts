@@ -6,12 +6,15 @@ import type { Files } from '../../source/files';
 import type { Script } from './script-text';
 
 export const SET_TIMEOUT = "lock_timeout = '5s'";
+export const NOTHING_TO_UNDO = 'What needs undoing is undone by an earlier migration.';
 
 export interface Writer {
   /** The tool sends a file in one piece, so each concurrent statement needs a migration of its own. */
   readonly onePerMigration?: boolean;
   /** The tool refuses a file that has both concurrent statements and others. */
   readonly refusesMixture?: boolean;
+  /** The tool works out a missing down part from the builder calls of the up part. */
+  readonly infersDown?: boolean;
   /** False where nothing can be run outside its transaction. */
   leavesTransaction?(site: WritingSite): boolean;
   /** The migration's own file comes first. */

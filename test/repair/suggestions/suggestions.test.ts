@@ -148,7 +148,7 @@ test.each([
       "knex.schema.withSchema('public').table('t', function (t) { t.index([knex.raw('a desc')], 'i', { predicate: knex.whereNotNull('b') }); })",
       "knex.raw('DROP INDEX CONCURRENTLY i')",
     ),
-    '"public"."t" (a desc) WHERE "b" is NOT NULL',
+    '"public"."t" (a DESC) WHERE "b" IS NOT NULL',
   ],
   [
     'require-concurrent-index',

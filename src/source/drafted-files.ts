@@ -2,7 +2,7 @@ import path from 'node:path';
 import type { Files } from './files';
 
 /** Files as they would be once some had been written or deleted. Nothing on disk changes. */
-export class Overlay implements Files {
+export class DraftedFiles implements Files {
   /** Undefined for a file that is deleted. */
   readonly texts = new Map<string, string | undefined>();
   /** For each folder above a changed file, the names in it that lead to one. */
@@ -16,6 +16,11 @@ export class Overlay implements Files {
       const names = this.#names.get(path.dirname(at)) ?? new Set();
       this.#names.set(path.dirname(at), names.add(path.basename(at)));
     }
+  }
+
+  /** The changed files, and the folders above them. */
+  paths(): string[] {
+    return [...this.texts.keys(), ...this.#names.keys()];
   }
 
   read(file: string): string | undefined {

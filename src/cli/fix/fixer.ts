@@ -1,0 +1,280 @@
+/** Rewrites the migrations of one history in memory, and keeps a rewrite only if the linter vouches for it. */
+import type { Step } from '../../catalog';
+import { describeSchema } from '../../catalog/describe';
+import type { History } from '../../history/history';
+import type { Problem } from '../../lint/rule';
+import { planFor, type PlannedIndex } from '../../repair/audit/plan';
+import { NoCure, rewrite, withTimeoutAt } from '../../repair/pending';
+import { DraftedFiles } from '../../source/drafted-files';
+import { applied } from '../../source/replacements';
+import type { FileConfig } from '../configuration';
+import { findingsOf } from '../findings';
+import { lintFile } from '../lint';
+
+/** What became of one migration. */
+export interface Fixed {
+  file: string;
+  /** The migrations that now follow it. */
+  added: string[];
+  isChanged: boolean;
+  /** Each is a sentence, and then any lines of code. */
+  notes: string[][];
+  /** Clauses that say why something which could have been cured was not. */
+  reasons: Set<string>;
+}
+
+/** A new migration may itself be rewritten, as when its table no longer counts as new. */
+const MAX_DEPTH = 3;
+const MAX_SUGGESTIONS = 20;
+/** How many of the later pending migrations are linted again after each rewrite. */
+const LATER_CHECKED = 20;
+/** Warnings that would mean that a rewrite has broken something. */
+const ALARMS = /\/no-(unreadable-ddl|failing-rollback)$/;
+
+const byName = <Each extends { name: string }>(list: readonly Each[]) =>
+  list.toSorted((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
+
+const withParts = (index: PlannedIndex): PlannedIndex[] => [
+  index,
+  ...(index.parts ?? []).flatMap(withParts),
+];
+
+export class Fixer {
+  /** The text that each changed file had. Undefined for a new one. */
+  readonly originals = new Map<string, string | undefined>();
+  readonly journals = new Set<string>();
+  /** Renumbered files, by their new paths. */
+  readonly formerPaths = new Map<string, string>();
+  /** For each change that has been laid over the history's files, the one that takes it back. */
+  #undoing: Map<string, string | undefined>[] = [];
+  #moves: ReadonlyMap<string, string>[] = [];
+  readonly #newIndexes = new Set<string>();
+
+  /** `pending` are the files that may be changed. */
+  constructor(
+    readonly history: History,
+    readonly pending: Map<string, FileConfig>,
+    readonly indexesKeys: boolean,
+  ) {}
+
+  #lay(texts: Iterable<[string, string | undefined]>): void {
+    const { disk } = this.history;
+    const files = new DraftedFiles(disk);
+    for (const [file, text] of texts) files.set(file, text);
+    this.#undoing.push(new Map(Array.from(files.texts.keys(), (file) => [file, disk.read(file)])));
+    disk.lay(files);
+    this.history.replay();
+  }
+
+  #takeBack(): void {
+    for (const texts of this.#undoing.splice(0).reverse()) this.#lay(texts);
+    this.#undoing = [];
+    this.#moves = [];
+  }
+
+  #currentPath = (file: string) => this.#moves.reduce((at, moves) => moves.get(at) ?? at, file);
+
+  async #findings(file: string, config: FileConfig) {
+    const result = await lintFile(file, this.history.disk.read(file) ?? '', config, false);
+    return findingsOf({ result, config });
+  }
+
+  async #problems(file: string, config: FileConfig): Promise<Problem[]> {
+    return (await this.#findings(file, config)).flatMap(({ problem }) => problem ?? []);
+  }
+
+  /** The rule of each error in the files. */
+  async #errors(files: readonly string[], config: FileConfig): Promise<string[]> {
+    const rules = [];
+    for (const file of files) {
+      const { messages } = await lintFile(file, this.history.disk.read(file) ?? '', config, false);
+      for (const { severity, ruleId } of messages)
+        if (severity === 2 || ALARMS.test(ruleId ?? '')) rules.push(ruleId ?? '');
+    }
+    return rules;
+  }
+
+  /** Whatever the order in which indexes and constraints came about, and without the indexes that were asked for. */
+  #comparable(schema: ReturnType<typeof describeSchema>): string {
+    const tables = schema.tables.map((table) => ({
+      ...table,
+      indexes: byName(table.indexes).filter(({ name }) => !this.#newIndexes.has(name)),
+      foreignKeys: byName(table.foreignKeys).map((key) => ({ ...key, indexed: undefined })),
+      checks: byName(table.checks),
+    }));
+    return JSON.stringify(tables);
+  }
+
+  #indexesFor(problems: readonly Problem[]): PlannedIndex[] {
+    const { catalog, settings } = this.history;
+    const keys = problems.flatMap(({ standing }) =>
+      standing?.mend?.kind === 'indexKey' ? standing : [],
+    );
+    const wishes = { rareValues: new Map(), snapshot: settings.snapshot };
+    return this.indexesKeys ? planFor(keys, catalog, wishes).indexes : [];
+  }
+
+  async #split(
+    fixed: Fixed,
+    file: string,
+    config: FileConfig,
+    inPlace: boolean,
+  ): Promise<string[]> {
+    const { history } = this;
+    const problems = await this.#problems(file, config);
+    const faults = new Set<Step>(
+      problems.flatMap(({ fix, step }) => (fix === 'split' && step) || []),
+    );
+    const indexes = this.#indexesFor(problems);
+    const migration = history.migrationsIn(file).find((each) => each.file === file);
+    if (!migration || faults.size + indexes.length === 0) return [];
+    const mayRenumber = (later: string) =>
+      [...this.pending.keys()].some((each) => this.#currentPath(each) === later) ||
+      fixed.added.includes(later);
+    const done = rewrite({ history, migration, faults, indexes, inPlace, mayRenumber });
+    for (const { name } of indexes.flatMap(withParts)) this.#newIndexes.add(name);
+    this.#lay(done.files.texts);
+    this.#moves.push(done.moves);
+    if (!done.sendsWhatItShould())
+      throw new NoCure('its statements would not all run as they do now');
+    fixed.added = [...fixed.added.map((each) => done.moves.get(each) ?? each), ...done.added];
+    fixed.notes.push(...done.notes);
+    for (const reason of done.uncured.values()) fixed.reasons.add(reason);
+    for (const journal of done.journals) this.journals.add(journal);
+    return done.added;
+  }
+
+  /** The edits that the editor would offer, for the rules that let `fix` make them. */
+  async #applySuggestions(file: string, config: FileConfig): Promise<void> {
+    for (let left = MAX_SUGGESTIONS; left > 0; left--) {
+      const text = this.history.disk.read(file) ?? '';
+      const problems = (await this.#problems(file, config)).filter(
+        ({ fix }) => fix === 'suggestion' || fix === 'timeout',
+      );
+      const edited = problems
+        .map(({ suggestions, fix, step }) => {
+          const { range: [start, end] = [0, 0], text: by } = suggestions()[0]?.fix ?? {};
+          const own = fix === 'timeout' && step ? withTimeoutAt(this.history, step) : undefined;
+          return own ?? (by === undefined ? undefined : applied(text, [{ start, end, text: by }]));
+        })
+        .find((each) => each !== undefined);
+      if (edited === undefined) return;
+      this.#lay([[file, edited]]);
+      if (
+        (await this.#problems(file, config)).filter(
+          ({ fix }) => fix === 'suggestion' || fix === 'timeout',
+        ).length < problems.length
+      )
+        continue;
+      // It didn't help, and a second run would make it again.
+      return this.#lay([[file, text]]);
+    }
+  }
+
+  async #cure(
+    fixed: Fixed,
+    file: string,
+    config: FileConfig,
+    inPlace: boolean,
+    depth = 0,
+  ): Promise<void> {
+    const added = depth < MAX_DEPTH ? await this.#split(fixed, file, config, inPlace) : [];
+    // What has left a file may have hidden another fault in it.
+    for (const each of added.length > 0 ? [file, ...added] : []) {
+      const { length } = this.#undoing;
+      await this.#cure(fixed, this.#currentPath(each), config, inPlace, depth + 1).catch(
+        async (error: unknown) => {
+          if (!(error instanceof NoCure) || this.#undoing.length > length) throw error;
+          fixed.reasons.add(error.message);
+          await this.#applySuggestions(this.#currentPath(each), config);
+        },
+      );
+    }
+    await this.#applySuggestions(file, config);
+  }
+
+  /** A clause that says what is wrong with the result, if anything is. */
+  async #attempt(
+    fixed: Fixed,
+    config: FileConfig,
+    work: () => Promise<void>,
+  ): Promise<string | undefined> {
+    const order = this.history.entries
+      .map(({ file }) => file)
+      .filter((file) => this.pending.has(file));
+    const checked = order.slice(order.indexOf(fixed.file)).slice(0, LATER_CHECKED + 1);
+    const errors = await this.#errors(checked, config);
+    const before = describeSchema(this.history.catalog);
+    try {
+      await work();
+    } catch (error) {
+      if (error instanceof NoCure) return error.message;
+      throw error;
+    }
+    if (this.#undoing.length === 0) return undefined;
+    if (this.#comparable(before) !== this.#comparable(describeSchema(this.history.catalog)))
+      return 'the result would not have the same schema';
+    const after = await this.#errors([...checked.map(this.#currentPath), ...fixed.added], config);
+    const count = (rules: string[], rule: string) => rules.filter((each) => each === rule).length;
+    const worse = after.find((rule) => count(after, rule) > count(errors, rule));
+    return worse && `the result would have a new finding of ${worse.replace(/.*\//, '')}`;
+  }
+
+  #keep({ added }: Fixed, config: FileConfig): void {
+    for (const [file, text] of this.#undoing.flatMap((texts) => [...texts]))
+      if (!this.originals.has(file)) this.originals.set(file, text);
+    for (const [file, own] of [...this.pending]) {
+      const now = this.#currentPath(file);
+      if (now === file) continue;
+      this.pending.delete(file);
+      this.formerPaths.set(now, this.formerPaths.get(file) ?? file);
+      this.pending.set(now, own);
+    }
+    for (const file of added) this.pending.set(file, config);
+    this.#undoing = [];
+    this.#moves = [];
+  }
+
+  async #fix(file: string, config: FileConfig): Promise<Fixed> {
+    const reasons = new Set<string>();
+    const attempts = [
+      (fixed: Fixed) => this.#cure(fixed, file, config, true),
+      (fixed: Fixed) => this.#cure(fixed, file, config, false),
+      () => this.#applySuggestions(file, config),
+    ];
+    for (const work of attempts) {
+      const fixed: Fixed = { file, added: [], isChanged: false, notes: [], reasons: new Set() };
+      const reason = await this.#attempt(fixed, config, () => work(fixed));
+      if (reason === undefined) {
+        const isChanged = this.#undoing.some((texts) =>
+          [...texts].some(([each, text]) => this.history.disk.read(each) !== text),
+        );
+        this.#keep(fixed, config);
+        return { ...fixed, isChanged, reasons: work === attempts.at(-1) ? reasons : fixed.reasons };
+      }
+      reasons.clear();
+      reasons.add(reason);
+      this.#takeBack();
+    }
+    return { file, added: [], isChanged: false, notes: [], reasons };
+  }
+
+  /** In the history's order, as a cure may part a later migration from an earlier one's locks. */
+  async fixAll(): Promise<Fixed[]> {
+    const all: Fixed[] = [];
+    const done = new Set<string>();
+    for (;;) {
+      const next = this.history.entries.find(
+        ({ file }) => this.pending.has(file) && !done.has(file),
+      );
+      const config = next && this.pending.get(next.file);
+      if (!next || !config) return all;
+      const problems = await this.#problems(next.file, config);
+      const isWorthTrying =
+        problems.some(({ fix }) => fix && fix !== 'steps') || this.#indexesFor(problems).length > 0;
+      const fixed = isWorthTrying ? await this.#fix(next.file, config) : undefined;
+      for (const file of [next.file, ...(fixed?.added ?? [])]) done.add(file);
+      if (fixed) all.push(fixed);
+    }
+  }
+}
