@@ -76,14 +76,24 @@ function replayedWith(history: History, linted: Linted): History | undefined {
   return history.alternative;
 }
 
-/** The history above, if the file lies in a subfolder that its runner skips. */
-function skippingHistory(file: string, folder: string, settings: Settings): History | undefined {
+const withoutSince = new WeakMap<Settings, Settings>();
+
+/** The file's own folder, or the one above if that has a runner which skips this subfolder. */
+function answeringFolder(file: string, folder: string, settings: Settings): string {
   const parent = path.dirname(folder);
   if (usualFolderOf(folder) === folder || (!usualFolderOf(parent) && !isRetiredFolder(folder)))
-    return undefined;
-  const above = historyOfFolder(parent, settings);
+    return folder;
+  // `since` may name a version that only the subfolder has.
+  const whole = withoutSince.get(settings) ?? { ...settings, since: undefined };
+  withoutSince.set(settings, whole);
+  const findSources = () => [parent];
+  const above = cached(
+    `${parent}\0`,
+    whole,
+    () => new History({ findSources, named: false }, whole),
+  );
   above.refresh(file);
-  return above.entryOf(file)?.skipped ? above : undefined;
+  return above.entryOf(file)?.skipped ? parent : folder;
 }
 
 function ownHistory({ file, text }: Linted, settings: Settings): History | undefined {
@@ -92,9 +102,8 @@ function ownHistory({ file, text }: Linted, settings: Settings): History | undef
   const sender =
     mayBeSent && sendingHistory(file, text, historyOfFolder(path.dirname(folder), settings));
   if (sender) return sender;
-  const skipping = skippingHistory(file, folder, settings);
-  const history = skipping ?? historyOfFolder(folder, settings);
-  if (!skipping) history.refresh(file);
+  const history = historyOfFolder(answeringFolder(file, folder, settings), settings);
+  history.refresh(file);
   return replayedWith(history, { file, text, isMigration: true });
 }
 

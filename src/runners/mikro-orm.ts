@@ -40,7 +40,7 @@ export const mikroOrm: Runner = {
   },
   transaction: 'deploy',
   lockTimeout: BY_ENVIRONMENT,
-  wayOut: { words: () => 'in a migration whose `isTransactional()` returns false' },
+  wayOut: { words: () => 'in a migration whose `isTransactional()` returns false, deployed alone' },
   writer: {
     write(draft, site) {
       const script = new Script(site);

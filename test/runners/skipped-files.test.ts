@@ -80,6 +80,14 @@ test.each<[string, Files]>([
   expect(await found('migrations', '--since', '2')).toEqual(['2_u.js require-foreign-key-index']);
 });
 
+test("`since` may name a version that only a subfolder's history has", async () => {
+  const tenant = Object.fromEntries(
+    [1, 2, 3].map((at) => [`tenant/${at}_a.js`, sequelize('SELECT 1')]),
+  );
+  inProject(inMigrations({ '20240101000000_t.js': sequelize(TABLE), ...tenant }));
+  expect(await found('migrations/tenant', '--since', '2')).toEqual([]);
+});
+
 test('a numbered script whose function nothing calls is reported', async () => {
   inProject(inMigrations({ '1_a.js': "exports.upgrade = (db) => db.query('DROP TABLE t');" }));
   expect(await found('.')).toEqual(['1_a.js no-unreadable-ddl']);

@@ -63,7 +63,7 @@ export const drizzle: Runner = {
   },
   bookkeeping: {
     early:
-      'Drizzle runs only what is newer than the last migration applied, by `when` in the journal, so it will skip this file without a word.',
+      'Before version 1, Drizzle runs only what is newer than the last migration applied, by `when` in the journal, so it will skip this file without a word.',
   },
   writer: drizzleWriter,
 };

@@ -46,7 +46,7 @@ export const isSureThrow = (
   args: Value[],
 ): boolean =>
   error instanceof Error &&
-  error.name === 'Error' &&
+  (error.name === 'Error' || error.message.endsWith('is not permitted')) &&
   isKnown(m, args) &&
   usesVersion(m, compiler.package, compiler.alikeFrom) === true;
 
