@@ -2,13 +2,11 @@ import { queryShapes } from '../filters/query-shapes';
 import { formatCount } from '../simulator';
 import { counted } from '../simulator/format';
 import { printable } from '../source/printable';
-import { SnapshotError } from '../statistics/snapshot';
+import { SNAPSHOT_FILE, SnapshotError } from '../statistics/snapshot';
 import { writeStored } from '../statistics/stored-file';
 import { takeSnapshot } from '../statistics/take-snapshot';
 import { parseFlags, UsageError } from './flags';
 import { asLines } from './outcome';
-
-const DEFAULT_FILE = 'pg-statistics.json';
 
 const SNAPSHOT_USAGE = `Usage: pg-migrations-lint snapshot --url URL [--out file]
        pg-migrations-lint snapshot [--out file]
@@ -21,7 +19,7 @@ Saves a live database's sizes and statistics, read in a read-only transaction, f
                the other PG* variables. The password can also be in ~/.pgpass.
   --queries    also read pg_stat_statements, so that \`audit\` can rank by real queries. Only
                tables, columns, kinds of predicate and counts are stored
-  --out file   where to write it (default: ${DEFAULT_FILE})
+  --out file   where to write it (default: ${SNAPSHOT_FILE})
 `;
 
 const FLAGS = {
@@ -34,7 +32,7 @@ const FLAGS = {
 export async function runSnapshot(args: string[]): Promise<string> {
   const { values, positionals } = parseFlags(args, FLAGS);
   if (values.help) return SNAPSHOT_USAGE;
-  const { url, out = DEFAULT_FILE } = values;
+  const { url, out = SNAPSHOT_FILE } = values;
   // This error never quotes an argument, because it may hold a password.
   if (positionals.length > 0) {
     throw new UsageError('snapshot takes the database as --url postgres://user@host/database.');
@@ -58,7 +56,8 @@ export async function runSnapshot(args: string[]): Promise<string> {
       (queries
         ? `It has ${counted(queries.length, 'shape')} of query, without their text.\n`
         : '') +
-      asLines(statements?.advice ? [statements.advice] : [])
+      asLines(statements?.advice ? [statements.advice] : []) +
+      `To use it, set "statistics": ${printable(JSON.stringify(out))} in the settings of pg-migrations.json, or pass --statistics.\n`
     );
   } catch (error) {
     if (error instanceof SnapshotError) throw new UsageError(printable(error.message));

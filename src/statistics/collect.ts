@@ -1,11 +1,21 @@
 import { columnOfType, heapOf } from '../simulator';
-import type { AnalysisRow, ClockRow, ColumnRow, IndexRow, Query, TableRow } from './queries';
+import type {
+  AnalysisRow,
+  ClockRow,
+  ColumnRow,
+  IndexRow,
+  IntegerKeyRow,
+  LockTimeoutRow,
+  Query,
+  TableRow,
+} from './queries';
 import * as queries from './queries';
 import {
   SNAPSHOT_FORMAT,
   SNAPSHOT_VERSION,
   SnapshotError,
   type ColumnStatistics,
+  type LockTimeouts,
   type ServerStatistics,
   type Snapshot,
   type TableStatistics,
@@ -30,13 +40,27 @@ export async function collectSnapshot(query: Query): Promise<Snapshot> {
     takenAt: isoTime(clock.nowSeconds),
     statisticsResetAt: clock.resetSeconds === null ? null : isoTime(clock.resetSeconds),
     server: await collectServer(query),
+    lockTimeout: lockTimeouts(await query<LockTimeoutRow>(queries.LOCK_TIMEOUTS)),
     tables: summarise(
       await query<TableRow>(queries.TABLES),
       await query<ColumnRow>(queries.COLUMNS),
       await query<AnalysisRow>(queries.ANALYSES),
       await query<IndexRow>(queries.INDEXES),
+      await query<IntegerKeyRow>(queries.INTEGER_KEYS),
     ),
   };
+}
+
+const MILLISECONDS: Record<string, number> = { us: 1e-3, s: 1e3, min: 6e4, h: 36e5, d: 864e5 };
+
+function lockTimeouts(rows: readonly LockTimeoutRow[]): LockTimeouts {
+  const milliseconds = (isOfRole: boolean) => {
+    const { value = '' } = rows.find((row) => row.isOfRole === isOfRole) ?? {};
+    const [, amount, unit = ''] = /^(.+?)\s*(us|ms|s|min|h|d)?$/.exec(value.trim()) ?? [];
+    const result = Math.round(Number(amount) * (MILLISECONDS[unit] ?? 1));
+    return Number.isNaN(result) ? null : result;
+  };
+  return { role: milliseconds(true), database: milliseconds(false) };
 }
 
 function summarise(
@@ -44,12 +68,14 @@ function summarise(
   columns: readonly ColumnRow[],
   analyses: readonly AnalysisRow[],
   indexes: readonly IndexRow[],
+  integerKeys: readonly IntegerKeyRow[],
 ): TableStatistics[] {
   const tablesById = new Map(tables.map((table) => [table.id, table]));
   const tableFamily = families(tables);
   const indexFamily = families(indexes);
   const columnsOf = grouped(columns, ({ tableId }) => [tableId]);
   const indexesOf = grouped(indexes, ({ tableId }) => [tableId]);
+  const integerKeysOf = grouped(integerKeys, ({ tableId }) => [tableId]);
   const analysesOf = grouped(analyses, ({ tableId, name }) => [`${tableId} ${name}`]);
 
   return tables.map((table) => {
@@ -90,6 +116,19 @@ function summarise(
         name: index.name,
         scans: scansKnown ? sum(indexFamily(index), ({ scans }) => scans) : null,
         bytes: sum(indexFamily(index), ({ bytes }) => bytes),
+        definition: {
+          method: index.method,
+          columns: index.columns,
+          unique: index.unique,
+          valid: index.valid,
+          partial: index.partial,
+          whereNotNull: index.whereNotNull ?? undefined,
+        },
+      })),
+      integerKeys: integerKeysOf(table.id).map(({ column, bytes, usedShare }) => ({
+        column,
+        bytes,
+        usedShare,
       })),
     };
   });
@@ -124,6 +163,11 @@ function mergeColumn(name: string, parts: readonly Analysed[], rows: number): Co
   const growing = average(parts, ({ distinct }) => Math.max(0, -distinct)) * rows;
   const distinct = parts.reduce((most, part) => Math.max(most, part.distinct), growing);
   const correlation = averageCorrelation(parts);
+  const booleans = parts.filter(({ trueShare }) => trueShare !== null);
+  const trueShare = Math.min(
+    1,
+    average(booleans, (part) => part.trueShare ?? 0),
+  );
   return [
     {
       name,
@@ -131,8 +175,26 @@ function mergeColumn(name: string, parts: readonly Analysed[], rows: number): Co
       nullShare: Number(nullShare.toFixed(4)),
       distinctValues: distinct > 0 ? Math.round(distinct) : null,
       correlation: correlation === null ? null : Number(correlation.toFixed(4)),
+      trueShare: booleans.length > 0 ? Number(trueShare.toFixed(4)) : undefined,
+      uuidVersions: uuidVersions(parts),
     },
   ];
+}
+
+/** Undefined unless most of the sampled values are UUIDs. */
+function uuidVersions(parts: readonly Analysed[]): ColumnStatistics['uuidVersions'] {
+  const sampled = parts.filter(({ versions }) => versions?.length);
+  const shareOf = (version: number | null) =>
+    average(
+      sampled,
+      ({ versions }) =>
+        sum(versions ?? [], (each) => Number(each === version)) / (versions?.length ?? 1),
+    );
+  if (sampled.length === 0 || shareOf(null) > 0.5) return undefined;
+  return [...new Set(sampled.flatMap(({ versions }) => versions ?? []))]
+    .filter((version) => version !== null)
+    .sort()
+    .map((version) => ({ version, share: Number(shareOf(version).toFixed(4)) }));
 }
 
 function averageCorrelation(parts: readonly Analysed[]): number | null {

@@ -13,6 +13,11 @@ export const text: Reader<string> = (value, path) => {
   return value;
 };
 
+export const flag: Reader<boolean> = (value, path) => {
+  if (typeof value !== 'boolean') throw new ShapeError(path, 'true or false');
+  return value;
+};
+
 export const time: Reader<string> = (value, path) => {
   if (typeof value !== 'string' || !/^\d{4}-/.test(value) || Number.isNaN(Date.parse(value))) {
     throw new ShapeError(path, 'an ISO 8601 time');

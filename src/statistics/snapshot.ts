@@ -1,15 +1,17 @@
 /**
  * The statistics file. Users commit it, so version 1 is frozen: a later release may add fields,
- * which this reader skips, but changing or removing one needs a new version.
+ * which this reader skips, but changing or removing one needs a new version. An added field is
+ * optional, because older files lack it.
  */
 import type { Server } from '../simulator/server';
-import { between, list, nullable, object, optional, text, time, type Reader } from './shape';
+import { between, flag, list, nullable, object, optional, text, time, type Reader } from './shape';
 import { readStored } from './stored-file';
 
 export { SnapshotError } from './stored-file';
 
 export const SNAPSHOT_FORMAT = 'pg-migrations-statistics';
 export const SNAPSHOT_VERSION = 1;
+export const SNAPSHOT_FILE = 'pg-statistics.json';
 
 export interface Snapshot {
   readonly format: typeof SNAPSHOT_FORMAT;
@@ -19,9 +21,17 @@ export interface Snapshot {
   /** When the scan counters last started from zero; null if the server records no reset. */
   readonly statisticsResetAt: string | null;
   readonly server: ServerStatistics;
+  readonly lockTimeout?: LockTimeouts;
   readonly tables: readonly TableStatistics[];
   /** Missing unless they were asked for, and could be read. */
   readonly queries?: readonly QueryStatistics[];
+}
+
+/** In milliseconds; null where none is set. The role's overrides the database's, and 0 turns it off. */
+export interface LockTimeouts {
+  /** Of the role that took the snapshot, which may not be the one that runs migrations. */
+  readonly role: number | null;
+  readonly database: number | null;
 }
 
 /** What some statements ask of one table, and what they have spent since the server began to count. */
@@ -60,6 +70,15 @@ export interface TableStatistics {
   /** Only those that have been analysed, and that the role may read. */
   readonly columns: readonly ColumnStatistics[];
   readonly indexes: readonly IndexStatistics[];
+  readonly integerKeys?: readonly IntegerKey[];
+}
+
+/** A smallint or integer column that a sequence fills, or that is the whole primary key. */
+export interface IntegerKey {
+  readonly column: string;
+  readonly bytes: number;
+  /** Of the type's positive values, rounded down to a hundredth so that it gives no key away. */
+  readonly usedShare: number;
 }
 
 export interface ColumnStatistics {
@@ -71,6 +90,10 @@ export interface ColumnStatistics {
   readonly distinctValues: number | null;
   /** Between value order and heap order, from -1 to 1; null if unknown. */
   readonly correlation: number | null;
+  /** For a boolean: how many of the values that aren't null are true. */
+  readonly trueShare?: number;
+  /** For UUIDs that lead a primary key, also as text. Version 0 stands for those with no valid version. */
+  readonly uuidVersions?: readonly { readonly version: number; readonly share: number }[];
 }
 
 export interface IndexStatistics {
@@ -78,8 +101,22 @@ export interface IndexStatistics {
   /** Null if unknown, as on a hypertable, whose chunks' indexes aren't tied to the parent's. */
   readonly scans: number | null;
   readonly bytes: number;
+  readonly definition?: IndexOutline;
 }
 
+/** An index without its expressions, which may hold values. */
+export interface IndexOutline {
+  readonly method: string;
+  /** The key columns in order, without those of INCLUDE; null for an expression. */
+  readonly columns: readonly (string | null)[];
+  readonly unique: boolean;
+  readonly valid: boolean;
+  readonly partial: boolean;
+  /** Where the predicate says only that these columns aren't null. */
+  readonly whereNotNull?: readonly string[];
+}
+
+const share = between(0, 1);
 const amount = between(0, Number.MAX_SAFE_INTEGER);
 const memory = between(1, Number.MAX_SAFE_INTEGER);
 const counter = between(0, Number.MAX_VALUE);
@@ -87,6 +124,15 @@ const counter = between(0, Number.MAX_VALUE);
 /** A later release may know more kinds. */
 const predicateKind: Reader<Predicate['kind']> = (value, path) =>
   PREDICATE_KINDS.find((kind) => kind === text(value, path)) ?? 'other';
+
+const indexOutline: Reader<IndexOutline> = object({
+  method: text,
+  columns: list(nullable(text)),
+  unique: flag,
+  valid: flag,
+  partial: flag,
+  whereNotNull: optional(list(text)),
+});
 
 const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
   takenAt: time,
@@ -103,6 +149,7 @@ const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
     cpuIndexTupleCost: amount,
     cpuOperatorCost: amount,
   }),
+  lockTimeout: optional(object({ role: nullable(amount), database: nullable(amount) })),
   tables: list(
     object({
       schema: text,
@@ -118,12 +165,22 @@ const readContents: Reader<Omit<Snapshot, 'format' | 'version'>> = object({
         object({
           name: text,
           averageBytes: amount,
-          nullShare: between(0, 1),
+          nullShare: share,
           distinctValues: nullable(amount),
           correlation: nullable(between(-1, 1)),
+          trueShare: optional(share),
+          uuidVersions: optional(list(object({ version: amount, share }))),
         }),
       ),
-      indexes: list(object({ name: text, scans: nullable(counter), bytes: amount })),
+      indexes: list(
+        object({
+          name: text,
+          scans: nullable(counter),
+          bytes: amount,
+          definition: optional(indexOutline),
+        }),
+      ),
+      integerKeys: optional(list(object({ column: text, bytes: amount, usedShare: share }))),
     }),
   ),
   queries: optional(

@@ -173,6 +173,10 @@ describe('snapshot of a real server', () => {
     }
   });
 
+  it('says how to use the file', async () => {
+    expect((await take()).output).toMatch(/To use it, set "statistics": ".*statistics\.json"/);
+  });
+
   it('reads in a read-only transaction', async () => {
     let readOnly: unknown;
     const end = vi.spyOn(Client.prototype, 'end').mockImplementationOnce(async function (
