@@ -36,7 +36,7 @@ export const SETTINGS = {
   ...SERVER_SETTINGS,
   runner: text,
   transaction: {
-    takes: 'true, false or "file"',
+    takes: '"file", true or false',
     schema: { enum: [true, false, 'file'] },
     read: (value: unknown) => (value === 'file' ? value : toggle.read(value)),
   },
