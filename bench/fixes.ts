@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { describeSchema } from '../src/catalog/describe';
 import { parseFlags } from '../src/cli/flags';
 import { lintPaths, type Linted } from '../src/cli/lint';
 import { main } from '../src/cli/main';
@@ -14,10 +15,10 @@ const USAGE =
   'Usage: npm run accuracy:fix -- <checkout> <migrations folder or glob> [--keep folder]';
 
 const isCurable = ({ result }: Linted) =>
-  result.messages.every(({ severity, ruleId, messageId = '' }) => {
+  result.messages.every(({ severity, ruleId }) => {
     const fixes = ruleNamed(ruleId ?? '')?.rule.meta.docs.fixes ?? {};
     // A rule that `fix` serves counts whole, also where it has no cure for one of its messages.
-    return severity < 2 || (Object.values(fixes).includes('split') && messageId !== 'piledUp');
+    return severity < 2 || Object.values(fixes).includes('split');
   });
 
 function filesIn(folder: string): Map<string, Buffer> {
@@ -40,7 +41,8 @@ function removeMigration(file: string): void {
 
 async function score(pattern: string, keep: string | undefined): Promise<void> {
   const flags = ['--no-config', '--migrations', pattern];
-  const { linted } = await lintPaths([], { 'no-config': true, migrations: [pattern] } as object);
+  const settings = { 'no-config': true, migrations: [pattern] };
+  const { linted } = await lintPaths([], settings);
   const history = linted.find((each) => each.history)?.history;
   const red = new Map(
     linted
@@ -48,29 +50,27 @@ async function score(pattern: string, keep: string | undefined): Promise<void> {
       .map((each) => [each.result.filePath, each]),
   );
   const counts = { red: 0, curable: 0, green: 0, newFiles: 0, reordered: 0 };
-  const schema = async () => (await main(['schema', '--json', '--migrations', pattern])).stdout;
+  const state = async (files: string[], since: string) => {
+    const after = await lintPaths(files, { ...settings, since } as object);
+    const catalog = after.linted.find((each) => each.history)?.history?.catalog;
+    const errors = after.linted.reduce((sum, { result }) => sum + result.errorCount, 0);
+    return { errors, schema: JSON.stringify(catalog && describeSchema(catalog), undefined, 1) };
+  };
   const sorted = (json: string) => json.replace(/,$/gm, '').split('\n').sort().join();
   for (const { file, name, isHelper } of history?.entries.toReversed() ?? []) {
     const found = red.get(file);
     if (found) counts.red++;
     if (found && isCurable(found)) {
       const folder = folderOf(file);
-      const [files, before] = [filesIn(folder), await schema()];
+      const [files, before] = [filesIn(folder), (await state([file], name)).schema];
       const { stdout, stderr = '' } = await main(['fix', file, ...flags, '--since', name]);
-      const { exitCode } = await main([
-        'check',
-        file,
-        ...(stdout.match(/(?<=^ {2}Added ).*(?=\.$)/gm) ?? []),
-        ...flags,
-        '--since',
-        name,
-      ]);
-      const after = await schema();
-      const isGreen = exitCode === 0 && sorted(after) === sorted(before);
+      const added = stdout.match(/(?<=^ {2}Added ).*(?=\.$)/gm) ?? [];
+      const { errors, schema: after } = await state([file, ...added], name);
+      const isGreen = errors === 0 && sorted(after) === sorted(before);
       counts.curable++;
       counts.green += Number(isGreen);
       counts.reordered += Number(isGreen && after !== before);
-      counts.newFiles += isGreen ? (stdout.match(/^ {2}Added /gm)?.length ?? 0) : 0;
+      counts.newFiles += isGreen ? added.length : 0;
       if (!isGreen)
         console.log(printable(`  red  ${name}: ${/Left .*/.exec(stdout)?.[0] ?? stderr}`));
       for (const [each, bytes] of filesIn(folder)) {
@@ -78,7 +78,14 @@ async function score(pattern: string, keep: string | undefined): Promise<void> {
         if (old?.equals(bytes)) continue;
         if (keep) fs.cpSync(each, path.join(keep, name, path.relative(folder, each)));
         if (old) fs.writeFileSync(each, old);
-        else fs.rmSync(each);
+        else
+          fs.rmSync(
+            path.dirname(each) === folder ||
+              files.has(path.join(path.dirname(each), path.basename(file)))
+              ? each
+              : path.dirname(each),
+            { recursive: true, force: true },
+          );
       }
     }
     if (!isHelper) removeMigration(file);

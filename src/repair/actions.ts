@@ -1,12 +1,14 @@
 /** The statements that change a table in use without blocking it for long. Every repair is made of these. */
+import { clipName, MAX_NAME_BYTES } from '../catalog/names';
 import type { IndexChange } from '../runners/writing/writer';
+import { quoteIdentifier } from '../sql/quote';
 
 export interface Action {
   /**
-   * A `concurrent` one can't run in a transaction. A `validation` reads the whole table, so no lock that
-   * blocks writes may be held. A `brief` one takes such a lock for a moment, under a lock_timeout.
+   * A `concurrent` one can't run in a transaction. A `harmless` one blocks no writes, and may read the
+   * whole table, so no lock that does may be held. A `brief` one takes such a lock for a moment, under a lock_timeout.
    */
-  kind: 'concurrent' | 'validation' | 'brief';
+  kind: 'concurrent' | 'harmless' | 'brief';
   /** Without their semicolons. */
   statements: string[];
   /** For an index build, the statement that drops the invalid index which a failed try leaves. */
@@ -81,6 +83,19 @@ export function dropIndex(index: IndexSql, title: string[]): Action {
   return { ...concurrent(dropSql(index), title), undo: buildIndex(index) };
 }
 
+/** As SQL, the name for an index or a column until the one that it replaces has gone. */
+export const interimName = (name: string): string =>
+  quoteIdentifier(`${clipName(name, MAX_NAME_BYTES - 4)}_new`);
+
+export function renameIndex({ schemaPrefix, name }: IndexSql, to: string, title: string[]): Action {
+  const rename = (from: string, next: string): Action => ({
+    kind: 'harmless',
+    statements: [`ALTER INDEX ${schemaPrefix}${from} RENAME TO ${next}`],
+    title,
+  });
+  return { ...rename(name, to), undo: rename(to, name) };
+}
+
 /** The indexes on tables that hold rows themselves. */
 export function storedParts<Index extends { parts?: Index[] }>(index: Index): Index[] {
   return index.parts ? index.parts.flatMap(storedParts) : [index];
@@ -108,7 +123,7 @@ export function attachParts(index: IndexSql): Action {
 
 export function validate(table: string, constraint: string, title: string[]): Action {
   const statements = [`ALTER TABLE ${table} VALIDATE CONSTRAINT ${constraint}`];
-  return { kind: 'validation', statements, title };
+  return { kind: 'harmless', statements, title };
 }
 
 /** SET NOT NULL skips its scan where a valid check proves that there is no null. All names are SQL. */

@@ -20,7 +20,7 @@ import { BATCH_ROWS } from '../simulator';
 import { describeExpression, renameColumn } from '../sql/expression';
 import type { Expression } from '../sql/operations';
 import { quoteIdentifier as quoted, quoteLiteral } from '../sql/quote';
-import { adoptionClause, buildSql, setNotNull, validate } from './actions';
+import { adoptionClause, buildSql, interimName, setNotNull, validate } from './actions';
 import { columnList, definitionSql, expressionSql } from './audit/index-sql';
 
 export interface DeploySteps {
@@ -106,7 +106,7 @@ class Replacement {
       predicate: index.predicate && this.#renamed(index.predicate),
     });
     return buildSql({
-      name: suffixed(index.name, '_new'),
+      name: interimName(index.name),
       schemaPrefix: '',
       table: this.#table,
       unique: index.unique,
@@ -186,7 +186,7 @@ class Replacement {
       if (!constraint)
         return `ALTER INDEX ${quotedName({ ...this.table, name: `${clipName(name, MAX_NAME_BYTES - 4)}_new` })} RENAME TO ${quoted(name)}`;
       const kind = constraint === 'primary' ? 'PRIMARY KEY' : 'UNIQUE';
-      return `${alter} ${adoptionClause(quoted(name), kind, suffixed(name, '_new'))}${deferrable ? ' DEFERRABLE' : ''}`;
+      return `${alter} ${adoptionClause(quoted(name), kind, interimName(name))}${deferrable ? ' DEFERRABLE' : ''}`;
     };
     return [
       `DROP FUNCTION ${this.#trigger}() CASCADE`,

@@ -104,7 +104,7 @@ test('links are followed, and a file that cannot be read is named', async () => 
 test('the output ends with what was checked, and many old migrations bring up init', async () => {
   inProject(history(...Array<string>(12).fill(REINDEX)));
   expect((await run('check .')).stdout).toMatch(
-    / 12 {2}pg-migrations\/require-concurrent-reindex\n\n.*init.*add --since.*\nChecked 12 migrations, and skipped 0 as shipped\. Runner: plain SQL\.\n$/,
+    / 12 {2}pg-migrations\/require-concurrent-reindex\n\n.*init.*add --since.*\nChecked 12 migrations, and skipped 0 as shipped\. Runner: plain SQL\.\n\n`pg-migrations-lint fix <file>` has a cure for 12 of the 12 findings.\n.*explain require-concurrent-reindex.*\n.*"rows".*\n.*eslint-disable-next-line pg-migrations\/require-concurrent-reindex.*\n$/,
   );
   expect((await run('check . --since 012')).stdout).toMatch(
     /\)\n\nChecked 1 migration, and skipped 11 as shipped \(since 012\)\. Runner/,

@@ -9,7 +9,7 @@ import {
   type Index,
   type Table,
 } from '../../catalog';
-import { chooseConstraintName, clipName, MAX_NAME_BYTES } from '../../catalog/names';
+import { chooseConstraintName } from '../../catalog/names';
 import { capitalised } from '../../runners/script/capitalised';
 import { columnsIn, describeExpression } from '../../sql/expression';
 import { quoteIdentifier } from '../../sql/quote';
@@ -20,6 +20,8 @@ import {
   buildIndex,
   concurrent,
   dropSql,
+  interimName,
+  renameIndex,
   setNotNull,
   storedParts,
   validate,
@@ -44,6 +46,8 @@ export interface Cure extends Action {
   subject: Subject;
   /** It is quick and must precede a validation, so it may stay in its statement's own migration. */
   isPreparation?: boolean;
+  /** It gives an index the name of the one that it replaces, and so follows that one's drop. */
+  takesName?: boolean;
   /** What its down part has to put back if the preparation did stay there. */
   restores?: string;
   /** The keys that it drops as the new one comes. */
@@ -79,6 +83,8 @@ export class Curer {
   constructor(
     readonly command: Command,
     readonly around: Surroundings,
+    /** The names of indexes that are dropped only once the command's own has been built. */
+    readonly namesInUse: readonly string[] = [],
   ) {}
 
   #add(subject: Subject, ...actions: (Action & Partial<Cure>)[]): void {
@@ -133,13 +139,17 @@ export class Curer {
     const written = indexAsWritten(this.#cut(undefined, index.name), index.name);
     const named = this.around.qualifiesNames ? this.#qualified(written, table) : written;
     const isOnHypertable = table.dimensions !== undefined;
-    const sql = this.#withParts({ ...named, isOnHypertable }, table, index.id);
+    const name = this.namesInUse.includes(index.name) ? interimName(index.name) : named.name;
+    const sql = this.#withParts({ ...named, name, isOnHypertable }, table, index.id);
     const title = ['index', table.name, ...keyNames(index)];
     const kind = index.unique ? 'key' : 'index';
     this.#add(
       { kind, table: table.name, name: index.name, columns: indexColumns(index) },
       ...storedParts(sql).map((part) => buildIndex(part, title)),
       ...(sql.parts ? [attachParts(sql)] : []),
+      ...(name === named.name
+        ? []
+        : [{ ...renameIndex(sql, named.name, ['rename', index.name]), takesName: true }]),
     );
   }
 
@@ -267,7 +277,8 @@ export class Curer {
     for (const { clause } of replaced) this.around.trim.cut.add(clause);
     // The server renames the index when the constraint adopts it.
     const isNameTaken = replaced.some((old) => old.index.name === index.name);
-    const name = isNameTaken ? `${clipName(index.name, MAX_NAME_BYTES - 4)}_new` : index.name;
+    const constraint = quoteIdentifier(index.name);
+    const name = isNameTaken ? interimName(index.name) : constraint;
     const target = this.#table(table);
     const definition = [
       columnList(columns),
@@ -277,13 +288,12 @@ export class Curer {
       /\busing index (tablespace \S+)/i.exec(written)?.[1],
     ];
     const sql: IndexSql = {
-      name: quoteIdentifier(name),
+      name,
       schemaPrefix: schemaPrefixOf(target),
       table: target,
       unique: true,
       definition: definition.filter(Boolean).join(' '),
     };
-    const constraint = quoteIdentifier(index.name);
     const deferral = / ((not )?deferrable|initially)\b[a-z ]*$/i.exec(written)?.[0] ?? '';
     const clauses = [
       ...replaced.map(({ clause }) => sqlOf(clause.command, textOf(clause.command.sent, clause))),

@@ -87,10 +87,8 @@ function draftFor(
     : builds
       ? 'indexes'
       : 'constraints';
-  const words = [
-    ...titleWords([parseName(layout.source.migration.file)?.title ?? '']).slice(0, 5),
-    ending,
-  ];
+  const title = titleWords([parseName(layout.source.migration.file)?.title ?? '']).slice(0, 5);
+  const words = [...title.filter((word) => word !== ending), ending];
   const draft = draftOf({ isOutside: part.isOutside, actions: cures }, layout.outside, words);
   const parts = { up: layout.draftUp(part, texts), down: layout.draftDown(part, down) };
   return { ...draft, ...parts, ...(moved[0] && { words }) };
@@ -212,7 +210,7 @@ export function rewrite(request: Request): Rewrite {
   return { files, added, moves, journals, notes, uncured, sendsWhatItShould };
 }
 
-/** A script's text with a lock_timeout set before the statement, where that can be done. */
+/** A migration's text with a lock_timeout set before the statement, where that can be done. */
 export function withTimeoutAt(history: History, step: Step): string | undefined {
   const migration = history
     .migrationsIn(step.migration)

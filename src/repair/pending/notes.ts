@@ -27,7 +27,7 @@ export function notesOn(layout: Layout, site: WritingSite, keepsDown: boolean): 
     later.some((part) => sentIn(part).length > 0) &&
       'Running code sees the schema before the rows have been changed, and may write rows meanwhile.',
     cures.some(({ subject }) => subject.kind === 'key') &&
-      !cures.some(({ replaced }) => replaced?.length) &&
+      !cures.some(({ replaced, subject }) => replaced?.length || subject.kind === 'droppedKey') &&
       "Duplicates aren't refused until the unique index is built, and would make that build fail.",
     leaves &&
       wrapped &&

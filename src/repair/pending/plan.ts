@@ -6,6 +6,7 @@ import { LOCK_MODES } from '../../simulator';
 import { stagesOf, type Outside } from '../stages';
 import { Curer, NoCure, type Cure, type Surroundings } from './cures';
 import { mayPrecede, mustFollow, operationsOf, searchesRows, type Remainder } from './order';
+import { replacedIndexes } from './replaced-indexes';
 import { wordsIn, type Command, type Sent } from './statements';
 import { Trim } from './trim';
 
@@ -93,21 +94,12 @@ class Planner {
   #isFault = ({ step }: Command) => step !== undefined && this.request.faults.has(step);
 
   /** Leaves the statement whole if any of its cures fails. */
-  #curesFor(command: Command, builtOn: ReadonlySet<string | undefined>): Cure[] {
-    const changes = this.#changesOf(command);
-    // An old index has to outlast the build of the one that replaces it.
-    const followsBuild = changes.some(
-      (each) =>
-        each.kind === 'dropIndex' &&
-        each.table &&
-        !each.table.partitionBy &&
-        builtOn.has(each.table.name),
-    );
-    if (!command.step || !(this.#isFault(command) || followsBuild)) return [];
+  #curesFor(command: Command, namesInUse?: string[]): Cure[] {
+    if (!command.step) return [];
     const { cut, notValid } = this.trim;
     const before = new Set([...cut, ...notValid.keys()]);
     try {
-      const cures = new Curer(command, this.#around).cure(changes);
+      const cures = new Curer(command, this.#around, namesInUse).cure(this.#changesOf(command));
       if (this.request.outside === 'nothing' && cures.some(({ kind }) => kind === 'concurrent'))
         throw new NoCure(
           `${this.request.migration.runner.title} has no way out of its transaction`,
@@ -119,9 +111,38 @@ class Planner {
         cut.delete(clause);
         notValid.delete(clause);
       }
-      this.uncured.set(command.step, error.message);
+      if (this.#isFault(command)) this.uncured.set(command.step, error.message);
       return [];
     }
+  }
+
+  /** An old index has to outlast the build of the one that replaces it, in whichever order they are written. */
+  #allCures(): Map<Command, Cure[]> {
+    const commands = this.request.statements.flatMap((sent) => sent.commands);
+    const replaced = replacedIndexes(commands, (each) => this.#changesOf(each), this.#isFault);
+    const early = new Set([...replaced.values()].flat().map(({ command }) => command));
+    const cures = new Map<Command, Cure[]>();
+    const builtOn = new Set<string | undefined>();
+    for (const command of commands.filter((each) => !early.has(each))) {
+      const followsBuild = this.#changesOf(command).some(
+        (each) =>
+          each.kind === 'dropIndex' &&
+          each.table &&
+          !each.table.partitionBy &&
+          builtOn.has(each.table.name),
+      );
+      if (!this.#isFault(command) && !followsBuild) continue;
+      const old = replaced.get(command) ?? [];
+      const own = this.#curesFor(
+        command,
+        old.map(({ name }) => name),
+      );
+      const drops = own.length > 0 ? old.flatMap((each) => this.#curesFor(each.command)) : [];
+      for (const { subject, beforeRetry } of own) if (beforeRetry) builtOn.add(subject.table);
+      const isLast = ({ takesName }: Cure) => takesName === true;
+      cures.set(command, [...own.filter((each) => !isLast(each)), ...drops, ...own.filter(isLast)]);
+    }
+    return cures;
   }
 
   #open(): Part {
@@ -172,15 +193,8 @@ class Planner {
   plan(): void {
     const { statements, outside, extra } = this.request;
     // A cure may take a clause out of an earlier statement, so all are known before any is placed.
-    const builtOn = new Set<string | undefined>();
-    const cures = statements.map(({ commands }) =>
-      commands.flatMap((command) => {
-        const own = this.#curesFor(command, builtOn);
-        for (const { subject, beforeRetry } of own) if (beforeRetry) builtOn.add(subject.table);
-        return own;
-      }),
-    );
-    statements.forEach((sent, at) => {
+    const cures = this.#allCures();
+    for (const sent of statements) {
       let part = this.#current;
       if (!this.trim.empties(sent)) {
         const text = this.trim.textOf(sent);
@@ -189,9 +203,9 @@ class Planner {
         part.items.push(sent);
         if (part !== this.first) this.#moved.push(statement);
       }
-      for (const cure of cures[at] ?? [])
+      for (const cure of sent.commands.flatMap((command) => cures.get(command) ?? []))
         (cure.isPreparation && outside !== 'anything' ? part.items : this.#waiting).push(cure);
-    });
+    }
     const from = statements.at(-1);
     if (from) this.#waiting.push(...extra.map((cure) => ({ ...cure, from })));
     this.#placeWaiting();

@@ -16,7 +16,7 @@ export function removalOf(text: string, { start, end }: Sent, separator = ''): R
   const [after = '', lineEnd] = rest.exec(text) ?? [];
   const lines = text.slice(0, start).split('\n');
   const own = lines.pop() ?? '';
-  if (own.trim() !== '' || lines.length === 0) return remove(start, end + after.length);
+  if (own.trim() !== '') return remove(start, end + after.length);
 
   let from = start - own.length;
   for (const line of lines.reverse()) {

@@ -1,17 +1,35 @@
-/** Sets a lock_timeout in a script, where no suggestion can: that may take an import, or a transaction option. */
+/** Sets a lock_timeout that ends with the migration, as a later one may build an index concurrently. */
 import type { Step } from '../../catalog';
 import { SET_TIMEOUT } from '../../runners/writing/writer';
 import { applied, insert } from '../../source/replacements';
+import { mayRefuseTransaction } from '../suggestions/transactions';
 import type { Source } from './layout';
 import { surrounded } from './script-lines';
+import { removalOf } from './sql-edits';
 
 const SET = `SET LOCAL ${SET_TIMEOUT}`;
 
-/** The script's new text, or undefined where the statement runs in no transaction that a SET could reach. */
-export function withTimeout(
-  { script, up, text, migration }: Source,
-  step: Step,
-): string | undefined {
+function inSqlFile({ up, text, migration }: Source): string | undefined {
+  const { changes, wrapped, sentAtOnce, runner } = migration;
+  const [first, last] = [up[0], up.at(-1)];
+  const isMixed = changes.some(
+    (change) => mayRefuseTransaction(change) || change.kind === 'setLockTimeout',
+  );
+  if (!first || !last || isMixed) return undefined;
+  const isLocal = (wrapped || sentAtOnce) && !changes.some(({ kind }) => kind === 'commit');
+  const end = `;${runner.sql?.separator ?? ''}${text.includes('\r\n') ? '\r\n' : '\n'}`;
+  // The comments above the first statement stay with it.
+  const { start } = removalOf(text, first);
+  const at = /(^|\n)$/.test(text.slice(0, start)) ? start : first.start;
+  return applied(
+    text,
+    isLocal
+      ? [insert(at, SET + end)]
+      : [insert(at, `SET ${SET_TIMEOUT}${end}`), insert(last.end, `${end}RESET lock_timeout`)],
+  );
+}
+
+function inScript({ script, up, text, migration }: Source, step: Step): string | undefined {
   const part = script?.source.part('up');
   const sent = up.find(({ commands }) =>
     commands.some((each) => each.step === step || each.step?.block === step),
@@ -34,3 +52,7 @@ export function withTimeout(
   const line = style.punctuated(`await ${code};`) + source.newLineAt(statement.start);
   return applied(text, [insert(statement.start, line)]);
 }
+
+/** The file's new text, or undefined where no SET is sure to reach the statement and nothing else. */
+export const withTimeout = (source: Source, step: Step): string | undefined =>
+  source.script ? inScript(source, step) : inSqlFile(source);

@@ -6,7 +6,7 @@ import { isConcurrent } from '../../sql/operations';
 import { downNeedsTransaction } from './down-part';
 import { type Place } from './place';
 
-function mayRefuseTransaction(change: Change): boolean {
+export function mayRefuseTransaction(change: Change): boolean {
   if (change.kind === 'rewrite' && change.cause.kind === 'command')
     return /^(VACUUM|CLUSTER)/.test(change.cause.command);
   if (change.kind !== 'reindex' || change.concurrently) return isConcurrent(change);

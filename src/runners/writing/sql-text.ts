@@ -34,7 +34,8 @@ export function sqlText(
 ): string {
   const blocks = withTimeouts(paragraphs.length > 0 ? paragraphs : [NOTHING]).map(
     ({ comment, statements }) =>
-      commented(comment?.split('\n') ?? []) + statements.map((each) => `${ended(each)}\n`).join(''),
+      commented(comment ? comment.split('\n') : []) +
+      statements.map((each) => `${ended(each)}\n`).join(''),
   );
   return [commented(header), ...blocks].filter(Boolean).join('\n');
 }
