@@ -11,6 +11,7 @@ interface Expected {
   dir: string;
   unindexedForeignKeys: { table: string; columns: string[] }[];
   randomUuidPrimaryKeys: { table: string; column: string }[];
+  uuidPrimaryKeysWithoutDefault?: { table: string; column: string }[];
   booleanIndexes: { table: string; columns: string[] }[];
 }
 
@@ -29,6 +30,8 @@ function score(found: string[], expected: string[]) {
   });
   return { right: found.length - wrong.length, wrong, missed };
 }
+
+const subjectOf = ({ message }: { message: string }) => /`(.*?\))`/.exec(message)?.[1] ?? message;
 
 async function main(): Promise<number> {
   const { values, positionals } = parseFlags(process.argv.slice(2), SETTING_FLAGS);
@@ -60,13 +63,29 @@ async function main(): Promise<number> {
   };
   let mistakes = 0;
   for (const [rule, wanted] of Object.entries(rules)) {
-    const found = of(rule).map(({ message }) => /`(.*?\))`/.exec(message)?.[1] ?? message);
+    const found = of(rule)
+      .filter(({ messageId }) => messageId !== 'application')
+      .map(subjectOf);
     const { right, wrong, missed } = score(found, wanted);
     console.log(`${rule}: ${right} right, ${wrong.length} false, ${missed.length} missed`);
     for (const subject of wrong) console.log(`  false   ${printable(subject)}`);
     for (const subject of missed) console.log(`  missed  ${printable(subject)}`);
     mistakes += wrong.length + missed.length;
   }
+  // The catalog can't say how the application fills a key, nor whether a text key holds UUIDs.
+  const bare = (expected.uuidPrimaryKeysWithoutDefault ?? []).map(
+    ({ table, column }) => `${table}(${column})`,
+  );
+  const filled = score(
+    of('no-random-uuid-primary-key')
+      .filter(({ messageId }) => messageId === 'application')
+      .map(subjectOf),
+    bare,
+  );
+  console.log(
+    `keys that the application fills: ${filled.right} of ${bare.length} UUID keys with no default, and ${filled.wrong.length} others`,
+  );
+  for (const subject of filled.wrong) console.log(`  other   ${printable(subject)}`);
   console.log(
     `no-unreadable-ddl: ${of('no-unreadable-ddl').length} reports in ${results.length} files`,
   );

@@ -6,6 +6,7 @@ import noBreakingChange from './no-breaking-change';
 import noConcurrentInTransaction from './no-concurrent-in-transaction';
 import noConcurrentIndexTimeout from './no-concurrent-index-timeout';
 import noDataLoss from './no-data-loss';
+import noEarlyIndexDrop from './no-early-index-drop';
 import noFailingStatement from './no-failing-statement';
 import noHistoryChange from './no-history-change';
 import noInvalidIndex from './no-invalid-index';
@@ -14,6 +15,7 @@ import noLongLock from './no-long-lock';
 import noLossyAlter from './no-lossy-alter';
 import noLowCardinalityIndex from './no-low-cardinality-index';
 import noMissingColumn from './no-missing-column';
+import noNarrowKey from './no-narrow-key';
 import noNarrowSequence from './no-narrow-sequence';
 import noNewEnumValueInTransaction from './no-new-enum-value-in-transaction';
 import noNewRequiredColumn from './no-new-required-column';
@@ -50,6 +52,7 @@ export const rules = {
   'no-concurrent-in-transaction': noConcurrentInTransaction,
   'no-concurrent-index-timeout': noConcurrentIndexTimeout,
   'no-data-loss': noDataLoss,
+  'no-early-index-drop': noEarlyIndexDrop,
   'no-failing-statement': noFailingStatement,
   'no-history-change': noHistoryChange,
   'no-invalid-index': noInvalidIndex,
@@ -58,6 +61,7 @@ export const rules = {
   'no-lossy-alter': noLossyAlter,
   'no-low-cardinality-index': noLowCardinalityIndex,
   'no-missing-column': noMissingColumn,
+  'no-narrow-key': noNarrowKey,
   'no-narrow-sequence': noNarrowSequence,
   'no-new-enum-value-in-transaction': noNewEnumValueInTransaction,
   'no-new-required-column': noNewRequiredColumn,

@@ -18,6 +18,8 @@ const COMPILERS = [
   'sequelize',
   'node-pg-migrate/migrationBuilder',
   'node-pg-migrate/pgType',
+  // Its index would also install a polyfill.
+  '@loancrate/prisma-schema-parser/dist/parse',
 ];
 // The compilers ask for these only to connect.
 const DRIVERS = [

@@ -49,6 +49,32 @@ export async function compareKeys(database: Database, test: Case): Promise<Compa
   return comparisons;
 }
 
+/** Fills a table with random keys, and goes on with ones that start with a time, as version 7 does. */
+export async function compareSwitch(
+  database: Database,
+  test: Omit<Case, 'order'>,
+): Promise<Comparison[]> {
+  const { type, rows, inserts } = test;
+  const random = { ...test, order: 'random' } as const;
+  const { switched } = simulateKeys({ kind: 'keys', server: await database.server(), ...random });
+  const compare = comparing(
+    `${formatCount(rows)} random ${type} keys, then ${formatCount(inserts)} ordered`,
+  );
+
+  await database.createSample(`id ${SQL_TYPES[type]} PRIMARY KEY`);
+  await database.run(insert(random, 0, rows));
+  const before = await database.pages('sample_pkey');
+  await database.run('CHECKPOINT');
+  const ordered = `INSERT INTO sample SELECT ('019b' || lpad(to_hex(n), 8, '0') || left(md5(n::text), 20))::uuid FROM ${series(0, inserts)}`;
+  const real = await database.explain(ordered, 'ANALYZE', 'WAL');
+  const touched = (await database.pages('sample_pkey')) - before + real['WAL FPI'];
+  return [
+    compare('index pages before', before, switched?.indexPages ?? 0, 0.1),
+    compare('pages touched', touched, switched?.pagesTouched ?? 0, 0.1),
+    compare('WAL bytes', real['WAL Bytes'], switched?.walBytes ?? 0, 0.1),
+  ];
+}
+
 /** A small index of random keys differs from run to run, and the model gives the mean. */
 export async function compareRandomRuns(
   database: Database,

@@ -7,7 +7,7 @@ import { compareBuildTimes } from './builds';
 import { agrees, type Comparison } from './comparison';
 import { Database } from './database';
 import { compareBuiltIndexes, compareWrites } from './indexes';
-import { compareKeys, compareRandomRuns } from './keys';
+import { compareKeys, compareRandomRuns, compareSwitch } from './keys';
 import { compareLockTimes } from './locks';
 import { compareRepeatedValue, compareSelectivity } from './selectivity';
 import { speedTable } from './speed';
@@ -21,6 +21,8 @@ const MEASUREMENTS: ((database: Database) => Promise<Comparison[]>)[] = [
   (db) => compareKeys(db, { type: 'uuid', order: 'random', rows: 2e6, inserts: 10_000 }),
   (db) => compareKeys(db, { type: 'uuid', order: 'random', rows: 60_000, inserts: 60_000 }),
   (db) => compareKeys(db, { type: 'uuid-text', order: 'random', rows: 400_000, inserts: 1000 }),
+  (db) => compareSwitch(db, { type: 'uuid', rows: 1e6, inserts: 10_000 }),
+  (db) => compareSwitch(db, { type: 'uuid-text', rows: 400_000, inserts: 10_000 }),
   (db) => compareRandomRuns(db, 'bigint', 10_000, 100),
   (db) => compareRandomRuns(db, 'uuid', 100_000, 20),
   (db) => compareSelectivity(db, { rows: 1e6, rowBytes: 70, fraction: 0.05 }),

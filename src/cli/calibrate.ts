@@ -1,12 +1,13 @@
 import { count, memory } from '../settings/values';
 import { counted, formatBytes, formatCount, formatSeconds } from '../simulator';
 import { printable } from '../source/printable';
+import { CALIBRATION_FILE } from '../statistics/calibration/file';
 import { calibrate, ROUNDS, type Measured, type Plan } from '../statistics/calibration/measure';
 import { SnapshotError, writeStored } from '../statistics/stored-file';
 import { parseFlags, UsageError } from './flags';
 import { asLines } from './outcome';
 
-const DEFAULTS = { out: 'pg-calibration.json', size: '512MB', seconds: '180' };
+const DEFAULTS = { out: CALIBRATION_FILE, size: '512MB', seconds: '180' };
 /** With less, a statement is over before its work outweighs its setting up. */
 const MIN_BYTES = 16 * 1024 ** 2;
 const MAX_BYTES = 64 * 1024 ** 3;

@@ -9,6 +9,7 @@ Settings:
   --small-table-rows N                   tables known to be smaller go quiet (default: 10k)
   --runner name                          the migration tool, where it isn't told from the files
   --transaction true|false               whether the runner wraps a migration in one
+  --application-uuids random|ordered     how the application fills UUID keys with no default
   --sql-tags name,name                   more template tags and functions that carry SQL
   --snake-case true|false                whether Knex snake-cases identifiers
   --placeholders name=value              a value for a template placeholder; may be repeated

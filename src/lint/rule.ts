@@ -45,6 +45,8 @@ export interface MigrationContext<Options, MessageId> {
   catalog: Catalog;
   /** The tables that the migration changed, as the whole history leaves them; no partitions. */
   tables: Table[];
+  /** The cache notes each file that is read through it. */
+  files: Analysis['files'];
   costs: Costs;
   settings: Settings;
   options: Options;
@@ -201,6 +203,7 @@ export function defineRule<MessageId extends string, Options = object>(
         migration,
         catalog,
         tables,
+        files: analysis.files,
         costs,
         settings,
         options,

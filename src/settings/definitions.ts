@@ -40,6 +40,11 @@ export const SETTINGS = {
     schema: { enum: [true, false, 'file'] },
     read: (value: unknown) => (value === 'file' ? value : toggle.read(value)),
   },
+  applicationUuids: {
+    takes: '"random" or "ordered"',
+    schema: { enum: ['random', 'ordered'] },
+    read: (value: unknown) => (['random', 'ordered'] as const).find((choice) => choice === value),
+  },
   sqlTags: texts,
   snakeCase: toggle,
   placeholders: mapOf(text, 'strings by name'),

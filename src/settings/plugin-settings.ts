@@ -25,6 +25,8 @@ export interface PluginSettings {
   runner?: string;
   /** Whether the runner wraps a migration in a transaction. `'file'` says that each has one of its own. */
   transaction?: boolean | 'file';
+  /** The kind of UUID with which the application fills keys that have no default. */
+  applicationUuids?: 'random' | 'ordered';
   /** More template tags and function names that carry SQL. */
   sqlTags?: string[];
   /** Whether Knex snake-cases identifiers, where the knexfile can't be read. */

@@ -29,6 +29,7 @@ export interface Settings {
   transaction?: boolean;
   /** The runner commits after each file, whatever its default. */
   transactionPerFile: boolean;
+  applicationUuids?: 'random' | 'ordered';
   sqlTags: string[];
   snakeCase?: boolean;
   placeholders: Record<string, string>;
@@ -140,6 +141,7 @@ export function resolveLayers(layers: readonly Layer[], cwd: string): Settings {
     knownVersion: given.postgresVersion ?? snapshot?.server.postgresVersion,
     transaction: given.transaction === 'file' || given.transaction,
     transactionPerFile: given.transaction === 'file',
+    applicationUuids: given.applicationUuids,
     sqlTags: given.sqlTags ?? [],
     snakeCase: given.snakeCase,
     placeholders: Object.fromEntries(given.placeholders ?? []),

@@ -2,7 +2,7 @@
 import { growBtree } from './btree/growth';
 import { type Btree, leafPages, USABLE_BYTES } from './btree/layout';
 import { countPages, type PageClass } from './btree/random-splits';
-import { leafRules } from './btree/split-points';
+import { internalRules, leafRules } from './btree/split-points';
 import type { Heap } from './heap';
 import {
   builtIndex,
@@ -96,6 +96,23 @@ export function indexInserts(
     allSplits * btreeSplitBytes(after.tree, (capacity + 1 - kept) * tupleBytes) +
     imageBytes;
   return { tree, openLeaves, fullPageImages, newPages, walBytes };
+}
+
+/**
+ * Rising keys that follow random ones. They start with the time, which sorts among the old keys and
+ * not after them, so they fill an ordinary leaf, which splits in half and is never returned to.
+ */
+export function insertsAfterSwitch(tree: Btree, inserts: number): Written {
+  const { capacity, kept } = leafRules(tree).ordinary;
+  const leafSplits = inserts / kept;
+  const newPages = leafSplits * (1 + 1 / internalRules(tree).ordinary.kept);
+  // The leaf and, once that splits, its right neighbour and its parent.
+  const fullPageImages = Math.min(inserts, 1) + 2 * Math.min(leafSplits, 1);
+  const walBytes =
+    inserts * btreeInsertBytes(tree.tupleBytes) +
+    newPages * btreeSplitBytes(tree, (capacity + 1 - kept) * tree.tupleBytes) +
+    fullPageImages * (IMAGE_HEADER_BYTES + tree.leafDataBytes / Math.max(1, leafPages(tree)));
+  return { fullPageImages, newPages, walBytes };
 }
 
 function treeAt(index: IndexShape, tableRows: number, server: Server) {

@@ -14,7 +14,7 @@ for (const generator of [
   reports(
     generator,
     keyed(`uuid DEFAULT ${generator}()`),
-    /^Primary key `t\(id\)`.* 38 MB.* 30 MB.* 21 MB/,
+    /^Primary key `t\(id\)`.* 38 MB, and 10k inserts write 2\d MB of WAL instead of 1\.\d MB/,
   );
 }
 reports(

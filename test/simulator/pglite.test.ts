@@ -3,7 +3,7 @@ import { afterAll, describe, expect, it } from 'vitest';
 import { agrees, type Comparison } from '../../bench/calibrate/comparison';
 import { Database } from '../../bench/calibrate/database';
 import { compareBuiltIndexes, compareWrites } from '../../bench/calibrate/indexes';
-import { compareKeys } from '../../bench/calibrate/keys';
+import { compareKeys, compareSwitch } from '../../bench/calibrate/keys';
 import { compareRepeatedValue, compareSelectivity } from '../../bench/calibrate/selectivity';
 
 const pglite = new PGlite();
@@ -18,6 +18,8 @@ const MEASUREMENTS: Record<string, () => Promise<Comparison[]>> = {
     compareKeys(database, { type: 'uuid-text', order: 'sequential', rows: 31_000, inserts: 500 }),
   'random uuid keys': () =>
     compareKeys(database, { type: 'uuid', order: 'random', rows: 60_000, inserts: 300 }),
+  'random keys that go on ordered': () =>
+    compareSwitch(database, { type: 'uuid', rows: 30_000, inserts: 10_000 }),
   'a rare value': () =>
     compareSelectivity(database, { rows: 30_000, rowBytes: 45, fraction: 0.04 }),
   'a common value': () =>

@@ -15,17 +15,19 @@ import { workflow } from './workflow';
 
 const USAGE = `Usage: pg-migrations-lint init [folders…] [flags]
 
-Finds the migrations under the working folder, their runner and the PostgreSQL version. Writes
-pg-migrations.json so that shipped migrations are quiet, and adds the preset to an ESLint config.
-It asks nothing, and changes no file but the ESLint config and a hook that it wrote.
+Finds the migrations under the working folder, their runner, the PostgreSQL version, a snapshot
+and the kind of UUID that the code makes. Writes pg-migrations.json so that shipped migrations are
+quiet, and adds the preset to an ESLint config. It asks nothing, and changes no file but the
+ESLint config and a hook that it wrote.
 
   --dry-run                              show what it would write
   --ci                                   also write a GitHub Actions workflow
   --hook                                 also write a pre-commit hook
-  --since, --postgres-version, --runner  write this setting instead of finding it
+  --since, --postgres-version, --runner, --application-uuids
+                                         write this setting instead of finding it
 `;
 
-const GIVEN_SETTINGS = ['since', 'postgres-version', 'runner'];
+const GIVEN_SETTINGS = ['since', 'postgres-version', 'runner', 'application-uuids'];
 
 const FLAGS = {
   'dry-run': { type: 'boolean' },

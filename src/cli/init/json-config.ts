@@ -7,9 +7,12 @@ import type { PluginSettings } from '../../settings';
 import { version as versionKind } from '../../settings/values';
 import { counted } from '../../simulator/format';
 import { relativePath } from '../paths';
+import { unusedMeasurements } from '../unused-measurements';
+import { findApplicationUuids } from './application-uuids';
 import type { Change } from './change';
 import { chooseSince } from './choose-since';
 import { migrationsOf, type Found } from './find-histories';
+import { findMeasurements } from './measurements';
 import { findPostgresVersion } from './postgres-version';
 
 /** The schema of the copy that is installed for this project, if one is. */
@@ -27,6 +30,16 @@ function versionFor(says: string[]): number | undefined {
       : `Found ${source ? `${source}, which is too old` : 'no PostgreSQL version'}. Set "postgresVersion" to that of production.`,
   );
   return version;
+}
+
+function uuidsFor(says: string[]): PluginSettings['applicationUuids'] {
+  const { order, seen } = findApplicationUuids(process.cwd());
+  says.push(
+    order
+      ? `${seen} So "applicationUuids" is "${order}".`
+      : `${seen} So "applicationUuids" is left unset; if the application fills UUID keys, set it to "random" or "ordered".`,
+  );
+  return order;
 }
 
 function settingsOf(
@@ -56,8 +69,17 @@ function settingsOf(
 export function jsonConfig(found: readonly Found[], given: PluginSettings): Change {
   const file = path.resolve(CONFIG_FILE_NAME);
   if (existsSync(file)) {
-    readConfigFile(file);
-    return { says: [`${CONFIG_FILE_NAME} is there already, and is left as it is.`] };
+    const written = readConfigFile(file).sections.map(({ settings }) => settings);
+    const uuids = written.some((each) => each.applicationUuids)
+      ? undefined
+      : findApplicationUuids(process.cwd());
+    return {
+      says: [
+        `${CONFIG_FILE_NAME} is there already, and is left as it is.`,
+        ...unusedMeasurements(written),
+        ...(uuids?.order ? [`${uuids.seen} Set "applicationUuids" to "${uuids.order}".`] : []),
+      ],
+    };
   }
   const says: string[] = [];
   const own = found.map((each) => settingsOf(each, given, says));
@@ -72,11 +94,20 @@ export function jsonConfig(found: readonly Found[], given: PluginSettings): Chan
       ? [{ files: folders, settings }]
       : [];
   });
+  const measurements = findMeasurements(says);
   const schema = installedSchema(process.cwd());
   const config = {
     $schema: schema && relativePath(schema).replace(/^(?!\.)/, './'),
     folders: found.flatMap(({ folders }) => folders),
-    settings: { ...shared, postgresVersion: given.postgresVersion ?? versionFor(says), ...given },
+    settings: {
+      ...shared,
+      // A snapshot has production's version, which this setting would override.
+      postgresVersion:
+        given.postgresVersion ?? (measurements.statistics ? undefined : versionFor(says)),
+      ...measurements,
+      applicationUuids: given.applicationUuids ?? uuidsFor(says),
+      ...given,
+    },
     overrides: overrides.length > 0 ? overrides : undefined,
   };
   // A short list stays on one line, as formatters would have it.

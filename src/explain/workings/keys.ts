@@ -45,6 +45,7 @@ export function keysWorking(scenario: KeysScenario): Working {
   const advice = options[1];
   const advised = advice?.of(result) ?? result;
   const batch = `${formatCount(result.inserts)} inserts`;
+  const { switched } = result;
   const costs = options.map(({ label, of }) => ({ label, ...of(result) }));
   const insteadOf = (figure: 'indexBytes' | 'walBytes') =>
     advice ? ` instead of ${formatBytes(advised[figure])}` : '';
@@ -71,6 +72,13 @@ export function keysWorking(scenario: KeysScenario): Working {
       `${formatNumber(scenario.rows)} rows, inserted with the index in place and never deleted.`,
       `The ${batch} come just after a checkpoint. Their WAL includes the table's, ` +
         (scenario.tableColumns ? 'with all its columns.' : 'whose only column is the key.'),
+      ...(switched
+        ? [
+            `If the old keys stay and only new ones are ordered, the ${batch} touch ` +
+              `${formatNumber(switched.pagesTouched)} pages and write ${formatBytes(switched.walBytes)} of WAL. ` +
+              'The new keys sort among the old, so their leaves stay half full until a REINDEX.',
+          ]
+        : []),
       'A page missed is read from outside shared_buffers, which this table has to itself.',
       serverAssumption(scenario.server, 'sharedBuffers'),
     ],

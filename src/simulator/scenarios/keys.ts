@@ -4,7 +4,7 @@ import { missesPerInsert } from '../buffers';
 import { type Column, columnOfType, varlenaColumn } from '../columns';
 import { heapOf } from '../heap';
 import { grownTupleSizes } from '../index-shape';
-import { heapInserts, indexInserts } from '../inserts';
+import { heapInserts, indexInserts, insertsAfterSwitch } from '../inserts';
 import { memoise } from '../memoise';
 import { BLCKSZ } from '../page';
 import type { Server } from '../server';
@@ -52,6 +52,8 @@ export interface KeysResult extends KeyCost {
   readonly inserts: number;
   readonly orderedUuid: KeyCost;
   readonly bigint: KeyCost;
+  /** The same index and type, when only the batch is ordered. Missing unless the key is a random UUID. */
+  readonly switched?: KeyCost;
 }
 
 export const DEFAULT_INSERTS = 10_000;
@@ -70,6 +72,10 @@ export const simulateKeys = memoise((scenario: KeysScenario): KeysResult => ({
   inserts: scenario.inserts ?? DEFAULT_INSERTS,
   orderedUuid: keyCost(scenario, 'uuid', 'sequential'),
   bigint: keyCost(scenario, 'bigint', 'sequential'),
+  switched:
+    scenario.order === 'random' && scenario.type !== 'bigint'
+      ? keyCost(scenario, scenario.type, 'random', true)
+      : undefined,
 }));
 
 /** How full `count` typical leaves of the index are, from 0 to 1. */
@@ -79,23 +85,25 @@ export function leafFills(scenario: KeysScenario, count: number): number[] {
   return typicalLeafFills(grownTupleSizes({ columns }), rows, order, count);
 }
 
-function keyCost(scenario: KeysScenario, type: KeyType, order: KeyOrder): KeyCost {
+function keyCost(
+  scenario: KeysScenario,
+  type: KeyType,
+  order: KeyOrder,
+  switches = false,
+): KeyCost {
   const { server, rows, inserts = DEFAULT_INSERTS, furtherColumns = [] } = scenario;
   const columns = [KEY_COLUMNS[type], ...furtherColumns];
   const heap = heapOf({ rows, columns: withKey(scenario, type) ?? columns });
   const heapWritten = heapInserts(heap, inserts);
-  const written = indexInserts({ columns, unique: true, order }, rows, inserts, server);
-  const { tree } = written;
+  const goingOn = indexInserts({ columns, unique: true, order }, rows, inserts, server);
+  const { tree, openLeaves } = goingOn;
+  const written = switches && rows > 0 ? insertsAfterSwitch(tree, inserts) : goingOn;
   const height = tree.levels.length;
 
   const upperLevels = tree.levels.slice(1).map((pages) => ({ share: 1 / pages, pages }));
   const missRate =
-    order === 'random'
-      ? missesPerInsert(
-          [...written.openLeaves, ...upperLevels],
-          1 / heap.rowsPerPage,
-          server.sharedBuffers,
-        )
+    order === 'random' && !switches
+      ? missesPerInsert([...openLeaves, ...upperLevels], 1 / heap.rowsPerPage, server.sharedBuffers)
       : 0;
   const skipsDescent = order === 'sequential' && height >= FAST_PATH_MIN_HEIGHT;
   return {

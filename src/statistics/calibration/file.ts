@@ -3,6 +3,7 @@ import { WORKS, type Rates } from '../../simulator/throughput';
 import { between, object, time, type Reader } from '../shape';
 import { readStored } from '../stored-file';
 
+export const CALIBRATION_FILE = 'pg-calibration.json';
 export const CALIBRATION_KIND = { format: 'pg-migrations-calibration', version: 1 } as const;
 
 export type Calibration = typeof CALIBRATION_KIND & {

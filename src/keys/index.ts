@@ -1,0 +1,192 @@
+/**
+ * This folder tells whether the keys that an application makes are random or ordered. The migrations
+ * alone seldom say, so it also asks the snapshot, the ORM's schema and the settings. Start at `evidenceFor`.
+ */
+import path from 'node:path';
+import { domainsOf } from '../catalog/type-facts';
+import {
+  baseType,
+  functionsIn,
+  isBuiltIn,
+  keyNames,
+  listedRows,
+  primaryKeyOf,
+  type Catalog,
+  type Column,
+  type Table,
+} from '../catalog';
+import type { Migration } from '../history/migration';
+import { drizzleFiller } from '../runners/drizzle/schema';
+import { historyFolderOf } from '../runners/file-names';
+import { prismaModels } from '../runners/prisma/schema';
+import type { Settings } from '../settings';
+import type { Files } from '../source/files';
+import type { ColumnStatistics } from '../statistics/snapshot';
+import {
+  advisedGenerator,
+  generatorOf,
+  JAVASCRIPT,
+  type Generator,
+  type Order,
+} from './generators';
+import { generatorAt } from './migrations';
+
+export interface Evidence {
+  order: Order;
+  /** Completes "The key …". */
+  says: string;
+  /** How to get ordered keys, as a clause. */
+  change?: string;
+}
+
+export interface Key {
+  table: Table;
+  column: Column;
+  measured: ColumnStatistics | undefined;
+  migration: Migration;
+  catalog: Catalog;
+  files: Files;
+  settings: Settings;
+}
+
+/** In a sample of 30,000 rows, random keys stay far below the first of these. */
+const CORRELATION = { random: 0.1, ordered: 0.5 };
+const RANDOM_VERSIONS = [3, 4, 5];
+const ORDERED_VERSIONS = [1, 6, 7];
+const MOST = 0.9;
+
+export const isUuid = (catalog: Catalog, { type }: Column): boolean =>
+  isBuiltIn(type && baseType(catalog, type), 'uuid');
+
+function bySnapshot({ catalog, column, measured }: Key): Evidence | undefined {
+  const { correlation = null, uuidVersions = [] } = measured ?? {};
+  const among = (versions: number[]) =>
+    uuidVersions.filter(({ version }) => versions.includes(version));
+  const shareOf = (versions: number[]) =>
+    among(versions).reduce((sum, { share }) => sum + share, 0);
+  const followsHeap = Math.abs(correlation ?? 0) >= CORRELATION.ordered;
+  const ordered = { order: 'ordered', says: 'is ordered in the snapshot' } as const;
+  // Even a few show that the application has switched. Hashes with no version have some by chance.
+  if (shareOf(ORDERED_VERSIONS) > shareOf([0])) return ordered;
+  if (shareOf(RANDOM_VERSIONS) >= MOST) {
+    const versions = among(RANDOM_VERSIONS).map(({ version }) => version);
+    // CLUSTER may have sorted the heap, or a generator may put the time first and still say version 4.
+    return followsHeap
+      ? undefined
+      : { order: 'random', says: `holds version ${versions.join(' and ')} UUIDs in the snapshot` };
+  }
+  if (followsHeap) return ordered;
+  const holdsUuids = isUuid(catalog, column) || uuidVersions.length > 0;
+  return holdsUuids && correlation !== null && Math.abs(correlation) < CORRELATION.random
+    ? { order: 'random', says: 'holds UUIDs that are in no order in the snapshot' }
+    : undefined;
+}
+
+function filledBy(
+  { settings }: Key,
+  generator: Generator | undefined,
+  change: string,
+): Evidence | undefined {
+  if (!generator) return undefined;
+  const { order, name, file, line } = generator;
+  const place = path.relative(settings.cwd, file).replaceAll(path.sep, '/');
+  return { order, says: `is filled by \`${name}\` at ${place}:${line}`, change };
+}
+
+function byDefinition(key: Key): Evidence | undefined {
+  const { files, column } = key;
+  const [generator] = [column.defaultSite, column.site].flatMap(
+    (site) => (site?.step.batch.generated && generatorAt(files, site, column.name)) || [],
+  );
+  return filledBy(key, generator, `Make ${JAVASCRIPT.advised} the default there and in the model`);
+}
+
+const PRISMA_ORDERS: Record<string, Order | undefined> = {
+  'uuid()': 'random',
+  'uuid(4)': 'random',
+  'uuid(7)': 'ordered',
+  'ulid()': 'ordered',
+};
+
+function byPrisma(key: Key): Evidence | undefined {
+  const { files, migration, table, column } = key;
+  const model = prismaModels(files, historyFolderOf(migration.file)).find(
+    (each) => each.table === table.name && (each.schema ?? table.schema) === table.schema,
+  );
+  const { defaultCall = '', line = 0 } =
+    model?.fields.find((field) => field.column === column.name) ?? {};
+  const order = PRISMA_ORDERS[defaultCall];
+  const generator = model &&
+    order && { order, name: `@default(${defaultCall})`, file: model.file, line };
+  return filledBy(key, generator, 'Change that to `@default(uuid(7))`');
+}
+
+function byDrizzle(key: Key): Evidence | undefined {
+  const { files, migration, table, column } = key;
+  const filler = drizzleFiller(files, historyFolderOf(migration.file), table, column.name);
+  return filledBy(
+    key,
+    filler && generatorOf(filler),
+    `Have \`$defaultFn\` call ${JAVASCRIPT.advised}`,
+  );
+}
+
+const BY_SCHEMA: Record<string, typeof byPrisma | undefined> = {
+  prisma: byPrisma,
+  drizzle: byDrizzle,
+};
+
+/** By its name or its place in a longer key, the column looks like another table's key. */
+function mayCopyKey({ table, column }: Key): boolean {
+  const key = primaryKeyOf(table);
+  if (column.name === 'id') return false;
+  if (key && keyNames(key).length > 1) return true;
+  const letters = (name: string) => name.replaceAll('_', '').toLowerCase();
+  const owner = letters(column.name).replace(/([gu]u)?id$/, '');
+  const ownNames = [owner, `${owner}s`, `${owner}es`, owner.replace(/y$/, 'ies')];
+  return !ownNames.some((name) => letters(table.name).endsWith(name));
+}
+
+/** It speaks of the whole application, so it is held only against keys that are plainly the application's. */
+function bySetting(key: Key): Evidence | undefined {
+  const { catalog, table, column, settings } = key;
+  const order = settings.applicationUuids;
+  if (!order || !isUuid(catalog, column)) return undefined;
+  if (order === 'random' && (mayCopyKey(key) || listedRows(catalog, table) !== undefined))
+    return undefined;
+  return {
+    order,
+    says: 'is filled by the application, whose UUIDs are random by the `applicationUuids` setting',
+  };
+}
+
+/** Whether it can hold a UUID that the server doesn't make, and that is no mere copy of a parent's key. */
+export function isLeftToApplication({ catalog, table, column }: Key): boolean {
+  const { type, site, generation } = column;
+  const value = column.default ?? domainsOf(catalog, type).find((each) => each.default)?.default;
+  if (!type || !site || generation || table.doubtful || (value && functionsIn(value).length > 0))
+    return false;
+  return (
+    isBuiltIn(baseType(catalog, type), 'uuid', 'text', 'varchar', 'bpchar') &&
+    !table.foreignKeys.some(
+      ({ columns, references }) => references !== table.id && columns.includes(column.name),
+    )
+  );
+}
+
+/** The strongest evidence about this very key. It counts even against a default, which the application may override. */
+export function evidenceFor(key: Key): Evidence | undefined {
+  const measured = bySnapshot(key);
+  const written = byDefinition(key) ?? BY_SCHEMA[key.migration.runner.name]?.(key);
+  return measured ? { ...measured, change: written?.change } : written;
+}
+
+/** What is known of the application's keys in general. */
+export function habitFor(key: Key): Evidence | undefined {
+  return bySetting(key);
+}
+
+export function changeInApplication({ files, migration }: Key): string {
+  const isScript = JAVASCRIPT.extension.test(migration.file);
+  return `Have the application use ${isScript ? JAVASCRIPT.advised : advisedGenerator(files, path.dirname(migration.file))}`;
+}
