@@ -6,7 +6,7 @@ import { defineRule } from '../src/lint/rule';
 import { quoteIdentifier } from '../src/sql/quote';
 
 const COST = 'scans the table for nulls under an ACCESS EXCLUSIVE lock. That {{blocking}}.';
-const RECIPE = 'Add `{{proof}} NOT VALID` and validate it {{later}}; after that no scan is needed.';
+const RECIPE = 'Add `{{proof}} NOT VALID` instead, then validate it and SET NOT NULL {{later}}.';
 const FIRST_VERSION_WITH_NOT_NULL_NOT_VALID = 18;
 
 function messageFor(change: ChangeOf<'setNotNull' | 'checkVirtualColumn'>) {

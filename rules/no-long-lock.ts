@@ -16,7 +16,7 @@ function underLock(migration: Migration, lock: TakenLock, table: Table, cost: Lo
     table: tableName(table),
     holding: holding(migration, lock, table),
     blocking: blocking(cost),
-    later: laterTransaction(migration, lock.step),
+    later: laterTransaction(migration),
   };
 }
 
@@ -31,11 +31,10 @@ export default defineRule({
       `This {{verb}} goes through every row of \`{{table}}\` ${COST} Commit the schema change ` +
       'first, then change the rows in batches, {{later}}.',
     scan:
-      `This {{verb}} reads all of \`{{table}}\`, as no index narrows it down, ${COST} Run it ` +
-      'before that lock is taken, or {{later}}.',
-    batches:
+      `This {{verb}} reads all of \`{{table}}\`, as no index narrows it down, ${COST} Run it {{later}}.`,
+batches:
       'This {{verb}} goes through `{{table}}` part by part, but all the parts run ' +
-      `${COST} Commit the schema change first, and run the batches {{later}}, each in its own transaction.`,
+      `${COST} Commit the schema change first, and run the batches in one transaction each, {{later}}.`,
     piledUp:
       'This transaction takes ACCESS EXCLUSIVE locks on {{tables}}, and keeps each while it waits for ' +
       'the next, which also risks a deadlock. Each {{queueing}}. Split it into transactions of at ' +

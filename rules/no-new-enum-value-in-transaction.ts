@@ -1,7 +1,7 @@
 import type { Migration } from '../src/history/migration';
 import { unwrappedMigration } from '../src/lint/leaving-transactions';
 import { inOneTransaction } from '../src/lint/locks';
-import { inEarlierFile, laterTransaction } from '../src/lint/phrases';
+import { inEarlierFile } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { quoteLiteral } from '../src/sql/quote';
 
@@ -9,7 +9,7 @@ import { quoteLiteral } from '../src/sql/quote';
 const FIRST_VERSION_TRUSTING_NEW_TYPES = 17;
 
 function remedy(migration: Migration, trustsNewTypes: boolean): string {
-  const later = `Use it ${laterTransaction(migration)}`;
+  const later = `Use it in a later ${migration.runner.transaction === 'deploy' ? 'deploy' : 'migration'}`;
   if (!migration.wrapped) return later;
   const unwrapped = unwrappedMigration(migration);
   // A new database gets the whole history in one transaction, however it was first deployed.

@@ -1,5 +1,5 @@
 import { existedBefore, isIndexed, knowsIndexesFor, tableName } from '../src/catalog';
-import { listed, subject } from '../src/lint/phrases';
+import { laterUnwrapped, listed, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { formatNumber } from '../src/simulator';
 
@@ -55,7 +55,10 @@ export default defineRule({
             indexPages: formatNumber(cost.pagesWithIndex),
             basis: cost.basis,
             columns: listed(key.columns) + (key.columns.length > 1 ? ' together' : ''),
-            how: plain && existedBefore(table, migration) ? ', with CREATE INDEX CONCURRENTLY' : '',
+            how:
+              plain && existedBefore(table, migration)
+                ? `, with CREATE INDEX CONCURRENTLY ${laterUnwrapped(migration, 'createIndex')}`
+                : '',
           },
         });
       }

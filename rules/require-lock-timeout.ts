@@ -1,5 +1,5 @@
 import { existedBefore, tableName, type Step } from '../src/catalog';
-import { firstWaitsWithoutTimeout, isAtLeast, strongest } from '../src/lint/locks';
+import { firstWaitsWithoutTimeout, isAtLeast, lockTimeoutAt, strongest } from '../src/lint/locks';
 import { aLock, lockWait } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
@@ -13,16 +13,16 @@ export default defineRule({
   messages: {
     missing:
       'This waits for {{lock}} on {{table}} with no lock_timeout. Meanwhile it {{wait}}. Run ' +
-      "`SET {{local}}lock_timeout = '5s'`{{raw}} first, or set it once {{once}} and turn on `setByRunner`.",
+      "`SET {{local}}lock_timeout = '5s'`{{raw}} first, or set it once for all migrations {{once}}.",
   },
   options: {
     setByRunner: {
       type: 'boolean',
       default: false as boolean,
-      description: 'The runner, its role or the database sets lock_timeout already.',
+      description: 'The runner, its role or the database sets lock_timeout in a way that the linter cannot see.',
     },
   },
-  check({ migration, changes, costs, isBusy, options, report }) {
+  check({ migration, changes, costs, isBusy, options, projectTimeout, report }) {
     if (options.setByRunner) return;
     const onUnknownTable = new Set(
       changes('dropIndex', 'reindex')
@@ -45,7 +45,8 @@ export default defineRule({
         ),
       );
     const waits = (step: Step) =>
-      awaitedBy(step) !== undefined || (onUnknownTable.has(step) && isBusy(undefined));
+      !(projectTimeout && !lockTimeoutAt(migration, step)) &&
+      (awaitedBy(step) !== undefined || (onUnknownTable.has(step) && isBusy(undefined)));
     for (const step of firstWaitsWithoutTimeout(migration, waits)) {
       const lock = awaitedBy(step);
       const cost = costs.lockWait(lock?.table, lock?.mode ?? 'ACCESS EXCLUSIVE', 'lock-timeout');
@@ -58,7 +59,7 @@ export default defineRule({
           lock: aLock(cost.mode),
           table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',
           wait: lockWait(cost),
-          once: migration.runner.lockTimeout ?? 'with ALTER ROLE, for a role that only migrates,',
+          once: migration.runner.lockTimeout ? 'with the line that `pg-migrations-lint init` prints' : 'with ALTER ROLE, and turn on `setByRunner`',
           local: migration.wrapped ? 'LOCAL ' : '',
           raw: migration.runner.scripts?.words?.raw ?? '',
         },

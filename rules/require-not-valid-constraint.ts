@@ -113,7 +113,7 @@ function checkValidated(context: Context, change: ChangeOf<'validate'>) {
       table: tableName(table),
       lock: holding(migration, lock, table),
       blocking: blocking(cost),
-      later: laterTransaction(migration, lock.step),
+      later: laterTransaction(migration),
     },
   });
 }

@@ -6,6 +6,7 @@ import path from 'node:path';
 import type { Catalog } from '../catalog/catalog';
 import { runnerNamed, runnersOf, Survey, type Runner } from '../runners';
 import { historyFolderOf, isSql, isVersioned } from '../runners/file-names';
+import { timeoutSetAround, type ProjectTimeout } from '../runners/project/lock-timeout';
 import type { Settings } from '../settings/resolve';
 import {
   alternative,
@@ -55,6 +56,7 @@ interface Listing extends Arrangement {
   shipping: Shipping;
   plan: Planned[];
   hasPending: boolean;
+  lockTimeout: ProjectTimeout | undefined;
 }
 
 /** The migrations that build one schema, kept up to date with the disk and the editor. */
@@ -133,6 +135,11 @@ export class History {
     const { entries, runners } = this.#list();
     const newest = entries.at(-1)?.file ?? '';
     return [...runners].findLast(([folder]) => isWithin(newest, folder))?.[1].main;
+  }
+
+  /** The one that the runner's config, its role or the database gives every migration. */
+  get lockTimeout(): ProjectTimeout | undefined {
+    return this.#list().lockTimeout;
   }
 
   get alternative(): History {
@@ -248,6 +255,16 @@ export class History {
     return since === undefined ? 0 : resolveSince(since, listed, cwd);
   }
 
+  #findLockTimeout([folder]: string[]): ProjectTimeout | undefined {
+    const { role, database } = this.settings.snapshot?.lockTimeout ?? {};
+    const milliseconds = role ?? database;
+    const configured = folder === undefined ? undefined : timeoutSetAround(this.disk, folder);
+    return (
+      configured ??
+      (milliseconds ? { seconds: milliseconds / 1000, source: 'the database' } : undefined)
+    );
+  }
+
   #listingWith(unsaved?: Candidate): Listing {
     const how = { named: this.options.named, chosen: this.#chosen };
     const arrangement = arrange(this.#sources, this.disk, { ...how, unsaved });
@@ -288,6 +305,7 @@ export class History {
       shipping,
       plan: this.options.onlyShipped ? settled : plan,
       hasPending: settled.length < plan.length,
+      lockTimeout: this.#findLockTimeout([...arrangement.runners.keys()]),
     };
   }
 

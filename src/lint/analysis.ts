@@ -59,6 +59,7 @@ export function analyse({ file, text, history, departures }: Placed): Analysis {
     file,
     text,
     files: history.disk,
+    projectTimeout: history.lockTimeout,
     settings,
     catalog,
     costs: new Costs(catalog, settings),

@@ -66,7 +66,7 @@ export function judgeOf(
   const { history, departures } = placed;
   const findings = history.findingsIn(
     file,
-    () => digestOfSettings(settings) + JSON.stringify(departures),
+    () => digestOfSettings(settings) + JSON.stringify([departures, history.lockTimeout]),
   );
   const find = problemFinder(placed);
   return (name, rule, options) => {

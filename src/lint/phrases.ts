@@ -1,6 +1,6 @@
 /** Wording that several rules share. */
 import path from 'node:path';
-import { keyNames, tableName, type Index, type Step, type Table } from '../catalog';
+import { keyNames, tableName, type Change, type Index, type Step, type Table } from '../catalog';
 import type { Cost } from '../costs';
 import type { Migration } from '../history/migration';
 import { historyFolderOf } from '../runners/file-names';
@@ -12,7 +12,7 @@ import {
   type LockResult,
   type WritesResult,
 } from '../simulator';
-import { unwrappedMigration, waysOutOfTransaction } from './leaving-transactions';
+import { waysOutOfTransaction } from './leaving-transactions';
 import type { TakenLock } from './locks';
 
 /** How a schema rule names what it reports: `table(column, column)`. */
@@ -137,12 +137,18 @@ export function whereConcurrent(migration: Migration, step: Step): string {
   return (option || throughRaw(migration, step)) + ways.join('');
 }
 
-/**
- * Where the second half of a two-step change goes, so that the first half's lock is gone by then.
- * Where the `first` half is in an earlier file, the runner's way out parts the two as well.
- */
-export function laterTransaction(migration: Migration, first?: Step): string {
-  if (migration.runner.transaction !== 'deploy') return 'in a later migration';
-  const isApart = first !== undefined && first.migration !== migration.file;
-  return `in a later deploy${isApart ? `, or ${unwrappedMigration(migration)}` : ''}`;
+/** Completes "Run it …" for a new migration that the runner is not to wrap. */
+export function laterUnwrapped({ runner }: Migration, kind?: Change['kind']): string {
+  const words = runner.wayOut?.words(kind) ?? '';
+  const later = words.replace(/\bin a (migration|script|file)\b/, 'in a later $1');
+  if (later !== words && !words.startsWith('in a deploy')) return later;
+  if (words) return `in a later migration, ${words}`;
+  return runner.writer?.onePerMigration ? 'alone in a later migration' : 'in a later migration';
+}
+
+/** Where the second half of a two-step change goes, so that the first half's lock is gone by then. */
+export function laterTransaction(migration: Migration): string {
+  return migration.runner.transaction === 'deploy'
+    ? laterUnwrapped(migration)
+    : 'in a later migration';
 }

@@ -49,6 +49,7 @@ export interface MigrationContext<Options, MessageId> {
   files: Analysis['files'];
   costs: Costs;
   settings: Settings;
+  projectTimeout: Analysis['projectTimeout'];
   options: Options;
   changes<Kind extends Change['kind']>(...kinds: Kind[]): ChangeOf<Kind>[];
   /**
@@ -206,6 +207,7 @@ export function defineRule<MessageId extends string, Options = object>(
         files: analysis.files,
         costs,
         settings,
+        projectTimeout: analysis.projectTimeout,
         options,
         report: reporter(migration),
         changes: <Kind extends Change['kind']>(...kinds: Kind[]) =>

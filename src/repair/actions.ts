@@ -62,6 +62,11 @@ export function adoptionClause(constraint: string, kind: string, index = constra
   return `ADD CONSTRAINT ${constraint} ${kind} USING INDEX ${index}`;
 }
 
+export function setTimeoutSql(seconds: number, scope = ''): string {
+  const value = Number.isInteger(seconds) ? `'${seconds}s'` : `'${Math.round(seconds * 1000)}ms'`;
+  return `SET ${scope}lock_timeout = ${seconds === 0 ? 0 : value}`;
+}
+
 export const concurrent = (sql: string, title: string[] = []): Action => ({
   kind: 'concurrent',
   statements: [sql],

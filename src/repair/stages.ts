@@ -1,7 +1,7 @@
 /** Packs actions into the fewest migrations that a runner can deploy safely. */
 import type { Runner } from '../runners';
 import type { Draft, Paragraph, WritingSite } from '../runners/writing/writer';
-import type { Action } from './actions';
+import { setTimeoutSql, type Action } from './actions';
 
 /** What a migration that runs outside a transaction can hold under a runner. */
 export type Outside = 'anything' | 'concurrentOnly' | 'oneStatement' | 'nothing';
@@ -47,13 +47,26 @@ export function stagesOf<Each extends Action>(
   ].filter((stage) => stage.actions.length > 0);
 }
 
-export function paragraphsOf(actions: readonly Action[], outside: Outside): Paragraph[] {
+/** `timeout` is the project's own, which would cancel a concurrent statement, and so is lifted around those. */
+export function paragraphsOf(
+  actions: readonly Action[],
+  outside: Outside,
+  timeout?: { seconds?: number },
+): Paragraph[] {
+  const isLifted = (at: number) =>
+    timeout && outside === 'anything' && actions[at]?.kind === 'concurrent';
+  const restored = timeout?.seconds ? setTimeoutSql(timeout.seconds) : 'RESET lock_timeout';
   return actions.map(({ kind, statements, beforeRetry, comment }, at) => {
     const isDropped = actions[at - 1]?.statements.at(-1) === beforeRetry;
     const drops = beforeRetry !== undefined && !isDropped && outside !== 'oneStatement';
     return {
       comment,
-      statements: drops ? [beforeRetry, ...statements] : statements,
+      statements: [
+        ...(isLifted(at) && !isLifted(at - 1) ? [setTimeoutSql(0)] : []),
+        ...(drops ? [beforeRetry] : []),
+        ...statements,
+        ...(isLifted(at) && !isLifted(at + 1) ? [restored] : []),
+      ],
       underTimeout: kind === 'brief',
     };
   });
@@ -75,7 +88,12 @@ export function titleWords(names: readonly string[]): string[] {
 }
 
 /** `severalTitle` names a migration whose actions have different titles. */
-export function draftOf(stage: Stage, outside: Outside, severalTitle: string[]): TitledDraft {
+export function draftOf(
+  stage: Stage,
+  outside: Outside,
+  severalTitle: string[],
+  timeout?: { seconds?: number },
+): TitledDraft {
   const { isOutside, actions } = stage;
   const [only, ...others] = new Set(actions.map(({ title }) => title.join(' ')));
   const undoing = actions.flatMap(({ undo }) => undo ?? []).reverse();
@@ -83,8 +101,8 @@ export function draftOf(stage: Stage, outside: Outside, severalTitle: string[]):
     words: titleWords(only && others.length === 0 ? [only] : severalTitle),
     isConcurrent: isOutside,
     header: retryAdvice(actions, outside),
-    up: paragraphsOf(actions, outside),
-    down: paragraphsOf(undoing, outside),
+    up: paragraphsOf(actions, outside, timeout),
+    down: paragraphsOf(undoing, outside, timeout),
     changes: actions.flatMap(({ change }) => change ?? []),
   };
 }

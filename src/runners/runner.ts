@@ -6,6 +6,7 @@ import type { Obj, Value } from '../js/values';
 import type { Files } from '../source/files';
 import type { Replacement, Replacements } from '../source/replacements';
 import type { Statement } from '../sql/operations';
+import type { TimeoutSetting } from './lock-timeouts';
 import type { Dependencies } from './project/manifests';
 import type { Failure } from './script/database';
 import type { Packages } from './script/sql-world';
@@ -45,8 +46,8 @@ export interface Runner {
   readonly transaction: 'deploy' | 'file' | 'none';
   /** Under `deploy`, one pending file that opts out gives each of the others a transaction of its own. */
   readonly optOutSplitsDeploy?: boolean;
-  /** How is lock_timeout set for all migrations? Completes "set it once …". By default, on the role. */
-  readonly lockTimeout?: string;
+  /** How is lock_timeout set for all migrations? By default, on the role. */
+  readonly lockTimeout?: TimeoutSetting;
   /** How does one leave the transaction? */
   readonly wayOut?: WayOut;
   /** How is a new migration written? */

@@ -19,13 +19,12 @@ export interface Fixed {
   isChanged: boolean;
   /** Each is a sentence, and then any lines of code. */
   notes: string[][];
-  /** Clauses that say why something which could have been cured was not. */
-  reasons: Set<string>;
+  /** Why something which could have been cured was not. */
+  reasons: NoCure[];
 }
 
 /** A new migration may itself be rewritten, as when its table no longer counts as new. */
 const MAX_DEPTH = 3;
-const MAX_SUGGESTIONS = 20;
 /** How many of the later pending migrations are linted again after each rewrite. */
 const LATER_CHECKED = 20;
 /** Warnings that would mean that a rewrite has broken something. */
@@ -66,28 +65,29 @@ export class Fixer {
     this.history.replay();
   }
 
-  #takeBack(): void {
-    for (const texts of this.#undoing.splice(0).reverse()) this.#lay(texts);
-    this.#undoing = [];
-    this.#moves = [];
+  /** Leaves the first `kept` changes. */
+  #takeBack(kept = 0): void {
+    for (const texts of this.#undoing.splice(kept).reverse()) this.#lay(texts);
+    this.#undoing.length = kept;
+    if (kept === 0) this.#moves = [];
   }
 
   #currentPath = (file: string) => this.#moves.reduce((at, moves) => moves.get(at) ?? at, file);
 
-  async #findings(file: string, config: FileConfig) {
-    const result = await lintFile(file, this.history.disk.read(file) ?? '', config, false);
-    return findingsOf({ result, config });
+  async #lint(file: string, config: FileConfig) {
+    return lintFile(file, this.history.disk.read(file) ?? '', config, false);
   }
 
   async #problems(file: string, config: FileConfig): Promise<Problem[]> {
-    return (await this.#findings(file, config)).flatMap(({ problem }) => problem ?? []);
+    const result = await this.#lint(file, config);
+    return findingsOf({ result, config }).flatMap(({ problem }) => problem ?? []);
   }
 
   /** The rule of each error in the files. */
   async #errors(files: readonly string[], config: FileConfig): Promise<string[]> {
     const rules = [];
     for (const file of files) {
-      const { messages } = await lintFile(file, this.history.disk.read(file) ?? '', config, false);
+      const { messages } = await this.#lint(file, config);
       for (const { severity, ruleId } of messages)
         if (severity === 2 || ALARMS.test(ruleId ?? '')) rules.push(ruleId ?? '');
     }
@@ -139,35 +139,34 @@ export class Fixer {
       throw new NoCure('its statements would not all run as they do now');
     fixed.added = [...fixed.added.map((each) => done.moves.get(each) ?? each), ...done.added];
     fixed.notes.push(...done.notes);
-    for (const reason of done.uncured.values()) fixed.reasons.add(reason);
+    fixed.reasons.push(...done.uncured.values());
     for (const journal of done.journals) this.journals.add(journal);
     return done.added;
   }
 
+  #editFor({ suggestions, fix, step }: Problem, text: string): string | undefined {
+    const own = fix === 'timeout' && step ? withTimeoutAt(this.history, step) : undefined;
+    const [suggestion] = own === undefined ? suggestions() : [];
+    if (!suggestion) return own;
+    const [start, end] = suggestion.fix.range;
+    return applied(text, [{ start, end, text: suggestion.fix.text }]);
+  }
+
   /** The edits that the editor would offer, for the rules that let `fix` make them. */
   async #applySuggestions(file: string, config: FileConfig): Promise<void> {
-    for (let left = MAX_SUGGESTIONS; left > 0; left--) {
-      const text = this.history.disk.read(file) ?? '';
-      const problems = (await this.#problems(file, config)).filter(
+    const editable = async () =>
+      (await this.#problems(file, config)).filter(
         ({ fix }) => fix === 'suggestion' || fix === 'timeout',
       );
-      const edited = problems
-        .map(({ suggestions, fix, step }) => {
-          const { range: [start, end] = [0, 0], text: by } = suggestions()[0]?.fix ?? {};
-          const own = fix === 'timeout' && step ? withTimeoutAt(this.history, step) : undefined;
-          return own ?? (by === undefined ? undefined : applied(text, [{ start, end, text: by }]));
-        })
-        .find((each) => each !== undefined);
+    for (let problems = await editable(); ;) {
+      const text = this.history.disk.read(file) ?? '';
+      const edited = problems.map((problem) => this.#editFor(problem, text)).find(Boolean);
       if (edited === undefined) return;
       this.#lay([[file, edited]]);
-      if (
-        (await this.#problems(file, config)).filter(
-          ({ fix }) => fix === 'suggestion' || fix === 'timeout',
-        ).length < problems.length
-      )
-        continue;
-      // It didn't help, and a second run would make it again.
-      return this.#lay([[file, text]]);
+      const left = await editable();
+      // An edit that doesn't help would be made again by a second run.
+      if (left.length >= problems.length) return this.#takeBack(this.#undoing.length - 1);
+      problems = left;
     }
   }
 
@@ -185,7 +184,7 @@ export class Fixer {
       await this.#cure(fixed, this.#currentPath(each), config, inPlace, depth + 1).catch(
         async (error: unknown) => {
           if (!(error instanceof NoCure) || this.#undoing.length > length) throw error;
-          fixed.reasons.add(error.message);
+          fixed.reasons.push(error);
           await this.#applySuggestions(this.#currentPath(each), config);
         },
       );
@@ -193,31 +192,23 @@ export class Fixer {
     await this.#applySuggestions(file, config);
   }
 
-  /** A clause that says what is wrong with the result, if anything is. */
-  async #attempt(
-    fixed: Fixed,
-    config: FileConfig,
-    work: () => Promise<void>,
-  ): Promise<string | undefined> {
+  /** Throws `NoCure` if anything is wrong with the result. */
+  async #attempt(fixed: Fixed, config: FileConfig, work: () => Promise<void>): Promise<void> {
     const order = this.history.entries
       .map(({ file }) => file)
       .filter((file) => this.pending.has(file));
     const checked = order.slice(order.indexOf(fixed.file)).slice(0, LATER_CHECKED + 1);
     const errors = await this.#errors(checked, config);
     const before = describeSchema(this.history.catalog);
-    try {
-      await work();
-    } catch (error) {
-      if (error instanceof NoCure) return error.message;
-      throw error;
-    }
-    if (this.#undoing.length === 0) return undefined;
+    await work();
+    if (this.#undoing.length === 0) return;
     if (this.#comparable(before) !== this.#comparable(describeSchema(this.history.catalog)))
-      return 'the result would not have the same schema';
+      throw new NoCure('the result would not have the same schema');
     const after = await this.#errors([...checked.map(this.#currentPath), ...fixed.added], config);
     const count = (rules: string[], rule: string) => rules.filter((each) => each === rule).length;
     const worse = after.find((rule) => count(after, rule) > count(errors, rule));
-    return worse && `the result would have a new finding of ${worse.replace(/.*\//, '')}`;
+    if (worse)
+      throw new NoCure(`the result would have a new finding of ${worse.replace(/.*\//, '')}`);
   }
 
   #keep({ added }: Fixed, config: FileConfig): void {
@@ -236,25 +227,24 @@ export class Fixer {
   }
 
   async #fix(file: string, config: FileConfig): Promise<Fixed> {
-    const reasons = new Set<string>();
     const attempts = [
       (fixed: Fixed) => this.#cure(fixed, file, config, true),
       (fixed: Fixed) => this.#cure(fixed, file, config, false),
-      () => this.#applySuggestions(file, config),
     ];
+    let reasons: NoCure[] = [];
     for (const work of attempts) {
-      const fixed: Fixed = { file, added: [], isChanged: false, notes: [], reasons: new Set() };
-      const reason = await this.#attempt(fixed, config, () => work(fixed));
-      if (reason === undefined) {
-        const isChanged = this.#undoing.some((texts) =>
-          [...texts].some(([each, text]) => this.history.disk.read(each) !== text),
-        );
-        this.#keep(fixed, config);
-        return { ...fixed, isChanged, reasons: work === attempts.at(-1) ? reasons : fixed.reasons };
+      const fixed: Fixed = { file, added: [], isChanged: false, notes: [], reasons: [] };
+      try {
+        await this.#attempt(fixed, config, () => work(fixed));
+      } catch (error) {
+        if (!(error instanceof NoCure)) throw error;
+        reasons = [error];
+        this.#takeBack();
+        continue;
       }
-      reasons.clear();
-      reasons.add(reason);
-      this.#takeBack();
+      const isChanged = this.#undoing.length > 0;
+      this.#keep(fixed, config);
+      return { ...fixed, isChanged };
     }
     return { file, added: [], isChanged: false, notes: [], reasons };
   }

@@ -19,11 +19,13 @@ export function fixedLines(
     : ['Rewrote', 'Added', 'Renumbered'];
   const lines = fixed.flatMap(({ file, isChanged, reasons, ...rest }) => {
     const notes = [...new Map(rest.notes.map((note) => [note.join(), note])).values()];
-    const left = [...reasons].map((reason) =>
+    const distinct = new Map(reasons.map((each) => [each.message + each.instead.join(), each]));
+    const left = [...distinct.values()].flatMap(({ message, instead }) => [
       isChanged
-        ? `  Left a statement as it is, as ${reason}.`
-        : `Left ${relativePath(file)} alone, as ${reason}.`,
-    );
+        ? `  Left a statement as it is, as ${message}.`
+        : `Left ${relativePath(file)} alone, as ${message}.`,
+      ...indented(noteLines([instead]).filter(Boolean)),
+    ]);
     return [
       ...(isChanged ? [`${rewrote} ${relativePath(file)}.`] : []),
       ...rest.added.toSorted().map((each) => `  ${added} ${relativePath(each)}.`),

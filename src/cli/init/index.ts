@@ -11,6 +11,7 @@ import { eslintConfigs } from './eslint';
 import { findHistories, migrationsOf } from './find-histories';
 import { hook } from './hook';
 import { jsonConfig } from './json-config';
+import { lockTimeoutAdvice } from './lock-timeout';
 import { workflow } from './workflow';
 
 const USAGE = `Usage: pg-migrations-lint init [folders…] [flags]
@@ -82,5 +83,12 @@ export async function runInit(args: string[]): Promise<Outcome> {
   const end = changes.some(({ writes }) => writes) ? [] : ['Nothing was changed.'];
   const next =
     'Run `pg-migrations-lint check` for new migrations, and `audit` for the schema as it stands.';
-  return { stdout: asLines([...lines, ...end, next]) };
+  return {
+    stdout: asLines([
+      ...lines,
+      ...end,
+      ...lockTimeoutAdvice(found.map(({ history }) => history)),
+      next,
+    ]),
+  };
 }

@@ -73,11 +73,15 @@ function guardedParts(indexes: PlannedIndex[]): Pick<TitledDraft, 'header' | 'up
   };
 }
 
-export function draftsOf(indexes: readonly PlannedIndex[], outside: Outside): TitledDraft[] {
+export function draftsOf(
+  indexes: readonly PlannedIndex[],
+  outside: Outside,
+  timeout?: { seconds?: number },
+): TitledDraft[] {
   const isForKeys = indexes.every(({ isForKey }) => isForKey);
   const title = isForKeys ? ['index', 'foreign', 'keys'] : ['mend', 'indexes'];
   return stagesOf(indexes.flatMap(actionsFor), outside).map((stage) => {
-    const draft = draftOf(stage, outside, title);
+    const draft = draftOf(stage, outside, title, timeout);
     return outside === 'nothing' && stage.isOutside
       ? { ...draft, ...guardedParts(indexes.flatMap(storedParts)), isConcurrent: false }
       : draft;

@@ -75,7 +75,7 @@ export function filesFor(plan: Plan, history: History, now: Date): Written {
   const author = new Author(history, runner, writer, { after: newest, now });
   const site = author.site();
   const outside = outsideUnder(runner, site);
-  const drafts = draftsOf(indexes, outside);
+  const drafts = draftsOf(indexes, outside, history.lockTimeout);
   const changes = drafts.flatMap((draft) => draft.changes);
   const schemaChanges = writer.schemaChanges?.(changes, site);
   notes.push(

@@ -14,7 +14,7 @@ import { isPromiseLink, Pruner } from './prune';
 import type { ScriptFile } from './script-file';
 import { holds, type PartName } from './script-source';
 import { removalOf } from './sql-edits';
-import { headOf, oneLine, type Clause, type Sent } from './statements';
+import { headOf, oneLine, type Clause, type Sent } from '../../history/clauses';
 import { keyOf, keysIn, keysOf } from './trim';
 import type { Addition, Wanted } from './wanted';
 

@@ -30,7 +30,14 @@ import {
 } from '../actions';
 import { columnList } from '../audit/index-sql';
 import { indexAsWritten, schemaPrefixOf, withConcurrently } from './index-text';
-import { headOf, oneLine, textOf, type Clause, type Command, type Sent } from './statements';
+import {
+  headOf,
+  oneLine,
+  textOf,
+  type Clause,
+  type Command,
+  type Sent,
+} from '../../history/clauses';
 import type { Trim } from './trim';
 
 /** What an action is about, which tells which statements have to wait for it. */
@@ -54,7 +61,16 @@ export interface Cure extends Action {
   replaced?: string[];
 }
 
-export class NoCure extends Error {}
+/** The message is a clause that says why. */
+export class NoCure extends Error {
+  /** `instead` is a sentence on what to do, and then any lines of code. */
+  constructor(
+    reason: string,
+    readonly instead: string[] = [],
+  ) {
+    super(reason);
+  }
+}
 
 export interface Surroundings {
   catalog: Catalog;

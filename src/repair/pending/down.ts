@@ -5,7 +5,7 @@ import { indexAsWritten } from './index-text';
 import { effectsOf, inverseOf } from './inverses';
 import { isAboutRows, operationsOf } from './order';
 import { curesIn, isFraming, sentIn, type Part, type Plan } from './plan';
-import { headOf, oneLine, textOf, type Clause, type Sent } from './statements';
+import { headOf, oneLine, textOf, type Clause, type Sent } from '../../history/clauses';
 import { Trim } from './trim';
 import type { Addition } from './wanted';
 

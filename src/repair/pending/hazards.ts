@@ -2,7 +2,7 @@
 import type { Migration } from '../../history/migration';
 import { operationsOf } from './order';
 import { curesIn, sentIn, type Plan } from './plan';
-import { textOf, wordsIn, type Sent } from './statements';
+import { textOf, wordsIn, type Sent } from '../../history/clauses';
 
 const SESSION_STATE =
   /^(?:set\s+(?:local\s+|session\s+)?(?!lock_timeout|statement_timeout|client_min_messages)|lock\s|select\s+(?:pg_catalog\.)?set_config\b)|\bdisable\s+(?:trigger|row\s+level)/i;

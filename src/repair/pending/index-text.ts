@@ -1,7 +1,7 @@
 /** Takes index statements apart as they are written, so that their options and placeholders are kept. */
 import { quoteIdentifier } from '../../sql/quote';
 import type { IndexSql } from '../actions';
-import { outerTokens } from './statements';
+import { outerTokens } from '../../history/clauses';
 
 const tokensIn = (sql: string) => outerTokens(sql, { start: 0, end: sql.length });
 

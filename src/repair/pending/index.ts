@@ -1,6 +1,6 @@
 /**
  * This folder rewrites a pending migration so that it reaches the same schema with no long lock.
- * `statements.ts` reads it, `cures.ts` chooses the safe actions, `plan.ts` orders them into migrations,
+ * `source.ts` reads it, `cures.ts` chooses the safe actions, `plan.ts` orders them into migrations,
  * `down.ts` does the same for the down part, and `layout.ts` turns that into texts. Start here.
  */
 import type { Step } from '../../catalog';
@@ -18,13 +18,14 @@ import { surplus } from './call-edits';
 import { NoCure } from './cures';
 import { planDown, wholeDown, type DownPlan } from './down';
 import { hazardIn } from './hazards';
-import { Layout, Source } from './layout';
+import { Layout } from './layout';
 import { notesOn } from './notes';
 import { isAboutRows, operationsOf } from './order';
 import { curesIn, isFraming, planFor, sentIn, type Part, type Plan } from './plan';
 import { makeRoom } from './renumber';
 import { silentCode } from './script-copy';
-import { statementsIn } from './statements';
+import { Source } from './source';
+import { statementsIn } from '../../history/clauses';
 import { withTimeout } from './timeout';
 import { keysIn, keysOf } from './trim';
 
@@ -152,8 +153,13 @@ export function rewrite(request: Request): Rewrite {
     extra,
   });
   const { trim, parts, uncured } = plan;
-  if (parts.length === 1 && !source.up.some((sent) => trim.changes(sent)))
-    throw new NoCure([...uncured.values()][0] ?? "what is wrong isn't written out in it");
+  if (parts.length === 1 && !source.up.some((sent) => trim.changes(sent))) {
+    const [{ message } = { message: "what is wrong isn't written out in it" }] = uncured.values();
+    throw new NoCure(
+      message,
+      [...uncured.values()].flatMap(({ instead }, place) => instead.slice(Math.min(place, 1))),
+    );
+  }
   const hazard = hazardIn(plan, migration);
   if (hazard) throw new NoCure(hazard);
   if (request.inPlace) takeOverIfEmpty(plan, source);

@@ -1,6 +1,6 @@
 /** What a clause does to which object, in a form that tells which clause undoes it. */
 import type { Alteration, Operation } from '../../sql/operations';
-import type { Clause } from './statements';
+import type { Clause } from '../../history/clauses';
 
 function ofAlteration(table: string, alteration: Alteration): string[] {
   if (alteration.kind === 'addColumn') return [`+${table}.${alteration.column.name}`];

@@ -1,72 +1,28 @@
 /** Lays a plan out as texts: the migration itself, a draft for each new one, and copies of a script. */
 import type { Node } from 'oxc-parser';
-import type { History } from '../../history/history';
-import type { Migration } from '../../history/migration';
-import { sentBy } from '../../history/sent';
-import { isSql } from '../../runners/file-names';
-import { Script } from '../../runners/writing/script-text';
 import {
   SET_TIMEOUT,
   type NewFile,
   type Paragraph,
   type Writer,
-  type WritingSite,
 } from '../../runners/writing/writer';
 import { applied, type Replacement } from '../../source/replacements';
 import { locate } from '../../source/sql-text';
 import { nextToken } from '../../sql/lexer';
+import type { Action } from '../actions';
 import { paragraphsOf, retryAdvice, type Outside } from '../stages';
-import { NoCure, type Cure } from './cures';
+import { NoCure } from './cures';
 import type { DownPlan } from './down';
 import { isAboutRows } from './order';
 import { curesIn, isCure, sentIn, type Part, type Plan } from './plan';
 import { emptied, homesOf, silentCode } from './script-copy';
-import { ScriptFile } from './script-file';
+import type { ScriptFile } from './script-file';
 import { surrounded, wrapped, type Lines } from './script-lines';
-import { holds, ScriptSource, type PartName } from './script-source';
+import { holds } from './script-source';
+import type { Source } from './source';
 import { removalOf, sqlFileEdits } from './sql-edits';
-import { matchSteps, statementsIn, type Sent } from './statements';
+import type { Sent } from '../../history/clauses';
 import type { Addition, Wanted } from './wanted';
-
-/** A pending migration, read for editing. */
-export class Source {
-  readonly text: string;
-  readonly up: Sent[];
-  /** Undefined where it can't be read in full. */
-  readonly down: Sent[] | undefined;
-  readonly script: ScriptFile | undefined;
-
-  constructor(
-    readonly history: History,
-    readonly migration: Migration,
-    site: WritingSite,
-  ) {
-    const { file, runner, steps } = migration;
-    const { placeholders } = history.settings;
-    this.text = history.disk.read(file) ?? '';
-    const read = (text: string, part: PartName) => {
-      const { pieces, unread } = sentBy(history, migration, text, part);
-      return { statements: pieces.flatMap((sql) => statementsIn(sql, placeholders)), unread };
-    };
-    const before = { up: read(this.text, 'up'), down: read(this.text, 'down') };
-    this.up = before.up.statements;
-    this.down = before.down.unread === 0 ? before.down.statements : undefined;
-    matchSteps(this.up, steps);
-    const readEdited = (text: string, part: PartName) => {
-      const { statements, unread } = read(text, part);
-      return unread > before[part].unread ? undefined : statements;
-    };
-    this.script = isSql(file)
-      ? undefined
-      : new ScriptFile(
-          new ScriptSource(file, this.text),
-          runner,
-          new Script(site),
-          placeholders,
-          readEdited,
-        );
-  }
-}
 
 const asParagraphs = (...statements: string[]): Paragraph[] => [{ statements }];
 
@@ -119,7 +75,7 @@ export class Layout {
     const undoing = curesIn(part).flatMap((cure) => down.undoing.get(cure) ?? []);
     return [
       ...own.map((sent) => ({ statements: [down.trim.textOf(sent)] })),
-      ...paragraphsOf(undoing.reverse(), this.outside),
+      ...this.paragraphs(undoing.reverse()),
     ];
   }
 
@@ -143,17 +99,8 @@ export class Layout {
     );
   }
 
-  /** The paragraphs of a part's actions, with any lock_timeout of the project's lifted for concurrent ones. */
-  paragraphs(actions: readonly Cure[]): Paragraph[] {
-    const lifts = this.source.migration.lockTimeout && this.outside === 'anything';
-    return paragraphsOf(actions, this.outside).map((paragraph, at) =>
-      lifts && actions[at]?.kind === 'concurrent'
-        ? {
-            ...paragraph,
-            statements: ['SET lock_timeout = 0', ...paragraph.statements, 'RESET lock_timeout'],
-          }
-        : paragraph,
-    );
+  paragraphs(actions: readonly Action[]): Paragraph[] {
+    return paragraphsOf(actions, this.outside, this.source.lockTimeout);
   }
 
   /** Takes a script out of the runner's transaction, or gives it one of its own. */

@@ -7,7 +7,7 @@ import { curesIn, sentIn } from './plan';
 /** Each note is a sentence, and then any lines of code. `keepsDown` says that the down part wasn't divided. */
 export function notesOn(layout: Layout, site: WritingSite, keepsDown: boolean): string[][] {
   const { source, plan, writer, outside } = layout;
-  const { runner, wrapped, lockTimeout } = source.migration;
+  const { runner, wrapped } = source.migration;
   const [first, ...later] = plan.parts;
   const cures = plan.parts.flatMap(curesIn);
   const leaves = plan.parts.some((part) => part.isOutside || layout.commitsFirst(part));
@@ -46,7 +46,7 @@ export function notesOn(layout: Layout, site: WritingSite, keepsDown: boolean): 
       outside !== 'oneStatement' &&
       'IF NOT EXISTS would keep an invalid index, so an index of that name is now dropped and built again.',
     builds &&
-      lockTimeout &&
+      source.lockTimeout &&
       outside !== 'anything' &&
       `Deploy it with no lock_timeout, which would cancel a concurrent build. ${runner.title} can't lift that in the file.`,
     source.script?.script.hasOtherDatabases &&

@@ -1,7 +1,7 @@
 /** Which statements may run before an action that used to precede them. Any doubt keeps the order. */
 import type { Operation } from '../../sql/operations';
 import type { Subject } from './cures';
-import { wordsIn, type Sent } from './statements';
+import { wordsIn, type Sent } from '../../history/clauses';
 
 /** A statement as its cures leave it. */
 export interface Remainder {

@@ -2,12 +2,13 @@
 import type { Catalog, Change, Step } from '../../catalog';
 import type { Migration } from '../../history/migration';
 import { isSql } from '../../runners/file-names';
+import { withTimeouts } from '../../runners/writing/sql-text';
 import { LOCK_MODES } from '../../simulator';
-import { stagesOf, type Outside } from '../stages';
+import { paragraphsOf, stagesOf, type Outside } from '../stages';
 import { Curer, NoCure, type Cure, type Surroundings } from './cures';
 import { mayPrecede, mustFollow, operationsOf, searchesRows, type Remainder } from './order';
 import { replacedIndexes } from './replaced-indexes';
-import { wordsIn, type Command, type Sent } from './statements';
+import { wordsIn, type Command, type Sent } from '../../history/clauses';
 import { Trim } from './trim';
 
 /** What one migration will hold. */
@@ -23,8 +24,8 @@ export interface Plan {
   trim: Trim;
   /** The first is the migration itself. */
   parts: Part[];
-  /** Why a statement at fault is left as it is, as a clause. */
-  uncured: Map<Step, string>;
+  /** Why a statement at fault is left as it is. */
+  uncured: Map<Step, NoCure>;
 }
 
 export interface Request {
@@ -63,9 +64,19 @@ function needsCommit(item: Sent | Cure): boolean {
   );
 }
 
+function byHand(cures: readonly Cure[]): string[] {
+  return [
+    'Take that statement out. Once the rest is deployed, run these by hand, one at a time and outside a transaction:',
+    ...withTimeouts(paragraphsOf(cures, 'anything')).flatMap(({ statements }) =>
+      statements.map((sql) => `${sql};`),
+    ),
+    '-- New databases need it too: put the statement into a later migration, with IF NOT EXISTS or another guard, and an eslint-disable-next-line comment.',
+  ];
+}
+
 class Planner {
   readonly trim = new Trim();
-  readonly uncured = new Map<Step, string>();
+  readonly uncured = new Map<Step, NoCure>();
   readonly first: Part = { isOutside: false, items: [] };
   readonly parts = [this.first];
   /** Where the file's next statement goes. */
@@ -103,6 +114,7 @@ class Planner {
       if (this.request.outside === 'nothing' && cures.some(({ kind }) => kind === 'concurrent'))
         throw new NoCure(
           `${this.request.migration.runner.title} has no way out of its transaction`,
+          byHand(cures),
         );
       return cures;
     } catch (error) {
@@ -111,7 +123,7 @@ class Planner {
         cut.delete(clause);
         notValid.delete(clause);
       }
-      if (this.#isFault(command)) this.uncured.set(command.step, error.message);
+      if (this.#isFault(command)) this.uncured.set(command.step, error);
       return [];
     }
   }

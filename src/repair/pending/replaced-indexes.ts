@@ -1,5 +1,5 @@
 import { keyNames, type Change } from '../../catalog';
-import { textOf, wordsIn, type Command } from './statements';
+import { textOf, wordsIn, type Command } from '../../history/clauses';
 
 /**
  * For each index build at fault, the earlier drops of indexes that it replaces: those with its name or

@@ -6,7 +6,7 @@ import { NOTHING_TO_UNDO } from '../../runners/writing/writer';
 import type { Replacement } from '../../source/replacements';
 import type { ScriptFile } from './script-file';
 import { holds, type PartFunction, type PartName } from './script-source';
-import type { Sent } from './statements';
+import type { Sent } from '../../history/clauses';
 
 /** The statements of a part that may do something to the database, though no SQL of theirs can be seen. */
 export function silentCode(file: ScriptFile, name: PartName, statements: readonly Sent[]): Node[] {

@@ -11,7 +11,7 @@ import { NoCure } from './cures';
 import { Pruner } from './prune';
 import { linesBeside, madeAsync, withRightSignature, type Lines, type Style } from './script-lines';
 import { holds, type PartFunction, type PartName, type ScriptSource } from './script-source';
-import type { Sent } from './statements';
+import type { Sent } from '../../history/clauses';
 import { withoutUnused } from './unused';
 import type { Addition, Wanted } from './wanted';
 

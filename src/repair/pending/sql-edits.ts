@@ -1,7 +1,7 @@
 /** Edits to SQL as text: in a .sql file, or in a script's string. */
 import { withTimeouts } from '../../runners/writing/sql-text';
 import { insert, remove, type Replacement } from '../../source/replacements';
-import type { Sent } from './statements';
+import type { Sent } from '../../history/clauses';
 import type { Wanted } from './wanted';
 
 /** A comment that a runner or a linter reads, and that belongs to the file rather than to the next statement. */

@@ -3,8 +3,8 @@ import type { Step } from '../../catalog';
 import { SET_TIMEOUT } from '../../runners/writing/writer';
 import { applied, insert } from '../../source/replacements';
 import { mayRefuseTransaction } from '../suggestions/transactions';
-import type { Source } from './layout';
 import { surrounded } from './script-lines';
+import type { Source } from './source';
 import { removalOf } from './sql-edits';
 
 const SET = `SET LOCAL ${SET_TIMEOUT}`;

@@ -3,7 +3,14 @@ import type { Range } from '../../runners/runner';
 import { applied, insert, remove, type Replacement } from '../../source/replacements';
 import { nextToken, tokensOf, tokenValue } from '../../sql/lexer';
 import type { PlaceholderValues } from '../../sql/placeholders';
-import { headOf, statementsIn, textOf, type Clause, type Command, type Sent } from './statements';
+import {
+  headOf,
+  statementsIn,
+  textOf,
+  type Clause,
+  type Command,
+  type Sent,
+} from '../../history/clauses';
 
 /** A constraint that is added NOT VALID. `sql` is the whole subcommand that does so. */
 export interface NotValid {

@@ -1,5 +1,5 @@
 import type { Paragraph } from '../../runners/writing/writer';
-import type { Sent } from './statements';
+import type { Sent } from '../../history/clauses';
 import type { Trim } from './trim';
 
 /** New statements beside one of a file's own, or in its place if that one goes. */

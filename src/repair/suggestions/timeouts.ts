@@ -3,7 +3,8 @@ import type { Step } from '../../catalog';
 import { isSql } from '../../runners/file-names';
 import { LOCK_MODES, LOCK_TIMEOUT_SECONDS } from '../../simulator';
 import { together, type Replacements } from '../../source/replacements';
-import type { LockTimeout } from '../../sql/operations';
+import { isConcurrent } from '../../sql/operations';
+import { setTimeoutSql } from '../actions';
 import type { EditOf } from './edit';
 import type { Place } from './place';
 import { addStatement } from './statements';
@@ -11,15 +12,10 @@ import { addStatement } from './statements';
 /** Reports and batch jobs often keep a transaction open for this long. */
 const ORDINARY_TRANSACTION_SECONDS = 60;
 
-export function mayCancelBuild<Setting extends LockTimeout>(
+export function mayCancelBuild<Setting extends { seconds?: number }>(
   timeout: Setting | undefined,
 ): timeout is Setting & { seconds: number } {
   return Boolean(timeout?.seconds && timeout.seconds < ORDINARY_TRANSACTION_SECONDS);
-}
-
-function setTo(seconds: number, scope = ''): string {
-  const value = Number.isInteger(seconds) ? `'${seconds}s'` : `'${Math.round(seconds * 1000)}ms'`;
-  return `SET ${scope}lock_timeout = ${seconds === 0 ? 0 : value}`;
 }
 
 function blocks({ locks }: Step): boolean {
@@ -35,7 +31,8 @@ function shortTimeoutAt(place: Place, step: Step): number | undefined {
   const last = place.migration.changes
     .filter((change) => change.kind === 'setLockTimeout')
     .findLast(({ lasts, site }) => lasts === 'session' && !later.has(site.step));
-  return mayCancelBuild(last) ? last.seconds : undefined;
+  const timeout = last ?? place.analysis.projectTimeout;
+  return mayCancelBuild(timeout) ? timeout.seconds : undefined;
 }
 
 /** Switches the timeout off for each concurrent build among the steps, and on for each blocking lock. */
@@ -53,7 +50,9 @@ function alternate(place: Place, steps: Step[], seconds: number, isOn: boolean):
     if (settings.has(step)) break;
     if (isOn ? !builds.has(step) : !blocks(step)) continue;
     isOn = !isOn;
-    edits.push(addStatement(place, setTo(isOn ? seconds : 0), 'before', step.block ?? step));
+    edits.push(
+      addStatement(place, setTimeoutSql(isOn ? seconds : 0), 'before', step.block ?? step),
+    );
   }
   return together(...edits);
 }
@@ -62,9 +61,16 @@ function alternate(place: Place, steps: Step[], seconds: number, isOn: boolean):
 export function liftTimeout(place: Place, build: Step): Replacements {
   const seconds = shortTimeoutAt(place, build);
   if (seconds === undefined) return [];
+  const { changes, steps } = place.migration;
+  // Later migrations on the connection count on the project's own setting.
+  const isProjects = !changes.some(({ kind }) => kind === 'setLockTimeout');
+  const last = isProjects ? (changes.findLast(isConcurrent)?.site.step ?? build) : undefined;
+  const end = last && steps.indexOf(last) > steps.indexOf(build) ? last : build;
+  const rest = steps.slice(steps.indexOf(build) + 1, last ? steps.indexOf(end) + 1 : undefined);
   return together(
-    addStatement(place, setTo(0), 'before', build),
-    alternate(place, stepsFrom(place, build).slice(1), seconds, false),
+    addStatement(place, setTimeoutSql(0), 'before', build),
+    alternate(place, rest, seconds, false),
+    last ? addStatement(place, setTimeoutSql(seconds), 'after', end) : [],
   );
 }
 
@@ -76,7 +82,8 @@ export function addBuild(
   step: Step,
 ): Replacements {
   const seconds = shortTimeoutAt(place, step);
-  const statements = seconds === undefined ? [sql] : [setTo(0), sql, setTo(seconds)];
+  const statements =
+    seconds === undefined ? [sql] : [setTimeoutSql(0), sql, setTimeoutSql(seconds)];
   return together(...statements.map((each) => addStatement(place, each, side, step)));
 }
 
@@ -87,11 +94,12 @@ export function lockTimeout(place: Place, { before }: EditOf<'lockTimeout'>): Re
     return undefined;
   // The statement may go to another connection than the runner's, which the setting wouldn't reach.
   if (wrapped && transactions.get(before)?.cause !== 'runner') return undefined;
-  if (wrapped) return addStatement(place, setTo(LOCK_TIMEOUT_SECONDS, 'LOCAL '), 'first', before);
+  if (wrapped)
+    return addStatement(place, setTimeoutSql(LOCK_TIMEOUT_SECONDS, 'LOCAL '), 'first', before);
   // Outside a transaction, a script's statements may each go to another connection of the pool.
   if (!isSql(file)) return undefined;
   return together(
-    addStatement(place, setTo(LOCK_TIMEOUT_SECONDS), 'first', before),
+    addStatement(place, setTimeoutSql(LOCK_TIMEOUT_SECONDS), 'first', before),
     alternate(place, stepsFrom(place, before), LOCK_TIMEOUT_SECONDS, true),
   );
 }

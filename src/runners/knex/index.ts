@@ -4,7 +4,7 @@ import type { Machine } from '../../js/machine';
 import { getMember } from '../../js/members';
 import type { Obj } from '../../js/values';
 import type { Files } from '../../source/files';
-import { BY_ENVIRONMENT } from '../lock-timeouts';
+import { BY_KNEXFILE } from '../lock-timeouts';
 import { hasVersionFrom } from '../project/versions';
 import type { Invocation, Runner } from '../runner';
 import { nearestMatch } from '../survey';
@@ -52,13 +52,13 @@ export const knex: Runner = {
     sendCall: (handle, literal) => `${handle}.raw(${literal})`,
     words: {
       raw: ' through `knex.raw`',
-      keepNullability: ', with `.alter({ alterNullable: false })`',
-      keepType: ', with `.alter({ alterType: false })`',
+      keepNullability: ', with `.alter({ alterNullable: false })` from Knex 1 on',
+      keepType: ', with `.alter({ alterType: false })` from Knex 1 on',
     },
     edits: KNEX_EDITS,
   },
   transaction: 'deploy',
-  lockTimeout: BY_ENVIRONMENT,
+  lockTimeout: BY_KNEXFILE,
   optOutSplitsDeploy: true,
   wayOut: {
     words: () => 'in a migration that exports `config = { transaction: false }`',

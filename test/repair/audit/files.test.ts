@@ -1,5 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
 import fc from 'fast-check';
+import { Sequelize } from 'sequelize';
 import { describe, expect, test } from 'vitest';
 import { sharedIndexes } from '../../../src/repair/audit/shared-indexes';
 import { nextVersion, parseName, stemLike } from '../../../src/runners/writing/naming';
@@ -251,3 +254,47 @@ test('shared indexes serve every key, and are as few as the most keys of which n
     { seed: 1 },
   );
 });
+
+test('--top and --table choose what is written, and the rest is counted', async () => {
+  inProject({ 'migrations/1_a.sql': `${TABLES} CREATE TABLE big (p_id int REFERENCES p);` });
+  const written = async (flags: string) =>
+    (await run(`audit . --dry-run --rows c=50000 ${flags}`)).stdout;
+  const top = await written('--top 1');
+  expect(top.match(/(?<=CREATE INDEX CONCURRENTLY )\w+/g)).toEqual(['big_p_id_idx']);
+  expect(top).toMatch(/takes \d+ MB, and adds .* of WAL[^]*--top leaves out 2 more findings/);
+  expect(await written('--table c')).toMatch(
+    /builds 2 indexes[^]*--table leaves out 1 more finding/,
+  );
+  for (const flags of ['--top 0', '--table nothing', '--index-queries'])
+    expect(await run(`audit . --write ${flags}`)).toMatchObject({ exitCode: 2 });
+});
+
+test.each<[string, string, (sequelize) => object]>([
+  ['{ context: sequelize }', 'sequelize', (sequelize) => sequelize],
+  ['{ context }', 'context.sequelize', (sequelize) => sequelize.getQueryInterface()],
+  ['params', 'params.context.sequelize', (sequelize) => sequelize.getQueryInterface()],
+  [
+    '{ context: { queryInterface } }',
+    'queryInterface.sequelize',
+    (sequelize) => ({ queryInterface: sequelize.getQueryInterface() }),
+  ],
+  ['{ context: { sequelize } }', 'sequelize', (sequelize) => ({ sequelize })],
+])(
+  'under Umzug, where `up` takes %s, the new script finds Sequelize',
+  async (parameter, connection, contextOf) => {
+    const { added } = await mended(
+      {
+        'migrations/1-a.js': `exports.up = async (${parameter}) => { await ${connection}.query('${TABLES}'); };`,
+      },
+      '--runner sequelize',
+    );
+    const sent = [];
+    const sequelize = Object.assign(new Sequelize({ dialect: 'postgres' }), {
+      query: (sql) => sent.push(sql),
+    });
+    await createRequire(import.meta.url)(path.resolve(Object.keys(added)[0])).up({
+      context: contextOf(sequelize),
+    });
+    expect(sent).toContain('CREATE INDEX CONCURRENTLY c_p_id_idx ON c (p_id)');
+  },
+);

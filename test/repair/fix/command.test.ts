@@ -279,7 +279,11 @@ describe('it leaves alone', () => {
       'migrations/2_b.sql',
       /isn't saved as UTF-8/,
     ],
-    [sqlFiles(INDEX), 'migrations/2_b.sql --transaction true', /has no way out of its transaction/],
+    [
+      sqlFiles(INDEX),
+      'migrations/2_b.sql --transaction true',
+      /has no way out of its transaction[^]*by hand[^]*CREATE INDEX CONCURRENTLY by_a ON c/,
+    ],
     [
       sqlFiles('BEGIN; ALTER TABLE c DISABLE TRIGGER USER; UPDATE c SET a = 1; COMMIT;'),
       'migrations/2_b.sql',
@@ -312,7 +316,7 @@ describe('it leaves alone', () => {
   ])('%#', async (files, args, reason) => {
     inProject(inMigrations(files));
     const before = allFiles();
-    const { stdout, exitCode } = await run(`fix ${args} --rule require-lock-timeout=off`);
+    const { stdout, exitCode } = await run(`fix ${args}`);
     expect(stdout).toMatch(reason);
     expect(allFiles()).toEqual(before);
     expect(exitCode).toBe((await run(`check ${args}`)).exitCode);

@@ -1,11 +1,11 @@
 /** A migration's statements with their text, cut into the clauses that a repair takes out or changes. */
-import type { Step } from '../../catalog';
-import type { Range } from '../../runners/runner';
-import { locate, type SqlText } from '../../source/sql-text';
-import { tokensOf, tokenValue } from '../../sql/lexer';
-import type { Alteration, ConstraintDefinition, Operation, Statement } from '../../sql/operations';
-import type { PlaceholderValues } from '../../sql/placeholders';
-import { readSql } from '../../sql/read-sql';
+import type { Step } from '../catalog';
+import type { Range } from '../runners/runner';
+import { locate, type SqlText } from '../source/sql-text';
+import { tokensOf, tokenValue } from '../sql/lexer';
+import type { Alteration, ConstraintDefinition, Operation, Statement } from '../sql/operations';
+import type { PlaceholderValues } from '../sql/placeholders';
+import { readSql } from '../sql/read-sql';
 
 /** A statement that the server is sent. All ranges are offsets into `sql.text`. */
 export interface Sent extends Range {
