@@ -140,9 +140,14 @@ test('real queries rank the indexes, and the planner uses the first one advised'
     'orders(user_id) 20',
     'orders(code) 10',
   ]);
-  await client.query(/`(CREATE INDEX.*?)`/.exec(findings[0].message)[1]);
+  const written = async (flags: string) =>
+    (await run(`audit . --statistics pg-statistics.json --dry-run ${flags}`)).stdout;
+  expect(await written('--top 1')).toMatch(
+    /ON orders \(user_id\)[^]*Add --index-queries to mend 2 more/,
+  );
+  await client.query(/^CREATE INDEX.*/m.exec(await written('--top 1 --index-queries'))[0]);
   const { rows } = await client.query(
     "EXPLAIN SELECT * FROM users WHERE plan = 1 AND lower(email) = 'secret7'",
   );
-  expect(JSON.stringify(rows)).toContain('users_lower_idx');
+  expect(JSON.stringify(rows)).toContain('users_email_idx');
 });

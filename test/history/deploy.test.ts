@@ -25,7 +25,7 @@ test('a lock is held through the next pending file, and the message names the fi
     await messages('require-not-valid-constraint', [knex(ADD), knex('SELECT 1'), knex(VALIDATE)]),
   ).toEqual([
     expect.stringMatching(
-      /^004 .*ACCESS EXCLUSIVE lock on it, taken in `002.js`.*later deploy, or .*transaction: false/,
+      /^004 .*ACCESS EXCLUSIVE lock on it, taken in `002.js`.*later migration .*transaction: false/,
     ),
   ]);
   expect(await messages('no-long-lock', [knex(ADD), knex('UPDATE t SET n = 1')])).toEqual([

@@ -19,7 +19,7 @@ const knexfile = (more: string) => ({ 'knexfile.js': `module.exports = { client:
 const scripts = (all: object) => ({ 'package.json': JSON.stringify({ scripts: all }, undefined, 2) });
 const withSnapshot = (lockTimeout: object) => ({
   'pg-migrations.json': '{ "settings": { "statistics": "snapshot.json" } }',
-  'snapshot.json': JSON.stringify({ ...snapshotOf([]), lockTimeout }),
+  'snapshot.json': JSON.stringify({ ...JSON.parse(snapshotOf({})), lockTimeout }),
 });
 
 test.each<[Files, boolean]>([
@@ -34,7 +34,7 @@ test.each<[Files, boolean]>([
   [scripts({ migrate: 'knex migrate:latest', start: "PGOPTIONS='-c lock_timeout=5s' node ." }), false],
   [{ 'src/db.js': "new Pool({ options: '-c lock_timeout=5s' });" }, false],
   [{ 'docker-compose.yml': 'services:\n  migrate: {}\n  db:\n    command: postgres -c lock_timeout=5s' }, false],
-])('%j sets it: %s', async (files, isSet) => {
+])('where it is set, and where not: %#', async (files, isSet) => {
   inProject({ ...HISTORY, ...files });
   expect(await found('migrations/2_b.js')).toEqual(isSet ? [] : ['2_b.js require-lock-timeout']);
 });

@@ -23,7 +23,7 @@ reports(
 reports(
   'a filter that no index serves, under a lock on another table',
   knexUp(`await knex.raw('${alterEach('b')}'); await knex('a').where('n', 1).del();`),
-  /DELETE reads all of `a`.*lock on `b`.*or in a later deploy/,
+  /DELETE reads all of `a`.*lock on `b`.*Run it in a later migration that exports/,
 );
 reports(
   'a lock on a small table, whose writers wait as long',

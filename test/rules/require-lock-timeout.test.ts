@@ -53,6 +53,6 @@ reports(
 reports(
   "how to set it once, in the runner's own way",
   knexUp(`await knex.raw('${ALTER}');`),
-  /PGOPTIONS.*`setByRunner`/,
+  /the line that `pg-migrations-lint init` prints/,
 );
 reports('how to set it once where the runner is unknown', ALTER, 'with ALTER ROLE');
