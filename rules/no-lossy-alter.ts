@@ -1,10 +1,18 @@
-import { columnNamed, type ChangeOf, type Column } from '../src/catalog';
+import { columnNamed, isBuiltIn, type ChangeOf, type Column } from '../src/catalog';
 import { subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import { booleanValue } from '../src/sql/booleans';
 
 const hasDefault = (column: Column) =>
   column.default !== undefined || column.generation === 'serial';
 const typeOf = ({ type }: Column) => JSON.stringify(type);
+
+const defaultOf = (column: Column) =>
+  JSON.stringify(
+    (isBuiltIn(column.type, 'bool') ? booleanValue(column.default) : undefined) ??
+      column.default ??
+      hasDefault(column),
+  );
 
 export default defineRule({
   description: "Disallow altering a column with a builder call that drops what it doesn't repeat",
@@ -33,8 +41,7 @@ export default defineRule({
       const changed = [
         typeOf(column) !== typeOf(after),
         column.notNull !== after.notNull,
-        JSON.stringify(column.default ?? hasDefault(column)) !==
-          JSON.stringify(after.default ?? hasDefault(after)),
+        defaultOf(column) !== defaultOf(after),
       ];
       // If the call changes only one thing, that is what it is for.
       if (lost.length === 0 || changed.filter(Boolean).length < 2) continue;

@@ -24,3 +24,9 @@ passes(
   altering("string('note').alter()", "await knex.raw('ALTER TABLE t ALTER note SET NOT NULL');"),
 );
 passes('plain SQL', 'ALTER TABLE t ALTER fuel DROP DEFAULT, ALTER fuel TYPE text');
+passes('a boolean default that is only spelt anew', [
+  'CREATE TABLE flags (live boolean NOT NULL DEFAULT true)',
+  knexUp(
+    "await knex.schema.table('flags', (t) => { t.boolean('live').defaultTo(true).alter(); });",
+  ),
+]);

@@ -12,6 +12,7 @@ import { findingsOf } from '../findings';
 import { UsageError, type FlagValues } from '../flags';
 import { lintPaths } from '../lint';
 import { relativePath } from '../paths';
+import { unusedMeasurements } from '../unused-measurements';
 
 export interface Audited {
   history: History;
@@ -94,5 +95,12 @@ export async function gather(paths: readonly string[], flags: FlagValues<typeof 
     leftOut > 0
       ? [`The config leaves out ${leftOut} of the files, and with them their findings.`]
       : [];
-  return { histories, notes: [...notes, ...skipped] };
+  return {
+    histories,
+    notes: [
+      ...notes,
+      ...skipped,
+      ...unusedMeasurements(histories.map(({ history }) => history.settings)),
+    ],
+  };
 }

@@ -10,7 +10,7 @@ import {
   type Table,
 } from '../../catalog';
 import { chooseIndexName } from '../../catalog/names';
-import { bareConstant } from '../../sql/expression';
+import { booleanValue } from '../../sql/booleans';
 import { quoteIdentifier } from '../../sql/quote';
 import type { Snapshot } from '../../statistics/snapshot';
 import { columnList, definitionSql } from './index-sql';
@@ -135,10 +135,14 @@ class Planner {
     const columns = keyNames(index);
     const [column = ''] = columns;
     const subject = `${tableName(table)}.${column}`;
-    const given = this.wishes.rareValues.get(subject);
+    const trueShare = this.wishes.snapshot?.tables
+      .find((each) => tableName(each) === tableName(table))
+      ?.columns.find(({ name }) => name === column)?.trueShare;
+    const known =
+      this.wishes.rareValues.get(subject) ??
+      (trueShare === undefined ? undefined : trueShare <= 0.5);
     // Most rows keep their default.
-    const rare =
-      given ?? !/^\s*(t|y|on|1)/i.test(String(bareConstant(columnNamed(table, column)?.default)));
+    const rare = known ?? !booleanValue(columnNamed(table, column)?.default);
     if (!this.drop(table, index, 'A partial index takes its place.')) return;
     const predicate = `${rare ? '' : 'NOT '}${quoteIdentifier(column)}`;
     const why = `In place of ${index.name}, for the rows where ${column} is ${rare}.`;
@@ -149,7 +153,7 @@ class Planner {
         other.columns.join() === columns.join(),
     );
     if (!isPlanned) this.builds.push(this.#indexOn(table, columns, why, { predicate }));
-    if (given === undefined) {
+    if (known === undefined) {
       this.byHand.push(
         `Check that ${rare} is the rare value of ${subject}. If it isn't, give --rare ${subject}=${!rare}.`,
       );

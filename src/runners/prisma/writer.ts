@@ -1,36 +1,14 @@
-import path from 'node:path';
 import { fileAt, upText } from '../writing/sql-text';
-import type { IndexChange, Writer, WritingSite } from '../writing/writer';
-
-interface Model {
-  name: string;
-  /** Each field's name, by its column's. */
-  fields: Map<string, string>;
-}
-
-/** The models in the schema files beside the migrations' folder, by their tables' names. */
-function modelsNear({ folder, files }: WritingSite): Map<string, Model> {
-  const texts = ['..', '../schema', '../models'].flatMap((near) =>
-    (files.list(path.join(folder, near)) ?? [])
-      .filter((name) => name.endsWith('.prisma'))
-      .map((name) => files.read(path.join(folder, near, name)) ?? ''),
-  );
-  const models = new Map<string, Model>();
-  for (const [, name = '', body = ''] of texts
-    .join('\n')
-    .matchAll(/^model\s+(\w+)\s*\{([^]*?)^\}/gm)) {
-    const mapped = body.matchAll(/^\s*(\w+)\s.*\s@map\((?:name:\s*)?"(.*?)"\)/gm);
-    const fields = new Map(Array.from(mapped, ([, field = '', column = '']) => [column, field]));
-    models.set(/@@map\((?:name:\s*)?"(.*?)"\)/.exec(body)?.[1] ?? name, { name, fields });
-  }
-  return models;
-}
+import type { IndexChange, Writer } from '../writing/writer';
+import { prismaModels, type Model } from './schema';
 
 function schemaLine(
   { isDropped, table, name, columns }: IndexChange,
   model: Model | undefined,
 ): string {
-  const fields = columns.map((column) => model?.fields.get(column) ?? column).join(', ');
+  const fields = columns
+    .map((column) => model?.fields.find((field) => field.column === column)?.name ?? column)
+    .join(', ');
   const where = `model ${model?.name ?? table}`;
   return isDropped
     ? `// ${where}: remove @@index([${fields}])`
@@ -47,12 +25,17 @@ export const prismaWriter: Writer = {
         ]
       : [],
   schemaChanges(changes, site) {
-    const models = modelsNear(site);
+    const models = prismaModels(site.files, site.folder);
     // Prisma passes over partial indexes.
     const known = changes.filter(({ predicate }) => !predicate);
     return [
       'Change schema.prisma too, or `prisma migrate dev` will undo this:',
-      ...known.map((change) => schemaLine(change, models.get(change.table))),
+      ...known.map((change) =>
+        schemaLine(
+          change,
+          models.find(({ table }) => table === change.table),
+        ),
+      ),
     ];
   },
 };
