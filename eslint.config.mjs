@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import noImportRings from './scripts/no-import-rings.mjs';
 
 /** A folder imports only from those on later lines. docs/architecture.md says what each is for. */
 const LAYERS = [
@@ -10,7 +11,7 @@ const LAYERS = [
   ['config'],
   ['rules'],
   ['lint'],
-  ['repair', 'preflight', 'explain', 'filters', 'costs'],
+  ['repair', 'preflight', 'explain', 'keys', 'filters', 'costs'],
   ['history'],
   ['runners'],
   ['verdict'],
@@ -46,4 +47,11 @@ export default defineConfig(
   tseslint.configs.strict,
   { languageOptions: { globals: globals.node } },
   oneWayImports,
+  {
+    files: ['src/**', 'rules/**'],
+    // The evaluator's parts call each other, as statements and expressions nest in each other.
+    ignores: ['src/js/**'],
+    plugins: { local: { rules: { 'no-import-rings': noImportRings } } },
+    rules: { 'local/no-import-rings': 'error' },
+  },
 );

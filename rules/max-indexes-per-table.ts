@@ -1,4 +1,4 @@
-import { backsForeignKey, tableName } from '../src/catalog';
+import { isPartlyUnread, backsForeignKey, tableName } from '../src/catalog';
 import { notCounting, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import { formatBytes, formatNumber } from '../src/simulator';
@@ -24,14 +24,14 @@ export default defineRule({
       description: 'The most indexes allowed.',
     },
   },
-  check({ tables, costs, options: { max }, report }) {
+  check({ catalog, tables, costs, options: { max }, report }) {
     for (const table of tables) {
       const { indexes } = table;
       // Other rules ask for a primary key and for indexes on foreign keys, so those take no blame.
       const last = indexes
         .slice(max)
         .findLast((index) => index.constraint !== 'primary' && !backsForeignKey(table, index));
-      if (!last || table.doubtful || costs.isSmall(table)) continue;
+      if (!last || isPartlyUnread(catalog, table) || costs.isSmall(table)) continue;
       const cost = costs.upkeep(table, indexes);
       const parts = cost.physicalIndexes / indexes.length;
       report({

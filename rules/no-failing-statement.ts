@@ -19,8 +19,8 @@ export default defineRule({
   },
   check({ migration, catalog, settings, report }) {
     const reported = new Set<number>();
-    for (const { site, grounds } of refusalsIn(migration, catalog, settings).values()) {
-      const { problem, remedy, acceptedFrom, aboutIndex, keepsNotNull } = grounds;
+    for (const { site, refusal } of refusalsIn(migration, catalog, settings).values()) {
+      const { problem, remedy, acceptedFrom, aboutIndex, keepsNotNull } = refusal;
       const { redefinition } = site.step;
       // One builder call may send several statements that fail for one reason.
       if (aboutIndex || (site.step.batch.generated && reported.has(site.origin.start))) continue;

@@ -1,7 +1,8 @@
-import { refusalOf, tableName } from '../src/catalog';
+import { tableName } from '../src/catalog';
 import { subject } from '../src/lint/phrases';
 import { refusalsIn } from '../src/lint/refusals';
 import { defineRule } from '../src/lint/rule';
+import { refusalOf } from '../src/verdict';
 
 const FAILS = 'Index `{{subject}}` will be refused:';
 
@@ -46,7 +47,7 @@ export default defineRule({
         version,
       };
       const refusal = kind === 'createIndex' && refusalOf(catalog, table, index, version);
-      const { grounds } = refusals.get(site.step) ?? {};
+      const other = refusals.get(site.step)?.refusal;
       if (refusal) {
         const suitsBtree = ['unique', 'severalColumns', 'include', 'ordered'].includes(
           refusal.kind,
@@ -57,8 +58,8 @@ export default defineRule({
           suggest: suitsBtree ? [{ kind: 'changeMethod', table, index, method: 'btree' }] : [],
           data: { ...data, ...refusal },
         });
-      } else if (grounds?.aboutIndex) {
-        const { problem, remedy } = grounds;
+      } else if (other?.aboutIndex) {
+        const { problem, remedy } = other;
         report({
           at: site,
           messageId: 'other',

@@ -1,6 +1,7 @@
-import { isStillThere, migrationName } from '../src/catalog';
+import { isStillThere } from '../src/catalog';
 import { defineRule } from '../src/lint/rule';
 import { quoteIdentifier } from '../src/sql/quote';
+import { migrationFileName } from '../src/verdict';
 
 export default defineRule({
   description: 'Disallow statements that silently do nothing',
@@ -27,7 +28,7 @@ export default defineRule({
     for (const { site } of changes('unsent')) report({ at: site, messageId: 'unsent' });
     for (const { site, what, differs, made } of migration.isGuest ? [] : changes('skipped')) {
       const file = made?.step.migration;
-      const since = file && file !== migration.file ? ` (from \`${migrationName(file)}\`)` : '';
+      const since = file && file !== migration.file ? ` (from \`${migrationFileName(file)}\`)` : '';
       report({ at: site, messageId: 'skipped', data: { what, differs, made: since } });
     }
     for (const change of migration.isGuest ? [] : changes('missedDrop')) {

@@ -1,6 +1,7 @@
-import { blame, partitionColumnsLackedBy, tableName } from '../src/catalog';
+import { blame, tableName } from '../src/catalog';
 import { listed, subject } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import { partitionColumnsLackedBy } from '../src/verdict';
 
 export default defineRule({
   description: 'Require the partition columns in every unique key of a partitioned table',

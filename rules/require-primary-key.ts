@@ -1,4 +1,4 @@
-import { primaryKeyOf, tableName } from '../src/catalog';
+import { isPartlyUnread, primaryKeyOf, tableName } from '../src/catalog';
 import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
@@ -11,9 +11,9 @@ export default defineRule({
       'Table `{{table}}` has no primary key. Nothing tells its rows apart, and once it is published ' +
       'for logical replication its updates and deletes fail. Add one{{including}}.',
   },
-  check({ tables, report }) {
+  check({ catalog, tables, report }) {
     for (const table of tables) {
-      if (!table.site || table.doubtful || primaryKeyOf(table)) continue;
+      if (!table.site || isPartlyUnread(catalog, table) || primaryKeyOf(table)) continue;
       const isPartitioned = table.partitionBy ?? table.dimensions;
       report({
         at: table.keyDroppedAt ?? table.site,

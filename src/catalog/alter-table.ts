@@ -1,22 +1,26 @@
+/** Applies ALTER TABLE. `sql/read-alter-table.ts` reads its subcommands, and `verdict/alter-table.ts` checks them. */
 import type { LockMode } from '../simulator';
-import type { Alteration, OperationOf } from '../sql/operations';
+import { altersTable, type Alteration, type OperationOf } from '../sql/operations';
+import { changeColumn } from './change-column';
+import { submit } from './checking';
 import { removeColumn } from './column-dependants';
-import { addColumn, changeColumn, setDefault, setExpression, setType } from './columns';
+import { addColumn, setDefault, setExpression, setType } from './columns';
 import { addConstraint, alterConstraint, dropConstraint, validateConstraint } from './constraints';
 import { distinctKeys } from './create-table';
-import { bequeath, emancipate, losersOf, setParent } from './inheritance';
+import { isPartlyUnread } from './doubts';
+import { removeDependants, removeUsersOfColumn, usersOfKey } from './drop';
+import { keepAfterLeaving, keepInChildren, setParent, tablesLosing } from './inheritance';
 import type { Table } from './model';
+import { useIndex } from './name-uses';
 import { dropNotNull, setNotNull } from './not-null';
 import { attachPartition, detachPartition } from './partitions';
-import { vetAlteration } from './refusals/alterations';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 
 /** As in AlterTableGetLockLevel. */
 function lockFor(alteration: Alteration): LockMode {
+  if ('lock' in alteration) return alteration.lock;
   switch (alteration.kind) {
-    case 'other':
-      return alteration.lock;
     case 'addConstraint':
       return alteration.constraint.kind === 'foreign' ? 'SHARE ROW EXCLUSIVE' : 'ACCESS EXCLUSIVE';
     case 'disableTriggers':
@@ -38,14 +42,15 @@ const PASSES = ['drop', 'type', 'column', 'notNull', 'key', 'other', 'last'] as 
 function passOf(alteration: Alteration): (typeof PASSES)[number] {
   switch (alteration.kind) {
     case 'dropColumn':
+    case 'dropGeneration':
     case 'dropConstraint':
       return 'drop';
     case 'setDefault':
       return alteration.default ? 'other' : 'drop';
     case 'setNotNull':
       return alteration.notNull ? 'notNull' : 'drop';
-    case 'setGeneration':
-      return alteration.generation ? 'other' : 'drop';
+    case 'addIdentity':
+      return 'other';
     case 'setType':
       return 'type';
     case 'addColumn':
@@ -66,9 +71,8 @@ function alter(
   alteration: Queued,
   only: boolean,
 ): Queued[] | undefined {
-  if (session.hearing) vetAlteration(session.hearing, table, alteration, only);
   const site = session.site(alteration.origin);
-  const family = () => (only ? [table] : session.family(table));
+  const family = () => (only ? [table] : session.catalog.family(table));
   const rewrite = (command: string) =>
     session.record({ kind: 'rewrite', site, table, cause: { kind: 'command', command } });
   switch (alteration.kind) {
@@ -87,13 +91,15 @@ function alter(
       }));
     }
     case 'dropColumn': {
-      const { column, ifExists } = alteration;
+      const { column, ifExists, cascade } = alteration;
       const known = columnNamed(table, column) !== undefined;
-      if (!known && !table.moreColumns && !table.doubtful) break;
+      if (!known && !table.moreColumns && !isPartlyUnread(session.catalog, table)) break;
       session.record({ kind: 'dropColumn', site, table, column, ifExists });
-      for (const member of losersOf(session, table, 'columns', column, only))
+      for (const member of tablesLosing(session, table, 'columns', column, only)) {
+        removeUsersOfColumn(session, member, column, cascade);
         removeColumn(session, member, column, site);
-      if (only) bequeath(session, table, 'columns', column);
+      }
+      if (only) keepInChildren(session, table, 'columns', column);
       break;
     }
     case 'setDefault':
@@ -106,8 +112,10 @@ function alter(
     case 'setType':
       setType(session, table, alteration);
       break;
-    case 'setGeneration': {
-      const { column, generation } = alteration;
+    case 'addIdentity':
+    case 'dropGeneration': {
+      const { kind, column } = alteration;
+      const generation = kind === 'addIdentity' ? 'identity' : undefined;
       changeColumn(session, [table], column, { generation, generatedFrom: undefined });
       break;
     }
@@ -122,9 +130,15 @@ function alter(
       addConstraint(session, table, constraint, { only, withEmptyColumn });
       break;
     }
-    case 'dropConstraint':
+    case 'dropConstraint': {
+      const key = table.indexes.find(
+        ({ name, constraint }) => constraint && name === alteration.name,
+      );
+      if (key && alteration.cascade)
+        removeDependants(session, usersOfKey(session.catalog, table, key));
       dropConstraint(session, table, alteration.name, site, only);
       break;
+    }
     case 'validateConstraint':
       validateConstraint(session, table, alteration.name, site);
       break;
@@ -143,20 +157,20 @@ function alter(
         ...table,
         ofType: alteration.type && session.findComposite(alteration.type, true)?.id,
       });
-      emancipate(session, table);
+      keepAfterLeaving(session, table);
       break;
     case 'clusterOn':
       session.save({
         ...table,
-        clusteredOn: table.indexes.find(({ name }) => name === alteration.index)?.id,
+        clusteredOn: useIndex(session, table, alteration.index)?.id,
       });
       break;
     case 'replicaIdentity': {
       const { identity } = alteration;
-      const named = (name: string) => table.indexes.find((index) => index.name === name)?.id ?? 0;
+
       const replicaIdentity =
         typeof identity === 'object'
-          ? { index: named(identity.index) }
+          ? { index: useIndex(session, table, identity.index)?.id ?? 0 }
           : identity === 'default'
             ? undefined
             : identity;
@@ -172,6 +186,9 @@ function alter(
       // On a partitioned table these only set what new partitions get.
       if (!table.partitionBy) rewrite(alteration.clause);
       break;
+    case 'setRowSecurity':
+      session.save({ ...table, rowSecurity: alteration.enabled });
+      break;
     case 'disableTriggers':
       session.record({ kind: 'disableTriggers', site, table });
       break;
@@ -180,10 +197,13 @@ function alter(
 }
 
 export function alterTable(session: Session, operation: OperationOf<'alterTable'>): void {
-  const { table: name, ifExists, only, alterations } = operation;
-  if (!session.findTable(name) && session.findIndex(name)) return;
-  const table = ifExists ? session.tableIfExists(name) : session.table(name);
+  const { relation, table: name, ifExists, only, alterations } = operation;
+  if (!altersTable(operation) || session.findRelation(name)?.index) return;
+  // A type or a foreign table that the history doesn't have must not be taken for a table.
+  const mayBeAbsent = ifExists || relation === 'compositeType' || relation === 'foreignTable';
+  const table = mayBeAbsent ? session.tableIfExists(name) : session.table(name);
   if (!table) return;
+  session.pendingEvents.delete(table.id);
   // IF EXISTS may well find nothing. The statement is judged, but leaves no trace in the catalog.
   const before = session.catalog.table(table.id) ? undefined : session.catalog.checkpoint();
   if (before) session.save(table);
@@ -191,8 +211,18 @@ export function alterTable(session: Session, operation: OperationOf<'alterTable'
   let queue: Queued[] = alterations;
   for (const pass of PASSES) {
     const due = queue.filter((alteration) => passOf(alteration) === pass);
-    const later = due.flatMap((each) => alter(session, session.current(table), each, only) ?? []);
+    const later = due.flatMap((alteration) => {
+      const current = session.current(table);
+      submit(session, { kind: 'alteration', table: current, unaltered: table, alteration, only });
+      return alter(session, current, alteration, only) ?? [];
+    });
     if (later.length > 0) queue = [...later, ...queue];
   }
+  submit(session, {
+    kind: 'altered',
+    table: session.current(table),
+    unaltered: table,
+    alterations,
+  });
   if (before) session.catalog.rewind({ ...before, counter: session.catalog.next() });
 }

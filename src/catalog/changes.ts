@@ -1,7 +1,7 @@
 import type { LockTimeout, Name, ReindexScope } from '../sql/operations';
 import type { Query, QueryVerb } from '../sql/query';
+import type { Refusal } from './checking';
 import type { Check, Column, ForeignKey, Id, Index, Site, Table } from './model';
-import type { Grounds } from './refusals/hearing';
 
 /** Why a table is written anew. */
 export type RewriteCause =
@@ -125,7 +125,7 @@ export type Change = { site: Site } & (
   | { kind: 'begin' }
   | { kind: 'commit' }
   | ({ kind: 'setLockTimeout' } & LockTimeout)
-  | { kind: 'refused'; grounds: Grounds }
+  | { kind: 'refused'; refusal: Refusal }
   | { kind: 'unsent' }
   /** IF NOT EXISTS found `what`, which `differs` from the definition given. */
   | { kind: 'skipped'; what: string; differs: string; made?: Site }

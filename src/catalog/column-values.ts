@@ -1,45 +1,54 @@
 /** Records where a migration reads, fills or discards the values of columns. */
-import type { Statement } from '../sql/operations';
+import type { Name, Operation, Statement } from '../sql/operations';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 
 /** Call it before the statement is applied. */
 export function noteColumnValues(
   session: Session,
-  { operations, demands = [], redefinition }: Statement,
+  { redefinition }: Statement,
+  operation: Operation,
 ): void {
-  const isView = operations.some(
-    (each) => each.kind === 'createFromQuery' && each.relation === 'view',
-  );
-  for (const demand of demands) {
-    if (
-      (demand.kind === 'query' || (demand.kind === 'result' && !isView)) &&
-      demand.query.columns.length > 0
-    ) {
-      const tables = demand.query.tables.flatMap((name) => session.findTable(name, true)?.id ?? []);
-      const columns = demand.query.columns.map(({ column = '*' }) => column);
-      const isDelete = demands.some((each) => each.kind === 'write' && each.verb === 'DELETE');
-      if (!isDelete) session.record({ kind: 'readColumns', site: session.site(), tables, columns });
-    } else if (demand.kind === 'write' && demand.verb === 'UPDATE') {
-      const table = session.findTable(demand.table, true);
-      const columns = demand.columns?.map(({ name }) => name) ?? [];
-      if (table) session.record({ kind: 'updateColumns', site: session.site(), table, columns });
-    }
-  }
-  for (const operation of operations) {
-    const isEmptied =
-      operation.kind === 'modify' && operation.verb === 'DELETE' && operation.wholeTable;
-    const names =
-      operation.kind === 'truncate' ? operation.tables : isEmptied ? [operation.table] : [];
-    for (const table of names.flatMap((name) => session.findTable(name, true) ?? [])) {
+  const tablesOf = (...names: Name[]) =>
+    names.flatMap((name) => session.findTable(name, true) ?? []);
+  const empty = (...names: Name[]) => {
+    for (const table of tablesOf(...names))
       session.record({ kind: 'emptyTable', site: session.site(), table });
+  };
+  switch (operation.kind) {
+    case 'query':
+    case 'createFromQuery': {
+      const { tables, columns } = operation.references;
+      const maySave =
+        operation.kind === 'query' ? operation.verb !== 'DELETE' : operation.relation !== 'view';
+      if (!maySave || columns.length === 0) return;
+      const ids = tablesOf(...tables).map(({ id }) => id);
+      return session.record({
+        kind: 'readColumns',
+        site: session.site(),
+        tables: ids,
+        columns: columns.map(({ column = '*' }) => column),
+      });
     }
-    const [alteration] =
-      redefinition && operation.kind === 'alterTable' ? operation.alterations : [];
-    if (operation.kind !== 'alterTable' || !alteration || !('column' in alteration)) continue;
-    const table = session.findTable(operation.table, true);
-    const column =
-      table && typeof alteration.column === 'string' && columnNamed(table, alteration.column);
-    if (column) session.record({ kind: 'redefineColumn', site: session.site(), table, column });
+    case 'truncate':
+      return empty(...operation.tables);
+    case 'modify': {
+      if (operation.verb === 'DELETE')
+        return operation.wholeTable ? empty(operation.table) : undefined;
+      const [table] = tablesOf(operation.table);
+      const columns = operation.targets.map(({ name }) => name);
+      return (
+        table && session.record({ kind: 'updateColumns', site: session.site(), table, columns })
+      );
+    }
+    case 'alterTable': {
+      const [first] = operation.alterations;
+      if (!redefinition || !first || !('column' in first) || first.kind === 'addColumn') return;
+      const [table] = tablesOf(operation.table);
+      const column = table && columnNamed(table, first.column);
+      return (
+        column && session.record({ kind: 'redefineColumn', site: session.site(), table, column })
+      );
+    }
   }
 }

@@ -1,8 +1,10 @@
 import type { AlterationOf, ColumnDefinition } from '../sql/operations';
-import { checkEnumUse } from './enum-values';
+import { changeColumn } from './change-column';
+import { noteEnumUse } from './enum-values';
 import type { Column, Table } from './model';
-import { checkVirtualColumn } from './not-null';
+import { noteVirtualColumn } from './not-null';
 import { newColumnRewrite, typeChangeRewrite } from './rewrites';
+import { noteSerial } from './sequences';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 import { redoneByTypeChange } from './type-dependants';
@@ -29,23 +31,6 @@ export function defineColumn(session: Session, definition: ColumnDefinition): Co
   };
 }
 
-/** Changes a column in each table. One that a partly known table hasn't shown yet is added. */
-export function changeColumn(
-  session: Session,
-  tables: Table[],
-  name: string,
-  change: Partial<Column>,
-) {
-  for (const table of tables) {
-    session.update(table, ({ columns, moreColumns }) => ({
-      columns:
-        moreColumns && !columns.some((column) => column.name === name)
-          ? [...columns, { name, notNull: false, ...change }]
-          : columns.map((column) => (column.name === name ? { ...column, ...change } : column)),
-    }));
-  }
-}
-
 /** Returns whether the column is new. */
 export function addColumn(session: Session, table: Table, alteration: AlterationOf<'addColumn'>) {
   if (columnNamed(table, alteration.column.name)) return false;
@@ -60,15 +45,16 @@ export function addColumn(session: Session, table: Table, alteration: Alteration
   session.record({ kind: 'addColumn', site, table, column, required: notNull && !filled });
   const cause = newColumnRewrite(catalog, column);
   if (cause) session.record({ kind: 'rewrite', site, table, cause });
-  checkVirtualColumn(session, table, column, site);
-  for (const member of session.family(table)) {
+  noteVirtualColumn(session, table, column, site);
+  for (const member of session.catalog.family(table)) {
     if (!columnNamed(member, column.name)) {
       const notNull = column.notNull && !column.notNullAlone;
       const own = member.id === table.id ? column : { ...column, notNull, inherited: true };
       session.save({ ...member, columns: [...member.columns, own] });
     }
   }
-  checkEnumUse(session, session.current(table), column.default, site, column.name);
+  noteEnumUse(session, session.current(table), column.default, site, column.name);
+  noteSerial(session, table, column);
   return true;
 }
 
@@ -88,7 +74,7 @@ export function setDefault(
     defaultSite: site,
     generation: generation === 'serial' ? undefined : generation,
   });
-  checkEnumUse(session, table, alteration.default, site, name);
+  noteEnumUse(session, table, alteration.default, site, name);
 }
 
 export function setType(session: Session, table: Table, alteration: AlterationOf<'setType'>): void {
@@ -104,7 +90,7 @@ export function setType(session: Session, table: Table, alteration: AlterationOf
     (!cause || (cause.kind === 'type' && cause.unlessUtc)) &&
     redoneByTypeChange(session.catalog, table, old, { type, collation });
   if (redone) session.record({ kind: 'redoDependants', site, table, column: name, ...redone });
-  checkEnumUse(session, table, using, site);
+  noteEnumUse(session, table, using, site);
   // The foreign keys on either side of the column are dropped and added again.
   for (const key of table.foreignKeys) {
     if (key.columns.includes(name))
@@ -121,7 +107,7 @@ export function setType(session: Session, table: Table, alteration: AlterationOf
   }
   // Builders restate the type whenever they alter anything about a column.
   const typeSite = old?.type?.name === type.name ? old.typeSite : site;
-  changeColumn(session, session.family(table), name, { type, collation, typeSite });
+  changeColumn(session, session.catalog.family(table), name, { type, collation, typeSite });
 }
 
 export function setExpression(
@@ -132,7 +118,7 @@ export function setExpression(
   const site = session.site(origin);
   const column = columnNamed(table, name);
   const cause = { kind: 'command', command: 'SET EXPRESSION' } as const;
-  if (column?.generation === 'virtual') checkVirtualColumn(session, table, column, site);
+  if (column?.generation === 'virtual') noteVirtualColumn(session, table, column, site);
   else session.record({ kind: 'rewrite', site, table, cause });
-  changeColumn(session, session.family(table), name, { generatedFrom: expression });
+  changeColumn(session, session.catalog.family(table), name, { generatedFrom: expression });
 }

@@ -1,12 +1,12 @@
 /** Answers a migration's questions about what exists. Undefined means that the history can't tell. */
 import type { Condition, Name } from '../sql/operations';
 import { isPlaceholder } from '../sql/placeholders';
-import { DEFAULT_SCHEMA } from './catalog';
-import type { Table } from './model';
+import { isPartlyUnread } from './doubts';
+import { Knowledge } from './knowledge';
+import { DEFAULT_SCHEMA, type Table } from './model';
 import { clipName } from './names';
-import type { Knowledge } from './refusals/knowledge';
 import type { Session } from './session';
-import { columnNamed } from './table-facts';
+import { columnNamed, constraintsOf } from './table-facts';
 
 export function hasTable(session: Session, name: Name): boolean | undefined {
   const table = session.findTable({ ...name, name: clipName(name.name) });
@@ -18,7 +18,7 @@ export function hasColumn(session: Session, name: Name, column: string): boolean
   const table = session.findTable({ ...name, name: clipName(name.name) });
   if (!table) return hasTable(session, name);
   if (columnNamed(table, clipName(column))) return true;
-  return table.moreColumns || table.doubtful ? undefined : false;
+  return table.moreColumns || isPartlyUnread(session.catalog, table) ? undefined : false;
 }
 
 /** What each name column of the system catalogs and views stands for. */
@@ -38,10 +38,8 @@ const UNLISTED = /^pg_|_(seq|not_null)\d*$|migrat|.{63}/;
 
 type Row = Partial<Record<string, string>>;
 
-function constraintRows({ indexes, foreignKeys, checks }: Table): Row[] {
-  const keys = indexes.filter(({ constraint }) => constraint);
-  return [...keys, ...foreignKeys, ...checks].map(({ name }) => ({ constraint: name }));
-}
+const constraintRows = (table: Table): Row[] =>
+  constraintsOf(table).map(({ name }) => ({ constraint: name }));
 
 const columnRows = ({ columns }: Table): Row[] => columns.map(({ name }) => ({ column: name }));
 
@@ -58,13 +56,17 @@ const VIEWS = new Map<string, (table: Table) => Row[]>([
   ['information_schema.constraint_column_usage', constraintRows],
 ]);
 
-/** With `knows`, it answers only from what that vouches for. */
+/** An answer `isSure` if nothing that is in doubt can change it. */
+interface Answer {
+  value: boolean;
+  isSure: boolean;
+}
+
 function exists(
-  session: Session,
+  { catalog }: Session,
   condition: Condition & { kind: 'exists' },
-  knows?: Knowledge,
-): boolean | undefined {
-  const { catalog } = session;
+): Answer | undefined {
+  const knows = new Knowledge(catalog);
   const rowsOf = VIEWS.get(condition.view);
   if (!rowsOf) return undefined;
   let { exact } = condition;
@@ -88,7 +90,7 @@ function exists(
         allows({ schema, table: name }) &&
         (kind !== 'compositeType' || /^pg_(class|attribute)$/.test(condition.view)),
     );
-  const isVouchedFor = (knows: Knowledge) =>
+  const isSure =
     !catalog.facts.hasOlderSchema &&
     knows.seesAll('keys', 'views', 'sequences') &&
     tables.every(
@@ -100,31 +102,33 @@ function exists(
         field === 'schema' ? value === DEFAULT_SCHEMA : knows.name(value) && !UNLISTED.test(value),
       ),
     );
-  if (knows && !isVouchedFor(knows)) return undefined;
+
   const rows = tables.flatMap(rowsOf).filter(allows);
   const [row] = rows;
   if (row) {
     const answered = wanted.every(({ field }) => field in row || /schema|table/.test(field));
-    return exact && answered && wanted.some(({ field }) => field !== 'schema') ? true : undefined;
+    return exact && answered && wanted.some(({ field }) => field !== 'schema')
+      ? { value: true, isSure }
+      : undefined;
   }
   const unsure =
     tables.length === 0
       ? catalog.facts.hasOlderSchema
-      : tables.some((table) => !table.site || table.doubtful);
-  return unsure || wanted.length === 0 ? undefined : false;
+      : tables.some((table) => !table.site || isPartlyUnread(catalog, table));
+  return unsure || wanted.length === 0 ? undefined : { value: false, isSure };
 }
 
-export function decide(
-  session: Session,
-  condition: Condition,
-  knows?: Knowledge,
-): boolean | undefined {
+export function decide(session: Session, condition: Condition): Answer | undefined {
   if (condition.kind === 'unknown') return undefined;
-  if (condition.kind === 'known') return knows ? undefined : condition.value;
-  if (condition.kind === 'exists') return exists(session, condition, knows);
-  const answers = condition.terms.map((term) => decide(session, term, knows));
-  if (condition.kind === 'not') return answers[0] === undefined ? undefined : !answers[0];
+  if (condition.kind === 'known') return { value: condition.value, isSure: false };
+  if (condition.kind === 'exists') return exists(session, condition);
+  const answers = condition.terms.map((term) => decide(session, term));
+  if (condition.kind === 'not') return answers[0] && { ...answers[0], value: !answers[0].value };
   const decisive = condition.kind === 'or';
-  if (answers.includes(decisive)) return decisive;
-  return answers.includes(undefined) ? undefined : !decisive;
+  const deciding = answers.filter((answer) => answer?.value === decisive);
+  if (deciding.length > 0)
+    return { value: decisive, isSure: deciding.some((answer) => answer?.isSure) };
+  return answers.includes(undefined)
+    ? undefined
+    : { value: !decisive, isSure: answers.every((answer) => answer?.isSure) };
 }

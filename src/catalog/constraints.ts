@@ -1,12 +1,14 @@
 import { columnsIn, conjuncts, notNullColumn } from '../sql/expression';
 import type { AlterationOf, ConstraintDefinition, KeyKind } from '../sql/operations';
-import { changeColumn } from './columns';
+import { changeColumn } from './change-column';
+import { submit } from './checking';
 import { isStillEmpty, isUnfilled } from './data';
-import { checkEnumUse } from './enum-values';
+import { noteEnumUse } from './enum-values';
 import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
-import { addIndex, isPrebuilt, removeIndexes, updateIndex } from './indexes';
-import { bequeath, losersOf } from './inheritance';
+import { addIndex, isPrebuilt, noteIndexesGone, removeIndexes, updateIndex } from './indexes';
+import { keepInChildren, tablesLosing } from './inheritance';
 import type { Check, ForeignKey, Site, Table } from './model';
+import { useIndex, useTable } from './name-uses';
 import { chooseConstraintName } from './names';
 import {
   addNotNull,
@@ -15,14 +17,13 @@ import {
   setNotNull,
   validateNotNull,
 } from './not-null';
-import { vetConstraint } from './refusals/keys';
 import type { Session } from './session';
-import { columnNamed } from './table-facts';
+import { columnNamed, constraintsOf, isPublished } from './table-facts';
 
 type Definition<Kind> = ConstraintDefinition & { kind: Kind };
 
-/** How a constraint arrives. */
-export interface Arrival {
+/** Where a constraint is added. */
+export interface Addition {
   /** In CREATE TABLE, where there is nothing to check and NOT VALID is ignored. */
   withTable?: boolean;
   /** In the definition of a new column that is null in every row. */
@@ -30,12 +31,15 @@ export interface Arrival {
   only?: boolean;
 }
 
-function hasConstraint({ indexes, foreignKeys, checks }: Table, wanted: string | undefined) {
-  const keys = indexes.filter(({ constraint }) => constraint);
-  return [...keys, ...foreignKeys, ...checks].some(({ name }) => name === wanted);
-}
+const hasConstraint = (table: Table, wanted: string | undefined) =>
+  constraintsOf(table).some(({ name }) => name === wanted);
 
-function addKey(session: Session, table: Table, key: Definition<KeyKind>, arrival: Arrival): void {
+function addKey(
+  session: Session,
+  table: Table,
+  key: Definition<KeyKind>,
+  addition: Addition,
+): void {
   const { kind: constraint, usingIndex, deferrable } = key;
   const site = session.site(key.origin);
   const replaced = constraint === 'primary' ? primaryKeyOf(table) : undefined;
@@ -44,19 +48,19 @@ function addKey(session: Session, table: Table, key: Definition<KeyKind>, arriva
   if (replaced) removeIndexes(session, table, [replaced], site);
 
   const partitions = session.catalog.partitionsOf(table);
-  let index = table.indexes.find(({ name }) => name === usingIndex);
+  let index = useIndex(session, table, usingIndex);
   if (index) {
     index = { ...index, name: key.name ?? index.name, constraint, deferrable, site };
     updateIndex(session, table, index, index);
   } else {
-    const invalid = arrival.only && partitions.length > 0;
+    const invalid = addition.only && partitions.length > 0;
     const name = key.name ?? usingIndex;
     index = addIndex(session, table, { name, constraint, deferrable, invalid, ...key.index }, site);
   }
-  if (!arrival.withTable) {
+  if (!addition.withTable) {
     const builds =
       usingIndex === undefined &&
-      !(arrival.only && table.partitionBy) &&
+      !(addition.only && table.partitionBy) &&
       !isPrebuilt(partitions, index);
     session.record({ kind: 'addKey', site, table, index, builds });
   }
@@ -64,7 +68,7 @@ function addKey(session: Session, table: Table, key: Definition<KeyKind>, arriva
   for (const column of keyNames(index)) {
     setNotNull(session, table, column, site, {
       cause: usingIndex === undefined ? 'newKey' : 'primaryKey',
-      only: arrival.only,
+      only: addition.only,
     });
   }
 }
@@ -121,10 +125,10 @@ function addForeignKey(
   session: Session,
   table: Table,
   definition: Definition<'foreign'>,
-  { withTable, withEmptyColumn }: Arrival,
+  { withTable, withEmptyColumn }: Addition,
 ): void {
   const { columns, referencedColumns, notValid, notEnforced } = definition;
-  const referenced = session.table(definition.references);
+  const referenced = useTable(session, definition.references);
   const index = referencedKey(referenced, referencedColumns);
   const site = session.site(definition.origin);
   const key: ForeignKey = {
@@ -155,7 +159,7 @@ function addCheck(
   session: Session,
   table: Table,
   definition: Definition<'check'>,
-  arrival: Arrival,
+  addition: Addition,
 ) {
   const { expression, notValid, noInherit, notEnforced } = definition;
   const site = session.site(definition.origin);
@@ -167,16 +171,16 @@ function addCheck(
     name,
     site,
     expression,
-    validated: arrival.withTable === true || !notValid,
+    validated: addition.withTable === true || !notValid,
     noInherit,
     notEnforced,
   };
-  checkEnumUse(session, table, expression, site);
-  for (const member of noInherit ? [table] : session.family(table)) {
+  noteEnumUse(session, table, expression, site);
+  for (const member of noInherit ? [table] : session.catalog.family(table)) {
     const own = member.id === table.id ? check : { ...check, inherited: true };
     if (!hasConstraint(member, name)) session.save({ ...member, checks: [...member.checks, own] });
   }
-  if (arrival.withTable) return;
+  if (addition.withTable) return;
   const emptyColumn = conjuncts(expression)
     .map((term) => columnNamed(table, notNullColumn(term)))
     .find((column) => column && isUnfilled(session, table, column));
@@ -187,10 +191,14 @@ export function addConstraint(
   session: Session,
   target: Table,
   definition: ConstraintDefinition,
-  arrival: Arrival,
+  addition: Addition,
 ): void {
-  if (session.hearing)
-    vetConstraint(session.hearing, session.current(target), definition, arrival.withTable);
+  submit(session, {
+    kind: 'constraint',
+    table: session.current(target),
+    constraint: definition,
+    withTable: addition.withTable ?? false,
+  });
   if (hasConstraint(session.current(target), definition.name)) {
     // A DO block may catch the error. Elsewhere the statement worked, so the name was free.
     if (session.step.block) return;
@@ -199,24 +207,24 @@ export function addConstraint(
   const table = session.current(target);
   switch (definition.kind) {
     case 'foreign':
-      return addForeignKey(session, table, definition, arrival);
+      return addForeignKey(session, table, definition, addition);
     case 'check':
-      return addCheck(session, table, definition, arrival);
+      return addCheck(session, table, definition, addition);
     case 'notNull':
-      return addNotNull(session, table, definition, arrival.withTable);
+      return addNotNull(session, table, definition, addition.withTable);
     default:
-      return addKey(session, table, definition, arrival);
+      return addKey(session, table, definition, addition);
   }
 }
 
 /** Also removes their parts in partitions. */
-export function removeForeignKeys(session: Session, table: Table, doomed: ForeignKey[]): void {
-  if (doomed.length === 0) return;
-  const ids = new Set<number | undefined>(doomed.map(({ id }) => id));
+export function removeForeignKeys(session: Session, table: Table, dropped: ForeignKey[]): void {
+  if (dropped.length === 0) return;
+  const ids = new Set<number | undefined>(dropped.map(({ id }) => id));
   session.update(table, ({ foreignKeys }) => ({
     foreignKeys: foreignKeys.filter(({ id }) => !ids.has(id)),
   }));
-  for (const { references } of doomed) {
+  for (const { references } of dropped) {
     session.lock(session.catalog.table(references), 'ACCESS EXCLUSIVE', false);
   }
   for (const partition of session.catalog.partitionsOf(table)) {
@@ -237,8 +245,8 @@ function changeCheck(
   const members = isAlone
     ? [table]
     : change
-      ? session.family(table)
-      : losersOf(session, table, 'checks', name, only);
+      ? session.catalog.family(table)
+      : tablesLosing(session, table, 'checks', name, only);
   for (const member of members.map((each) => session.current(each))) {
     if (!member.checks.some((check) => check.name === name)) continue;
     const checks = member.checks.flatMap((check) =>
@@ -268,9 +276,10 @@ export function dropConstraint(
 ): void {
   const table = session.current(target);
   const keys = table.indexes.filter((index) => index.constraint && index.name === name);
+  if (hasConstraint(table, name)) session.noteRemoval('constraint', name, { place: table.id });
   removeIndexes(session, table, keys, site);
   if (!table.site && !table.replicaIdentity && keys.length === 0 && name.endsWith('_pkey')) {
-    const published = table.published ?? session.catalog.facts.publishesAllTables;
+    const published = isPublished(session.catalog, table);
     session.record({ kind: 'dropReplicaIdentity', site, table, key: name, published });
   }
   removeForeignKeys(
@@ -282,9 +291,10 @@ export function dropConstraint(
     changeCheck(session, table, name, undefined, only);
   else if (keys.length === 0) {
     const required = notNullConstraintNamed(table, name);
-    if (required) dropNotNull(session, only ? [table] : session.family(table), required.name);
+    if (required)
+      dropNotNull(session, only ? [table] : session.catalog.family(table), required.name);
   }
-  if (only) bequeath(session, table, 'checks', name);
+  if (only) keepInChildren(session, table, 'checks', name);
 }
 
 /** Only a foreign key can be deferred or switched off. Enforcing it checks every row. */
@@ -294,7 +304,7 @@ export function alterConstraint(
   { name, enforced, deferred, origin }: AlterationOf<'alterConstraint'>,
 ): void {
   const key = table.foreignKeys.find((candidate) => candidate.name === name);
-  for (const member of key && deferred !== undefined ? session.family(table) : [])
+  for (const member of key && deferred !== undefined ? session.catalog.family(table) : [])
     changeForeignKey(session, member, name, { deferred });
   if (!key || enforced === undefined || !key.notEnforced === enforced) return;
   const referenced = session.catalog.table(key.references);
@@ -320,6 +330,9 @@ export function validateConstraint(session: Session, table: Table, name: string,
 export function renameConstraint(session: Session, table: Table, name: string, to: string): void {
   const index = table.indexes.find((each) => each.constraint && each.name === name);
   const required = notNullConstraintNamed(table, name);
+  if (hasConstraint(table, name))
+    session.noteRemoval('constraint', name, { place: table.id, renamedTo: to });
+  if (index) noteIndexesGone(session, [index], true, to);
   if (index) updateIndex(session, table, index, { name: to });
   else if (required) changeColumn(session, [table], required.name, { notNullName: to });
   else if (table.checks.some((check) => check.name === name))

@@ -1,31 +1,17 @@
-import type { ConstraintDefinition, LikeClause, Name, OperationOf } from '../sql/operations';
-import { TEMPORARY_SCHEMA } from './catalog';
+/** Applies CREATE TABLE, with what it inherits and copies. */
+import type { ConstraintDefinition, LikeClause, OperationOf } from '../sql/operations';
+import { submit } from './checking';
 import { defineColumn } from './columns';
 import { addConstraint } from './constraints';
-import { removeTable } from './drop';
-import { checkEnumUse } from './enum-values';
+import { isPartlyUnread } from './doubts';
+import { noteEnumUse } from './enum-values';
 import { keyNames, predicateText } from './index-facts';
 import { addIndex } from './indexes';
 import type { Check, Column, Site, Table } from './model';
+import { newRelation, noteNewRelation } from './new-relations';
 import { createHypertable, joinPartition } from './partitions';
-import { defineView, runQuery } from './queries';
+import { noteSerial } from './sequences';
 import type { Session } from './session';
-import { columnNamed } from './table-facts';
-import { resolveType } from './type-facts';
-
-/** Frees the name for a new relation. Returns false if the statement leaves the old one instead. */
-function makeRoom(session: Session, name: Name, ifNotExists: boolean): boolean {
-  const old = session.catalog.owner(session.schemaFor(name), name.name);
-  if (old?.name !== name.name) return !(old && ifNotExists);
-  // A DO block may catch the error. Elsewhere the statement worked, so the name was free.
-  if (ifNotExists || session.step.block) return false;
-  removeTable(session, old);
-  return true;
-}
-
-function nameFor(name: Name, temporary: boolean): Name {
-  return temporary ? { ...name, schema: TEMPORARY_SCHEMA } : name;
-}
 
 /** Without `like`, it is for a child of the column's table. */
 function copyColumn(column: Column, site: Site, copied?: LikeClause): Column {
@@ -101,9 +87,11 @@ export function distinctKeys(constraints: ConstraintDefinition[]): ConstraintDef
 
 export function createTable(session: Session, operation: OperationOf<'createTable'>): void {
   const { elements, constraints, partitionOf, persistence } = operation;
-  const name = nameFor(operation.table, persistence === 'temporary');
-  if (!makeRoom(session, name, operation.ifNotExists)) return;
   const site = session.site();
+  const blank = newRelation(session, operation, site);
+  if (!blank) return;
+
+  const server = session.catalog.object('server', operation.server ?? '');
   const parents = operation.inherits.concat(partitionOf ?? []).map((each) => session.table(each));
   const columns = new Map<string, Column>();
   const rowType = operation.ofType && session.findComposite(operation.ofType, true);
@@ -132,25 +120,28 @@ export function createTable(session: Session, operation: OperationOf<'createTabl
     checks.set(check.name, { ...check, validated: true, inherited: false });
   }
   const table = session.save({
-    ...session.blankTable(name, operation.relation, site),
+    ...blank,
+    dependencies: server && session.knows.object(server) ? [{ on: server.id }] : [],
     columns: [...columns.values()],
     checks: [...checks.values()],
     ofType: rowType?.id,
     moreColumns:
       (operation.ofType !== undefined && !rowType) ||
       sources.some(({ moreColumns }) => moreColumns),
-    doubtful: likes.some(
-      ({ indexes, source }) => indexes && (source.doubtful === true || !source.site),
-    ),
     unlogged: persistence === 'unlogged',
     partitionBy: operation.partitionBy,
     strategy: operation.strategy,
+    bound: operation.bound,
     defaultPartition: operation.bound?.kind === 'default',
     inherits: partitionOf ? undefined : parents.map(({ id }) => id),
   });
+  const copiesUnseen = ({ indexes, source }: (typeof likes)[number]) =>
+    indexes && (!source.site || isPartlyUnread(session.catalog, source));
+  if (likes.some(copiesUnseen)) session.doubts.addUnread(table);
   if (partitionOf && parents[0]) joinPartition(session, parents[0], table, site);
   for (const column of table.columns) {
-    checkEnumUse(session, table, column.default, column.site ?? site, column.name);
+    noteEnumUse(session, table, column.default, column.site ?? site, column.name);
+    noteSerial(session, table, column);
   }
 
   // The order decides which of two equal generated names gets a number.
@@ -174,51 +165,12 @@ export function createTable(session: Session, operation: OperationOf<'createTabl
       defaultIndexes: true,
     });
   }
-}
 
-/** CREATE TABLE AS, views, and the other relations whose columns aren't written out. */
-export function createFromQuery(session: Session, operation: OperationOf<'createFromQuery'>): void {
-  const { relation, columnNames, withData, query } = operation;
-  const name = nameFor(operation.table, operation.temporary);
-  const known = (names: Name[]) => names.flatMap((each) => session.findTable(each, true) ?? []);
-  const reads = known(operation.reads);
-  const site = session.site();
-  let moreColumns = false as boolean;
-  const columns = operation.columns
-    .flatMap((column): Pick<Column, 'name' | 'type'>[] => {
-      if ('allOf' in column) {
-        const tables = known(column.allOf);
-        moreColumns ||= tables.length < Math.max(1, column.allOf.length);
-        moreColumns ||= tables.some((table) => table.moreColumns);
-        return tables.flatMap((table) => table.columns);
-      }
-      const { from } = column;
-      const type = column.type
-        ? resolveType(session, column.type)
-        : known(from?.tables ?? [])
-            .map((table) => columnNamed(table, from?.column)?.type)
-            .find(Boolean);
-      return [{ name: column.name, type }];
-    })
-    .map(({ name, type }, at) => ({ name: columnNames[at] ?? name, type, notNull: false, site }));
-  const shape = {
-    columns: [...new Map(columns.map((column) => [column.name, column])).values()],
-    moreColumns,
-    reads: relation === 'table' ? undefined : reads.map(({ id }) => id),
-    definition: relation === 'table' ? undefined : defineView(session, query),
-  };
-  if (!makeRoom(session, name, operation.ifNotExists)) {
-    // For a view, `ifNotExists` stands for OR REPLACE.
-    const old = relation === 'view' && operation.ifNotExists && session.findTable(name);
-    if (old && old.kind === 'view') session.save({ ...old, ...shape });
-    return;
+  noteNewRelation(session, operation, table);
+  // What it took from a table in doubt is in doubt too.
+  for (const source of operation.ofType ? [rowType] : sources) {
+    if (!source || !session.knows.allColumns(source)) session.doubts.addTable(table);
+    else if (!session.knows.allKeys(source)) session.doubts.addKeys(table);
   }
-  if (withData && relation === 'table') runQuery(session, 'CREATE TABLE AS', query);
-  if (withData && relation === 'materializedView')
-    runQuery(session, 'CREATE MATERIALIZED VIEW', query);
-  session.save({
-    ...session.blankTable(name, relation, site),
-    ...shape,
-    filled: relation === 'table' && withData,
-  });
+  submit(session, { kind: 'created', table: session.current(table), operation });
 }

@@ -1,6 +1,7 @@
 /** The schema as plain data, in the shape that `schema --json` prints. */
 import { describeExpression } from '../sql/expression';
 import type { Catalog } from './catalog';
+import { isPartlyUnread } from './doubts';
 import { isIndexed, keyNames, primaryKeyOf } from './index-facts';
 import type { Table } from './model';
 import { tableName } from './table-facts';
@@ -47,7 +48,7 @@ function describeTable(catalog: Catalog, table: Table) {
     })),
     partitionBy: table.partitionBy?.map(describeExpression) ?? null,
     partitionOf: nameOf(table.partitionOf),
-    complete: table.site !== undefined && !table.doubtful && !table.moreColumns,
+    complete: table.site !== undefined && !isPartlyUnread(catalog, table) && !table.moreColumns,
   };
 }
 

@@ -1,20 +1,68 @@
-/** A history that works has CASCADE wherever something depends on what it drops, so drops cascade. */
-import { columnsIn, functionsIn } from '../sql/expression';
-import type { Expression, Name, OperationOf } from '../sql/operations';
+/**
+ * Drops records, and follows the dependencies to all that goes with them. A history that works has
+ * CASCADE wherever something depends on what it drops, so views and the like go without it too.
+ */
+import { columnsIn, walk } from '../sql/expression';
+import type { Expression, OperationOf } from '../sql/operations';
+import type { Catalog } from './catalog';
 import { removeColumn } from './column-dependants';
-import { changeColumn } from './columns';
 import { removeForeignKeys } from './constraints';
 import { expressionsOf } from './index-facts';
-import { removeIndexes } from './indexes';
-import type { Id, Table, UserType } from './model';
+import { noteIndexesGone } from './indexes';
+import type { CatalogRecord, Id, Index, Table, User, UserType } from './model';
+import { isObject, isRoutine, isTable, placeOf } from './records';
+import { noteSequenceGone, removeSequence } from './sequences';
 import type { Session } from './session';
+import { findOwnType } from './type-facts';
 
-export function removeTable(session: Session, table: Table): void {
-  const { catalog } = session;
-  if (!catalog.table(table.id)) return;
-  const dependants = [...catalog.childrenOf(table), ...catalog.viewsReading(table)];
-  catalog.remove(table);
-  for (const other of catalog.tablesReferencing(table)) {
+/** Doubts the defaults, checks and indexes that name a function or a type, as the catalog may still have them. */
+export function doubtStored(
+  { catalog, doubts }: Session,
+  kind: 'call' | 'cast',
+  name: string,
+): void {
+  const has = (value: Expression | undefined) =>
+    value !== undefined &&
+    [...walk(value)].some(
+      (part) => part.kind === kind && (part.kind === 'cast' ? part.type : part).name === name,
+    );
+  for (const table of catalog.tablesDependingOn(kind, name)) {
+    const stored = [
+      ...table.checks.map(({ expression }) => expression),
+      ...table.indexes.flatMap(expressionsOf),
+    ];
+    if (stored.some(has)) doubts.addKeys(table);
+    if (table.partitionBy?.some(has)) doubts.addName(table.name);
+    for (const column of table.columns)
+      if (has(column.default ?? column.generatedFrom)) doubts.addColumn(table, column.name);
+  }
+}
+
+/** Doubts the views and objects that call a function of that name, and so may have gone with it. */
+export function doubtCallers({ catalog, doubts }: Session, name: string): void {
+  for (const caller of catalog.dependantsOf('call', name)) {
+    if (!isTable(caller)) doubts.addName(caller.name, ['attachments']);
+    else if (caller.calls.includes(name)) doubts.addDropped('views');
+  }
+}
+
+/** Notes that a record's name is gone. */
+export function noteGone(session: Session, record: CatalogRecord, renamedTo?: string): void {
+  const { name } = record;
+  if (isObject(record))
+    session.noteRemoval(record.kind, name, { place: placeOf(record), renamedTo });
+  else if (!isRoutine(record))
+    session.noteRemoval(
+      isTable(record) && record.kind !== 'compositeType' ? 'table' : 'type',
+      name,
+      { renamedTo },
+    );
+  else if (!session.catalog.function(name)) session.noteRemoval('function', name, { renamedTo });
+}
+
+/** Removes the foreign keys that refer to a table that has gone. */
+function detachTable(session: Session, table: Table): void {
+  for (const other of session.catalog.tablesReferencing(table)) {
     session.lock(other, 'ACCESS EXCLUSIVE', false);
     removeForeignKeys(
       session,
@@ -22,90 +70,154 @@ export function removeTable(session: Session, table: Table): void {
       other.foreignKeys.filter((key) => key.references === table.id),
     );
   }
-  for (const dependant of dependants) removeTable(session, dependant);
-  if (catalog.ledger.rowTypes.get(table.id)) removeUsesOfType(session, table.id);
 }
 
-function dropTable(session: Session, table: Table, ifExists: boolean): void {
-  if (table.kind === 'table') {
+/** Removes the columns of a type, and returns the records that can't do without it as a whole. */
+function removeUsesOfType(session: Session, id: Id): CatalogRecord[] {
+  return session.catalog.dependantsOf('type', id).filter((user) => {
+    if (!isTable(user)) return true;
+    const names = user.columns.filter(({ type }) => type?.id === id).map(({ name }) => name);
+    const isKey = user.partitionBy?.flatMap(columnsIn).some((name) => names.includes(name));
+    for (const name of isKey ? [] : names) removeColumn(session, user, name, session.site());
+    return isKey;
+  });
+}
+
+/** Removes a record. Returns those that depend on it, and are still there. */
+function removeOne(session: Session, record: CatalogRecord, keepsColumns = false): CatalogRecord[] {
+  const { catalog } = session;
+  catalog.remove(record);
+  if (isTable(record)) detachTable(session, record);
+  return [
+    ...catalog.dependantsOf('parent', record.id),
+    // A publication only loses the table.
+    ...catalog.usersOf(record).filter(({ kind }) => kind !== 'publication'),
+    ...(keepsColumns ? [] : removeUsesOfType(session, record.id)),
+  ];
+}
+
+/** Removes records that go along with another, and then those that depend on them. */
+export function removeDependants(session: Session, records: readonly CatalogRecord[]): void {
+  const { catalog, knows, doubts } = session;
+  const queue = new Set(records.map(({ id }) => id));
+  for (const id of queue) {
+    const record = catalog.record(id);
+    if (!record) continue;
+    const isSure = session.takesEffect && knows.record(record);
+    for (const dependant of removeOne(session, record)) queue.add(dependant.id);
+    if (isSure) noteGone(session, record);
+    else doubts.addName(record.name, isRoutine(record) ? ['functions'] : ['views', 'attachments']);
+    if (!isRoutine(record)) continue;
+    doubtStored(session, 'call', record.name);
+    doubtCallers(session, record.name);
+  }
+}
+
+/** With `keepsColumns`, columns and types stay though their type goes. */
+export function removeWithDependants(
+  session: Session,
+  record: CatalogRecord,
+  keepsColumns = false,
+): void {
+  if (session.catalog.record(record.id))
+    removeDependants(session, removeOne(session, record, keepsColumns));
+}
+
+/** Removes what uses a column that is being dropped. Only statistics go without CASCADE. */
+export function removeUsersOfColumn(
+  session: Session,
+  table: Table,
+  column: string,
+  cascade: boolean,
+): void {
+  const { catalog, doubts } = session;
+  const users = catalog.usersOf(table, column);
+  removeDependants(
+    session,
+    users.filter(({ kind }) => (cascade ? kind !== 'publication' : kind === 'statistics object')),
+  );
+  // Those whose use of the column couldn't be traced may have gone too.
+  for (const { name, dependencies } of cascade ? catalog.usersOf(table) : [])
+    if (dependencies.some(({ on }) => on === table.id))
+      doubts.addName(name, ['views', 'attachments']);
+}
+
+/** The views that rely on a primary key for their GROUP BY. */
+export function usersOfKey(catalog: Catalog, table: Table, { id }: Index): User[] {
+  return catalog
+    .usersOf(table)
+    .filter(({ dependencies }) => dependencies.some(({ key }) => key === id));
+}
+
+export function dropTable(session: Session, table: Table, ifExists: boolean): void {
+  const { catalog } = session;
+  if (table.kind === 'table')
     session.record({ kind: 'dropTable', site: session.site(), table, ifExists });
-  }
   // With IF EXISTS, a table that the history never met is most often not there.
-  if (!session.catalog.table(table.id)) session.save(table);
-  else session.lock(table, 'ACCESS EXCLUSIVE');
-  for (const id of [table.partitionOf, ...table.foreignKeys.map((key) => key.references)]) {
-    session.lock(session.catalog.table(id), 'ACCESS EXCLUSIVE', false);
-  }
-  removeTable(session, table);
+  const isMet = catalog.table(table.id) !== undefined;
+  if (isMet) session.lock(table, 'ACCESS EXCLUSIVE');
+  else session.save(table);
+  for (const id of [table.partitionOf, ...table.foreignKeys.map((key) => key.references)])
+    session.lock(catalog.table(id), 'ACCESS EXCLUSIVE', false);
+  if (isMet) noteGone(session, table);
+  noteIndexesGone(session, table.indexes, session.knows.key(table, table));
+  for (const column of table.columns) noteSequenceGone(session, table, column);
+  removeWithDependants(session, table);
 }
 
 export function dropRelation(session: Session, operation: OperationOf<'dropRelation'>): void {
-  const { relation, names, ifExists } = operation;
+  const { relation, names, ifExists, cascade } = operation;
   const tables = names.map((name) => {
     if (relation !== 'table') return session.findTable(name, !ifExists);
     return ifExists ? session.tableIfExists(name) : session.table(name);
   });
-  for (const table of tables) if (table?.kind === relation) dropTable(session, table, ifExists);
-}
-
-/** Removes the types and the columns that can't do without a type, or a relation's row type. */
-function removeUsesOfType(session: Session, id: Id): void {
-  const { catalog } = session;
-  for (const type of catalog.types()) {
-    if ('base' in type && type.base.id === id) removeType(session, type, true);
-  }
-  for (const table of catalog.tables()) {
-    const doomed = table.columns.filter(({ type }) => type?.id === id).map(({ name }) => name);
-    const isKey = table.partitionBy?.flatMap(columnsIn).some((name) => doomed.includes(name));
-    if (isKey) removeTable(session, table);
-    else for (const name of doomed) removeColumn(session, table, name, session.site());
+  if (relation === 'sequence') for (const { name } of names) removeSequence(session, name, cascade);
+  for (const table of tables) {
+    if (table?.kind !== relation) continue;
+    // A view may have the row type in a place that isn't followed.
+    if (cascade && session.catalog.dependantsOf('type', table.id).length > 0)
+      session.doubts.addDropped('views', 'attachments');
+    dropTable(session, table, ifExists);
   }
 }
 
-function removeType(session: Session, { id, kind }: UserType, cascade: boolean): void {
-  session.catalog.removeType(id);
-  // A multirange goes with its range.
-  if (cascade || kind === 'range') removeUsesOfType(session, id);
+/** The type, and the types that contain it at any depth. */
+export function typesContaining(
+  catalog: Catalog,
+  id: Id,
+  follows: (outer: CatalogRecord, inner: Id) => boolean = () => true,
+): Set<Id> {
+  const ids = new Set([id]);
+  for (const inner of ids)
+    for (const outer of catalog.dependantsOf('type', inner))
+      if (follows(outer, inner)) ids.add(outer.id);
+  return ids;
 }
 
-export function dropType(session: Session, name: Name, cascade: boolean): void {
-  const type = session.findType(name);
-  const composite = type ? undefined : session.findComposite(name);
-  if (type) removeType(session, type, cascade);
-  if (composite) removeTable(session, composite);
+/** What CASCADE may take with a type, beyond what the dependencies show. */
+function doubtUsersOfType(session: Session, type: Table | UserType): void {
+  const { catalog, doubts } = session;
+  doubts.addDropped('views', 'attachments');
+  for (const id of typesContaining(catalog, type.id))
+    doubtStored(session, 'cast', catalog.record(id)?.name ?? '');
+  if (!findOwnType(session, type) || doubts.timeOf('renamed', type.id)) doubts.addDropped('keys');
 }
 
-export function dropFunction(session: Session, { name }: Name, cascade: boolean): void {
-  session.catalog.setFunction(name, undefined);
-  if (!cascade) return;
-  const calls = (expression: Expression | undefined) =>
-    expression !== undefined && functionsIn(expression).includes(name);
-  for (const table of session.catalog.tables()) {
-    const site = session.site();
-    removeIndexes(
-      session,
-      table,
-      table.indexes.filter((index) => expressionsOf(index).some(calls)),
-      site,
+export function dropTypes(session: Session, { names, cascade }: OperationOf<'dropType'>): void {
+  const { catalog, knows, doubts } = session;
+  for (const name of names) {
+    const [type, anywhere] = [false, true].map(
+      (certain) => session.findType(name, certain) ?? session.findComposite(name, certain),
     );
-    if (table.checks.some(({ expression }) => calls(expression))) {
-      session.update(table, ({ checks }) => ({
-        checks: checks.filter(({ expression }) => !calls(expression)),
-      }));
+    if (type) {
+      if (cascade) doubtUsersOfType(session, type);
+      noteGone(session, type);
+      // A multirange goes with its range.
+      removeWithDependants(session, type, !cascade && type.kind !== 'range' && !isTable(type));
+      continue;
     }
-    for (const column of table.columns) {
-      if (calls(column.generatedFrom)) removeColumn(session, table, column.name, site);
-      if (calls(column.default))
-        changeColumn(session, [table], column.name, { default: undefined });
-    }
+    if (anywhere) doubts.addName(name.name);
+    const isAbsent = knows.name(name.name) && knows.seesAll() && !catalog.facts.hasOlderSchema;
+    if (cascade && !isAbsent) doubts.addDropped('everything');
   }
-}
-
-export function dropSchema(session: Session, { name }: Name): void {
-  const { catalog } = session;
-  for (const table of catalog.tables()) {
-    if (table.schema === name && catalog.table(table.id))
-      dropTable(session, session.current(table), false);
-  }
-  for (const type of catalog.types()) if (type.schema === name) removeType(session, type, true);
 }

@@ -1,7 +1,6 @@
 /** What became of a column that a table no longer has. */
 import type { Catalog } from './catalog';
 import type { FormerColumn, Table } from './model';
-import { keyOf } from './refusals/ledger';
 import { columnNamed } from './table-facts';
 
 export interface Fate {
@@ -12,12 +11,13 @@ export interface Fate {
 }
 
 /** Undefined unless the history took the name away, and nothing unread may have brought it back. */
-export function fateOf({ ledger }: Catalog, table: Table, name: string): Fate | undefined {
-  const { id, formerColumns = [], doubtful } = table;
+export function fateOf({ doubts }: Catalog, table: Table, name: string): Fate | undefined {
+  const { id, formerColumns = [] } = table;
   const lost = formerColumns.findLast((former) => former.name === name);
-  if (!lost || doubtful || columnNamed(table, name)) return undefined;
-  const isDoubted = ledger.doubts.get(keyOf(id)) ?? ledger.doubts.get(keyOf(id, 'column', name));
-  if (isDoubted || lost.site.order < (ledger.fog.get('everything') ?? 0)) return undefined;
+  if (!lost || columnNamed(table, name)) return undefined;
+  const isDoubted =
+    doubts.timeOf('unread', id) || doubts.timeOf('table', id) || doubts.timeOf('column', id, name);
+  if (isDoubted || lost.site.order < doubts.timeOf('changed', 'everything')) return undefined;
   const later = formerColumns.slice(formerColumns.indexOf(lost) + 1);
   return { lost, last: later.reduce((last, next) => (next.name === last.to ? next : last), lost) };
 }

@@ -1,5 +1,6 @@
 /** When one index makes another unnecessary. */
 import type { Catalog } from './catalog';
+import { isPartlyUnread } from './doubts';
 import {
   indexesStartingWith,
   keyColumn,
@@ -68,7 +69,7 @@ function outranks(catalog: Catalog, table: Table, a: Index, b: Index): boolean {
 
 /** The index that makes this one unnecessary, and is itself worth keeping. */
 export function coveringIndex(catalog: Catalog, table: Table, index: Index): Index | undefined {
-  if (table.doubtful) return undefined;
+  if (isPartlyUnread(catalog, table)) return undefined;
   const [first] = index.keys;
   const cover = indexesStartingWith(table, first && keyColumn(first)).find(
     (other) =>

@@ -1,5 +1,5 @@
 import type { IndexDefinition, IndexElement, Name, OperationOf } from '../sql/operations';
-import { checkEnumUse } from './enum-values';
+import { noteEnumUse } from './enum-values';
 import {
   isIndexed,
   keyColumn,
@@ -12,7 +12,7 @@ import {
 import type { Index, Site, Table } from './model';
 import { chooseIndexName, indexColumnNames } from './names';
 import type { Session } from './session';
-import { columnNamed } from './table-facts';
+import { columnNamed, isPublished } from './table-facts';
 import { isBuiltIn } from './type-facts';
 
 type NewIndex = IndexDefinition & Partial<Omit<Index, keyof IndexDefinition>>;
@@ -113,24 +113,39 @@ export function extendIndex(session: Session, index: Index, partition: Table, si
   else addIndex(session, partition, part, site);
 }
 
+/** A doubted index may be on another table, and that of a doubted table be gone already. */
+export function noteIndexesGone(
+  session: Session,
+  indexes: readonly Index[],
+  isSure = true,
+  renamedTo?: string,
+): void {
+  for (const { name } of indexes) {
+    const isKnown = isSure && session.knows.name(name);
+    session.noteRemoval('table', name, { renamedTo });
+    if (!isKnown) session.doubts.addName(name, ['keys']);
+  }
+}
+
 /** Also removes their parts in partitions, and the foreign keys that rest on them. */
-export function removeIndexes(session: Session, table: Table, doomed: Index[], site: Site): void {
-  if (doomed.length === 0) return;
+export function removeIndexes(session: Session, table: Table, dropped: Index[], site: Site): void {
+  if (dropped.length === 0) return;
   const { catalog } = session;
-  const ids = new Set<number | undefined>(doomed.map(({ id }) => id));
+  const ids = new Set<number | undefined>(dropped.map(({ id }) => id));
   const before = session.current(table);
   const after = { ...before, indexes: before.indexes.filter(({ id }) => !ids.has(id)) };
   const foreignKeys = before.foreignKeys.map((key) =>
-    doomed.some((index) => servesForeignKey(index, key)) && !isIndexed(after, key)
+    dropped.some((index) => servesForeignKey(index, key)) && !isIndexed(after, key)
       ? { ...key, uncoveredAt: site }
       : key,
   );
   const keyDroppedAt = ids.has(primaryKeyOf(before)?.id ?? 0) ? site : before.keyDroppedAt;
   session.save({ ...after, foreignKeys, keyDroppedAt });
+  noteIndexesGone(session, dropped);
 
   const index = replicaIndexOf(before);
   if (index && ids.has(index.id) && index.parent === undefined) {
-    const published = before.published ?? catalog.facts.publishesAllTables;
+    const published = isPublished(catalog, before);
     session.record({
       kind: 'dropReplicaIdentity',
       site,
@@ -143,7 +158,7 @@ export function removeIndexes(session: Session, table: Table, doomed: Index[], s
     const parts = partition.indexes.filter(({ parent }) => ids.has(parent));
     removeIndexes(session, partition, parts, site);
   }
-  if (!doomed.some(({ unique }) => unique)) return;
+  if (!dropped.some(({ unique }) => unique)) return;
   for (const referencing of catalog.tablesReferencing(table)) {
     const kept = referencing.foreignKeys.filter(({ referencedIndex }) => !ids.has(referencedIndex));
     if (kept.length < referencing.foreignKeys.length) {
@@ -158,7 +173,8 @@ export function createIndex(session: Session, operation: OperationOf<'createInde
   const table = session.table(operation.table);
   const site = session.site();
   session.lock(table, concurrently ? 'SHARE UPDATE EXCLUSIVE' : 'SHARE');
-  checkEnumUse(session, table, definition.predicate, site);
+  session.pendingEvents.delete(table.id);
+  noteEnumUse(session, table, definition.predicate, site);
 
   // Without IF NOT EXISTS the statement worked all the same, so the name must have been free.
   const guarded = ifNotExists || session.step.block !== undefined;

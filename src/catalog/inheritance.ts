@@ -1,20 +1,21 @@
 /** What a table has from its parents, and what it keeps when they lose it or it leaves them. */
 import type { AlterationOf } from '../sql/operations';
 import type { Table } from './model';
+import { useTable } from './name-uses';
 import type { Session } from './session';
 
 /** The lists whose items a child takes from its parents, by name. */
-type Heritage = 'columns' | 'checks';
+type InheritedList = 'columns' | 'checks';
 
-const itemOf = (table: Table, list: Heritage, name: string) =>
+const itemOf = (table: Table, list: InheritedList, name: string) =>
   table[list].find((each) => each.name === name);
 
 function keepAsOwn(
   session: Session,
   table: Table,
-  keeps: (list: Heritage, name: string) => boolean,
+  keeps: (list: InheritedList, name: string) => boolean,
 ): void {
-  const own = <Item extends { name: string }>(list: Heritage, item: Item) =>
+  const own = <Item extends { name: string }>(list: InheritedList, item: Item) =>
     keeps(list, item.name) ? { ...item, inherited: false } : item;
   session.update(table, ({ columns, checks }) => ({
     columns: columns.map((column) => own('columns', column)),
@@ -23,35 +24,40 @@ function keepAsOwn(
 }
 
 /** The table, and those below it that lose a column or a check with it. Under ONLY, its children keep theirs. */
-export function losersOf(
+export function tablesLosing(
   session: Session,
   table: Table,
-  list: Heritage,
+  list: InheritedList,
   name: string,
   only = false,
 ): Table[] {
   const { catalog } = session;
-  const losers = new Map([[table.id, table]]);
-  for (const parent of losers.values()) {
+  const losing = new Map([[table.id, table]]);
+  for (const parent of losing.values()) {
     for (const child of catalog.childrenOf(parent)) {
       const others = (child.inherits ?? []).flatMap((id) =>
-        losers.has(id) ? [] : (catalog.table(id) ?? []),
+        losing.has(id) ? [] : (catalog.table(id) ?? []),
       );
       if (only || (child.inherits?.length && !itemOf(child, list, name)?.inherited)) continue;
-      if (!others.some((other) => itemOf(other, list, name))) losers.set(child.id, child);
+      if (!others.some((other) => itemOf(other, list, name))) losing.set(child.id, child);
     }
   }
-  return [...losers.values()];
+  return [...losing.values()];
 }
 
 /** What a parent drops under ONLY becomes its children's own. */
-export function bequeath(session: Session, parent: Table, list: Heritage, name: string): void {
+export function keepInChildren(
+  session: Session,
+  parent: Table,
+  list: InheritedList,
+  name: string,
+): void {
   for (const child of session.catalog.childrenOf(parent))
     keepAsOwn(session, child, (kind, each) => kind === list && each === name);
 }
 
 /** For a table that has just left a parent. */
-export function emancipate(session: Session, table: Table): void {
+export function keepAfterLeaving(session: Session, table: Table): void {
   const parents = (session.current(table).inherits ?? []).flatMap(
     (id) => session.catalog.table(id) ?? [],
   );
@@ -63,8 +69,8 @@ export function setParent(
   table: Table,
   { kind, parent }: AlterationOf<'inherit' | 'noInherit'>,
 ): void {
-  const { id } = session.table(parent);
+  const { id } = useTable(session, parent);
   const others = (table.inherits ?? []).filter((each) => each !== id);
   session.save({ ...table, inherits: kind === 'inherit' ? [...others, id] : others });
-  if (kind === 'noInherit') emancipate(session, table);
+  if (kind === 'noInherit') keepAfterLeaving(session, table);
 }

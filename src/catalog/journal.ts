@@ -1,15 +1,16 @@
 /**
- * All that the catalog stores is in books, and the journal notes each write to one. So an edit replays
- * only the migrations from there on, the whole can be saved, and one can tell what a reader has seen.
+ * All that the catalog stores is in tracked maps, and the journal notes each write to one. So an edit
+ * replays only the migrations from there on, saving the maps saves everything, and the cache can tell
+ * what a reader has seen.
  */
 
 type Key = string | number;
 
-/** A book by its number, and a key in it. With no key, it is the whole book. */
-export type Read = [book: number, key?: Key];
+/** A map by its number, and a key in it. With no key, it is the whole map. */
+export type Read = [map: number, key?: Key];
 
 /** A map whose writes can be undone. */
-export class Book<Name extends Key, Value> {
+export class TrackedMap<Name extends Key, Value> {
   /** A deleted key stays, with no value, so that undoing the deletion keeps the order. */
   #values = new Map<Name, Value | undefined>();
   /** When each key was last written. Undoing leaves these alone, so they can only be too late. */
@@ -19,7 +20,7 @@ export class Book<Name extends Key, Value> {
   readonly #number: number;
 
   constructor(private readonly journal: Journal) {
-    this.#number = journal.books.push(this as unknown as Book<Key, unknown>) - 1;
+    this.#number = journal.maps.push(this as unknown as TrackedMap<Key, unknown>) - 1;
   }
 
   get size(): number {
@@ -50,7 +51,7 @@ export class Book<Name extends Key, Value> {
     const before = this.#values.get(key);
     if (before === value) return;
     const isNew = before === undefined && !this.#values.has(key);
-    this.journal.note(this as unknown as Book<Key, unknown>, key, before, isNew);
+    this.journal.note(this as unknown as TrackedMap<Key, unknown>, key, before, isNew);
     this.put(key, value, false);
     this.#times.set(key, (this.#lastTime = this.journal.time));
   }
@@ -79,36 +80,51 @@ export class Book<Name extends Key, Value> {
 }
 
 export class Journal {
-  readonly books: Book<Key, unknown>[] = [];
+  readonly maps: TrackedMap<Key, unknown>[] = [];
   /** The place in the history of the migration that is being applied. */
   time = 0;
   onRead: ((read: Read) => void) | undefined;
-  readonly #undo: { book: Book<Key, unknown>; key: Key; value: unknown; isNew: boolean }[] = [];
+  #isReadOnly = false;
+  readonly #undo: { map: TrackedMap<Key, unknown>; key: Key; value: unknown; isNew: boolean }[] =
+    [];
 
   get position(): number {
     return this.#undo.length;
   }
 
-  note(book: Book<Key, unknown>, key: Key, value: unknown, isNew: boolean): void {
-    this.#undo.push({ book, key, value, isNew });
+  note(map: TrackedMap<Key, unknown>, key: Key, value: unknown, isNew: boolean): void {
+    if (this.#isReadOnly) throw new Error('The catalog is read-only here.');
+    this.#undo.push({ map, key, value, isNew });
+  }
+
+  /** Runs code that must not change the catalog. */
+  readOnly<Result>(read: () => Result): Result {
+    this.#isReadOnly = true;
+    try {
+      return read();
+    } finally {
+      this.#isReadOnly = false;
+    }
   }
 
   rewind(position: number): void {
-    for (const { book, key, value, isNew } of this.#undo.splice(position).reverse())
-      book.put(key, value, isNew);
+    for (const { map, key, value, isNew } of this.#undo.splice(position).reverse())
+      map.put(key, value, isNew);
   }
 
   /** No later than this, unless the write came before the last `restore`. Then it is -1. */
-  writtenAt([book, key]: Read): number {
-    return this.books[book]?.writtenAt(key) ?? Infinity;
+  writtenAt([map, key]: Read): number {
+    return this.maps[map]?.writtenAt(key) ?? Infinity;
   }
 
   save(): Map<Key, unknown>[] {
-    return this.books.map(({ contents }) => contents);
+    return this.maps.map(({ contents }) => contents);
   }
 
   restore(saved: Map<Key, unknown>[]): void {
     this.#undo.length = 0;
-    this.books.forEach((book, at) => book.restore(saved[at] ?? new Map()));
+    this.maps.forEach((map, at) => map.restore(saved[at] ?? new Map()));
   }
 }
+
+export const keyOf = (...parts: (Key | undefined)[]): string => parts.join('\0');

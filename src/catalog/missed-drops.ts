@@ -1,15 +1,18 @@
 /** Notices where DROP … IF EXISTS finds nothing only because of the case of a name's letters. */
-import type { Name, Statement } from '../sql/operations';
+import type { Attachment } from '../sql/objects';
+import type { Name, Operation } from '../sql/operations';
 import type { Catalog } from './catalog';
 import type { ChangeOf } from './changes';
 import type { Id, Table } from './model';
+import { nounOf } from './records';
 import type { Session } from './session';
+import { constraintsOf } from './table-facts';
 
 /** The names of one kind that are like the given one, in a table or else in the whole database. */
 function spellingsOf(catalog: Catalog, noun: string, name: string, tableId?: Id): string[] {
   const table = catalog.table(tableId);
   const isLike = (other: string) => other.toLowerCase() === name.toLowerCase();
-  if (tableId !== undefined) return table ? partsOf(table, noun).filter(isLike) : [];
+  if (tableId !== undefined) return table ? namesIn(catalog, table, noun).filter(isLike) : [];
   const exists = (other: string) =>
     noun === 'function'
       ? catalog.function(other)
@@ -25,23 +28,21 @@ function spellingsOf(catalog: Catalog, noun: string, name: string, tableId?: Id)
 
 function kindOf(owner: Table | undefined, name: string): string | undefined {
   if (!owner?.site) return undefined;
-  return owner.name === name
-    ? owner.kind
-        .replace('View', ' view')
-        .replace('Table', ' table')
-        .replace('compositeType', 'type')
-    : 'index';
+  return owner.name !== name
+    ? 'index'
+    : owner.kind === 'compositeType'
+      ? 'type'
+      : nounOf(owner.kind);
 }
 
-function partsOf({ columns, indexes, foreignKeys, checks, attachments = [] }: Table, noun: string) {
-  if (noun === 'column') return columns.map(({ name }) => name);
-  if (noun === 'constraint')
-    return [...indexes.filter((index) => index.constraint), ...foreignKeys, ...checks].map(
-      ({ name }) => name,
-    );
-  return attachments.flatMap((each) =>
-    each.startsWith(`${noun} `) ? each.slice(noun.length + 1) : [],
-  );
+function namesIn(catalog: Catalog, table: Table, noun: string): string[] {
+  const parts =
+    noun === 'column'
+      ? table.columns
+      : noun === 'constraint'
+        ? constraintsOf(table)
+        : catalog.attachmentsOf(table, noun as Attachment);
+  return parts.map(({ name }) => name);
 }
 
 function note(
@@ -66,34 +67,24 @@ function note(
     });
 }
 
-/** Call it before the statement is applied. */
-export function noteMissedDrops(session: Session, { operations, demands = [] }: Statement): void {
-  for (const each of demands) {
-    if (each.kind === 'dropType' && each.ifExists) note(session, 'type', each.name.name);
-    if (each.kind === 'dropRoutine' && each.ifExists)
-      note(session, 'function', each.routine.name.name);
-    if (each.kind === 'drop' && each.ifExists && each.table)
-      note(session, each.object, each.name.name, each.table);
+/** Call it before the operation is applied. */
+export function noteMissedDrops(session: Session, operation: Operation): void {
+  for (const each of operation.kind === 'alterTable' ? operation.alterations : []) {
+    const table = 'table' in operation ? operation.table : undefined;
+    if (each.kind === 'dropColumn' && each.ifExists)
+      note(session, 'column', each.column, table, each.origin);
+    if (each.kind === 'dropConstraint' && each.ifExists)
+      note(session, 'constraint', each.name, table, each.origin);
   }
-  for (const operation of operations) {
-    if (
-      (operation.kind === 'dropIndex' || operation.kind === 'dropRelation') &&
-      operation.ifExists
-    ) {
-      const noun =
-        'relation' in operation
-          ? operation.relation.replace('View', ' view').replace('Table', ' table')
-          : 'index';
-      for (const { name } of operation.names) note(session, noun, name);
-    }
-    if (operation.kind !== 'alterTable') continue;
-    for (const each of operation.alterations) {
-      if (each.kind === 'dropColumn' && each.ifExists)
-        note(session, 'column', each.column, operation.table, each.origin);
-      if (each.kind === 'dropConstraint' && each.ifExists)
-        note(session, 'constraint', each.name, operation.table, each.origin);
-    }
-  }
+  if (!('ifExists' in operation && operation.ifExists)) return;
+  const noteAll = (noun: string, names: Name[]) =>
+    names.forEach(({ name }) => note(session, noun, name));
+  if (operation.kind === 'dropRelation') noteAll(nounOf(operation.relation), operation.names);
+  if (operation.kind === 'dropIndex') noteAll('index', operation.names);
+  if (operation.kind === 'dropType') noteAll('type', operation.names);
+  if (operation.kind === 'dropRoutine') noteAll('function', [operation.routine.name]);
+  if (operation.kind === 'dropObject' && operation.table)
+    note(session, operation.object, operation.name.name, operation.table);
 }
 
 /** Whether the object that was meant outlasts the history. A table or column that the history makes in both spellings was not meant. */

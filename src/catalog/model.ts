@@ -4,17 +4,24 @@
  */
 import type { LockMode } from '../simulator';
 import type { Loop, Origin, Redefinition } from '../source/sql-text';
+import type { ObjectDetails, ObjectKind, RoutineDefinition } from '../sql/objects';
 import type {
   ColumnDefinition,
   Expression,
   IndexDefinition,
   KeyKind,
   Name,
+  PartitionBound,
   RelationKind,
 } from '../sql/operations';
 import type { Query } from '../sql/query';
+import type { SequenceLimits } from '../sql/sequence-options';
 
 export type Id = number;
+
+export const DEFAULT_SCHEMA = 'public';
+
+export const TEMPORARY_SCHEMA = 'pg_temp';
 
 /** SQL that the server gets in one piece. */
 export interface Batch {
@@ -147,11 +154,36 @@ export interface Check {
   readonly inherited?: boolean;
 }
 
-export interface Table {
+/** A record that a view, a trigger, a function or the like can't do without. */
+export interface Dependency {
+  readonly on: Id;
+  /** The column that it uses, where that is a table. */
+  readonly column?: string;
+  /** The primary key that lets a GROUP BY leave out the table's other columns. */
+  readonly key?: Id;
+}
+
+/** What every record has. */
+export interface Named {
   readonly id: Id;
+  readonly name: string;
+  /** Its schema was written out, or followed from a search path that its migration set. Otherwise the runner's path decided. */
+  readonly schemaIsKnown?: boolean;
+  /** It was created with IF NOT EXISTS or behind a guard, and so may have been there before the history. */
+  readonly mayBeOlder?: boolean;
+}
+
+/** A record with a query or a definition that uses others. */
+interface Dependant extends Named {
+  readonly dependencies: readonly Dependency[];
+  /** The functions that it names. It isn't always known which overload each means. */
+  readonly calls: readonly string[];
+}
+
+/** Any relation but an index: also a view, a sequence, a foreign table or a composite type. */
+export interface Table extends Dependant {
   readonly kind: RelationKind;
   readonly schema: string;
-  readonly name: string;
   /** Missing on a table that the history uses but never creates. */
   readonly site?: Site;
   readonly columns: readonly Column[];
@@ -162,48 +194,120 @@ export interface Table {
   readonly formerColumns?: readonly FormerColumn[];
   /** It may have more columns than those listed. */
   readonly moreColumns?: boolean;
-  /** Something that couldn't be read may have changed it. */
-  readonly doubtful?: boolean;
+  /** It was made from a query whose columns could be told only roughly. */
+  readonly roughColumns?: boolean;
 
   /** The migration that created it also loaded rows into it. */
   readonly filled?: boolean;
   readonly unlogged?: boolean;
+  readonly rowSecurity?: boolean;
   readonly partitionBy?: readonly Expression[];
   /** `range`, `list` or `hash`. */
   readonly strategy?: string;
   readonly partitionOf?: Id;
+  readonly bound?: PartitionBound;
   readonly defaultPartition?: boolean;
   readonly inherits?: readonly Id[];
   /** The composite type that its columns come from. */
   readonly ofType?: Id;
   /** The index that a bare CLUSTER uses. */
   readonly clusteredOn?: Id;
-  /** The tables that a view reads. */
-  readonly reads?: readonly Id[];
+
   /** A view's query, and the table that each name in it stands for. */
   readonly definition?: { readonly query: Query; readonly tables: ReadonlyMap<Name, Id> };
   /** A TimescaleDB hypertable's partitioning columns, the time column first. */
   readonly dimensions?: readonly { readonly column: string; readonly site: Site }[];
   /** By default the primary key. */
   readonly replicaIdentity?: 'full' | 'nothing' | { readonly index: Id };
-  /** Its triggers, policies and rules, each as `trigger name`. */
-  readonly attachments?: readonly string[];
-  readonly published?: boolean;
+
   /** Where it last lost a primary key. */
   readonly keyDroppedAt?: Site;
   /** When it was last analysed, on the scale of a site's `order`. */
   readonly analyzedAt?: number;
 }
 
-export type UserType = { readonly id: Id; readonly schema: string; readonly name: string } & (
-  | { readonly kind: 'enum'; readonly values: readonly string[]; readonly site: Site }
-  | {
-      readonly kind: 'domain';
-      readonly base: ColumnType;
-      readonly constrained: boolean;
-      readonly default?: Expression;
-    }
-  /** A multirange's `base` is its range. */
-  | { readonly kind: 'range' | 'multirange'; readonly base: ColumnType }
-  | { readonly kind: 'base' | 'shell' }
-);
+export type UserType = Named & { readonly schema: string } & (
+    | { readonly kind: 'enum'; readonly values: readonly string[]; readonly site: Site }
+    | {
+        readonly kind: 'domain';
+        readonly base: ColumnType;
+        readonly constrained: boolean;
+        /** Its named constraints, unless one may or may not be there. */
+        readonly members?: readonly string[];
+        readonly default?: Expression;
+      }
+    /** A multirange's `base` is its range. */
+    | { readonly kind: 'range' | 'multirange'; readonly base: ColumnType }
+    | { readonly kind: 'base' | 'shell' }
+  );
+
+/** A function, procedure, aggregate or operator. */
+export interface Routine extends Dependant, Omit<RoutineDefinition, 'name' | 'resultFrom'> {
+  readonly schema: string;
+  readonly site: Site;
+  readonly types: readonly ColumnType[];
+  /** Its argument types, as text that is equal where they are. */
+  readonly signature: string;
+  /** Missing where it can't be told. */
+  readonly resultType?: ColumnType;
+}
+
+export interface Publication {
+  /** The history created it, and so knows all of it. */
+  readonly isWhole: boolean;
+  readonly allTables: boolean;
+  readonly viaRoot: boolean;
+  readonly schemas: readonly string[];
+  readonly tables: readonly {
+    readonly id: Id;
+    readonly hasColumns: boolean;
+    readonly hasFilter: boolean;
+  }[];
+}
+
+/** Any other object: a trigger, a policy, a schema, an extension, or one of the rare kinds. */
+export interface DatabaseObject extends Dependant, ObjectDetails {
+  readonly kind: ObjectKind;
+  readonly schema?: string;
+  readonly site: Site;
+  /** The table that it hangs on, or a user mapping's server. */
+  readonly owner?: Id;
+  /** An operator class's or family's index method. */
+  readonly within?: string;
+  /** Its options or other parts. Missing unless the history is sure to have made it, and all of those. */
+  readonly members?: readonly string[];
+  readonly publication?: Publication;
+}
+
+/** The records that can use a table or a column. */
+export type User = Table | Routine | DatabaseObject;
+export type CatalogRecord = User | UserType;
+
+/** As in pg_sequence. The sequence of a serial column has no other record. */
+export interface Sequence {
+  readonly type: string;
+  readonly limits?: SequenceLimits;
+  /** Where the serial column that it was made for was defined. */
+  readonly column?: Site;
+}
+
+/** Where the history took a name away. */
+export interface Removal {
+  readonly site: Site;
+  readonly renamedTo?: string;
+}
+
+/** A `call` is of a function that an extension may well have brought, and a `path` a schema that the runner's search path may have. */
+export type UnknownKind = 'table' | 'index' | 'type' | 'function' | 'call' | 'object' | 'path';
+
+/** A name that the history uses without having made it: a mistake, or a sign of an older schema. */
+export interface UnknownName {
+  readonly kind: UnknownKind;
+  readonly site: Site;
+  /** A known name that it may be a misspelling of. */
+  readonly near?: string;
+  /** More than one migration uses it. */
+  readonly recurs?: boolean;
+  /** Where the history goes on to create it. */
+  readonly madeAt?: Site;
+}

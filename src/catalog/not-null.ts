@@ -1,7 +1,7 @@
 /** NOT NULL, which from PostgreSQL 18 is a named constraint that can be added NOT VALID. */
 import { notNullColumn } from '../sql/expression';
 import type { ConstraintDefinition } from '../sql/operations';
-import { changeColumn } from './columns';
+import { changeColumn } from './change-column';
 import type { Column, Site, Table } from './model';
 import { defaultNotNullName } from './names';
 import type { Session } from './session';
@@ -31,7 +31,7 @@ export function dropNotNull(session: Session, tables: Table[], column: string): 
 
 function markValid(session: Session, table: Table, column: string, only = false): void {
   const valid = { notNull: true, notNullAddedAt: undefined };
-  changeColumn(session, only ? [table] : session.family(table), column, valid);
+  changeColumn(session, only ? [table] : session.catalog.family(table), column, valid);
 }
 
 export function validateNotNull(session: Session, table: Table, name: string, site: Site): void {
@@ -72,7 +72,7 @@ export function addNotNull(
   if (withTable) markValid(session, table, column);
   else if (!notValid) setNotNull(session, table, column, site, { only: noInherit });
   const notNullAddedAt = notValid && !withTable ? site : undefined;
-  const tables = noInherit ? [table] : session.family(table);
+  const tables = noInherit ? [table] : session.catalog.family(table);
   changeColumn(session, tables, column, {
     notNullName: name,
     notNullAddedAt,
@@ -81,7 +81,7 @@ export function addNotNull(
 }
 
 /** A virtual column stores nothing, so the server computes it for every row to look for nulls. */
-export function checkVirtualColumn(session: Session, table: Table, column: Column, site: Site) {
+export function noteVirtualColumn(session: Session, table: Table, column: Column, site: Site) {
   if (column.generation === 'virtual' && column.notNull)
     session.record({ kind: 'checkVirtualColumn', site, table, column: column.name });
 }

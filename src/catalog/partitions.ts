@@ -7,18 +7,20 @@ import {
   notNullColumn,
 } from '../sql/expression';
 import type { AlterationOf, Expression, OperationOf, PartitionBound } from '../sql/operations';
-import { changeColumn } from './columns';
+import { changeColumn } from './change-column';
 import { extendForeignKey, matchingKey } from './constraints';
+import { isPartlyUnread } from './doubts';
 import { keyNames } from './index-facts';
 import { addIndex, extendIndex, matchingIndex } from './indexes';
-import { emancipate } from './inheritance';
+import { keepAfterLeaving } from './inheritance';
 import type { Site, Table } from './model';
+import { useTable } from './name-uses';
 import type { Session } from './session';
 import { columnNamed, mayHoldRows, provenConditions } from './table-facts';
 
 /** The scan is taken to be spared by any check on the partition key that the parent doesn't have. */
-function checkDefaultPartition(session: Session, parent: Table, site: Site): void {
-  const partition = session.catalog.partitionsOf(parent).find((each) => each.defaultPartition);
+function noteDefaultPartition(session: Session, parent: Table, site: Site): void {
+  const partition = session.catalog.defaultPartitionOf(parent);
   if (!partition) return;
   session.lock(partition, 'ACCESS EXCLUSIVE', false);
   const key = parent.partitionBy?.flatMap(columnsIn) ?? [];
@@ -33,8 +35,8 @@ function checkDefaultPartition(session: Session, parent: Table, site: Site): voi
 
 /** Makes the table a partition, with its part of each of the parent's indexes and foreign keys. */
 export function joinPartition(session: Session, parent: Table, table: Table, site: Site): void {
-  if (session.family(table).some(({ id }) => id === parent.id)) return;
-  checkDefaultPartition(session, parent, site);
+  if (session.catalog.family(table).some(({ id }) => id === parent.id)) return;
+  noteDefaultPartition(session, parent, site);
   const partition = session.update(table, () => ({ partitionOf: parent.id }));
   for (const index of parent.indexes) extendIndex(session, index, partition, site);
   for (const key of parent.foreignKeys) extendForeignKey(session, key, partition);
@@ -99,7 +101,7 @@ export function attachPartition(
   alteration: AlterationOf<'attachPartition'>,
 ) {
   const { bound } = alteration;
-  const partition = session.table(alteration.partition);
+  const partition = useTable(session, alteration.partition);
   const site = session.site(alteration.origin);
   session.lock(partition, 'ACCESS EXCLUSIVE');
   const alone =
@@ -107,14 +109,14 @@ export function attachPartition(
   if (!alone && !isProven(table, partition, bound)) {
     session.record({ kind: 'attachUnproven', site, table, partition });
   }
-  if (partition.site && !partition.doubtful) {
+  if (partition.site && !isPartlyUnread(session.catalog, partition)) {
     const indexes = table.indexes.filter((index) => !matchingIndex(index, partition));
     const foreignKeys = table.foreignKeys.filter((key) => !matchingKey(key, partition));
     if (indexes.length + foreignKeys.length > 0)
       session.record({ kind: 'attachUnprepared', site, partition, indexes, foreignKeys });
   }
   joinPartition(session, table, partition, site);
-  session.update(partition, () => ({ defaultPartition: bound.kind === 'default' }));
+  session.update(partition, () => ({ bound, defaultPartition: bound.kind === 'default' }));
   session.update(table, ({ filled }) => ({
     filled: filled === true || mayHoldRows(partition, session),
   }));
@@ -126,9 +128,9 @@ export function detachPartition(
   alteration: AlterationOf<'detachPartition'>,
 ) {
   const { concurrently } = alteration;
-  const partition = session.table(alteration.partition);
+  const partition = useTable(session, alteration.partition);
   const site = session.site(alteration.origin);
-  const hasDefault = session.catalog.partitionsOf(table).some((each) => each.defaultPartition);
+  const hasDefault = session.catalog.defaultPartitionOf(table) !== undefined;
   // CONCURRENTLY takes it too, but only for a moment, once no query can reach the partition.
   if (!concurrently) session.lock(partition, 'ACCESS EXCLUSIVE', false);
   session.record({ kind: 'detachPartition', site, table, partition, concurrently, hasDefault });
@@ -138,10 +140,12 @@ export function detachPartition(
     indexes: indexes.map((index) => ({ ...index, parent: undefined })),
     foreignKeys: foreignKeys.map((key) => ({ ...key, parent: undefined })),
   }));
-  emancipate(session, partition);
+  keepAfterLeaving(session, partition);
 }
 
 export function addDimension(session: Session, table: Table, column: string, site: Site): void {
+  // TimescaleDB may add indexes for it.
+  session.doubts.addKeys(table);
   session.update(table, ({ dimensions = [] }) => ({
     dimensions: dimensions.some((each) => each.column === column)
       ? dimensions

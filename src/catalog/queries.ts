@@ -43,9 +43,9 @@ export function runQuery(session: Session, verb: QueryVerb, query: Query): void 
   record(session, verb, query, tables);
 }
 
-export function refreshView(session: Session, { view }: OperationOf<'refresh'>): void {
+export function refreshView(session: Session, { view, withData }: OperationOf<'refresh'>): void {
   const definition = session.findTable(view, true)?.definition;
-  if (!definition) return;
+  if (!definition || !withData) return;
   const tables = new Map<Name, Table>();
   addTablesOf(session, definition, tables);
   record(session, 'REFRESH MATERIALIZED VIEW', definition.query, tables);

@@ -24,9 +24,7 @@ function sourcesIn(catalog: Catalog, expression: Expression, depth: number): str
   if (HASHES.test(name)) {
     return inner.flatMap((each) => (ORDERING.test(each) ? 'random' : each));
   }
-  const own = catalog.ledger.functions
-    .get(name)
-    ?.find(({ inputs }) => inputs.length >= args.length);
+  const own = catalog.overloads(name).find(({ inputs }) => inputs.length >= args.length);
   if (!own || RANDOM_UUIDS.has(name) || ORDERING.test(name)) return [name, ...inner];
   if (own.result) return [...sourcesIn(catalog, own.result, depth + 1), ...inner];
   // A longer body is taken by its words, and so only where it returns a UUID and calls no other.

@@ -18,12 +18,12 @@ const WHOLE_LIST = 100;
 const KEPT_UP = { firstRows: 2, migrations: 3, rows: 5 };
 
 export function noteSeeds(
-  { catalog, migration, step, hearing }: Session,
+  { catalog, migration, step, running }: Session,
   table: Table,
   literalRows: number | undefined,
 ): void {
   const old = catalog.seeds.get(table.id);
-  const mayRepeat = step.block !== undefined || hearing?.guard === 'uncertain';
+  const mayRepeat = step.block !== undefined || running.guard === 'uncertain';
   const rows = mayRepeat ? Infinity : (literalRows ?? Infinity);
   if (old?.rows === Infinity) return;
   catalog.seeds.set(table.id, {

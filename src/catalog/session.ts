@@ -1,17 +1,45 @@
 import type { LockMode } from '../simulator';
 import type { Origin } from '../source/sql-text';
-import type { Name, RelationKind } from '../sql/operations';
+import type { Guard } from '../sql/guards';
+import type { Name, RelationKind, Statement } from '../sql/operations';
 import { isPlaceholder } from '../sql/placeholders';
-import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA, type Catalog } from './catalog';
+import type { Catalog, Namespace } from './catalog';
 import type { Change } from './changes';
-import type { Id, Index, Site, Step, Table, UserType } from './model';
-import type { Hearing } from './refusals/hearing';
+import type { Checker } from './checking';
+import type { Doubts } from './doubts';
+import { Knowledge } from './knowledge';
+import {
+  DEFAULT_SCHEMA,
+  TEMPORARY_SCHEMA,
+  type Id,
+  type Index,
+  type Site,
+  type Step,
+  type Table,
+  type UserType,
+} from './model';
+
+export interface Relation {
+  table: Table;
+  /** Set when the name is that of one of the table's indexes. */
+  index?: Index;
+}
 
 export interface NewEnumValue {
   type: Name;
   id?: Id;
   value: string;
   site: Site;
+}
+
+/** The statement that is being applied. */
+interface Running {
+  readonly statement?: Statement;
+  readonly guard?: Guard;
+  /** Something in it fails on every version, whether or not that is reported. */
+  failed: boolean;
+  /** The types, routines and objects that it has named so far. What it creates depends on them. */
+  readonly used: Set<Id>;
 }
 
 /** One migration's connection: it resolves names, writes to the catalog, and records what was done. */
@@ -28,8 +56,8 @@ export class Session {
   readonly pendingEvents = new Map<Id, { step: Step; verb: string; key: string }>();
   /** SET CONSTRAINTS has been run, so a deferred key may no longer be. */
   checksAtOnce = false;
-  /** The judging of the statement that is running. */
-  hearing: Hearing | undefined;
+  running: Running = { failed: false, used: new Set() };
+  knows: Knowledge;
   searchPath: readonly string[];
   /** Set by SET LOCAL, until the transaction ends. */
   localSearchPath: readonly string[] | undefined;
@@ -41,7 +69,10 @@ export class Session {
     readonly migration: string,
     /** Whether what another migration made is as new as what this one makes. */
     readonly shipsWith = (file: string) => file === migration,
+    /** Missing for a migration that has run already, and so can't be refused. */
+    readonly checker?: Checker,
   ) {
+    this.knows = new Knowledge(catalog);
     this.searchPath = catalog.facts.searchPath;
   }
 
@@ -50,6 +81,25 @@ export class Session {
     const step = this.steps.at(-1);
     if (!step) throw new Error('No statement is running.');
     return step;
+  }
+
+  get doubts(): Doubts {
+    return this.catalog.doubts;
+  }
+
+  /** Whether the statement is sure to run, and isn't refused so far. */
+  get takesEffect(): boolean {
+    return !this.running.failed && this.running.guard !== 'uncertain';
+  }
+
+  /** Notes that the statement has dropped a name, or changed it to another. */
+  noteRemoval(
+    namespace: Namespace,
+    name: string,
+    { place, renamedTo }: { place?: Id | string; renamedTo?: string } = {},
+  ): void {
+    this.catalog.setRemoval(namespace, name, { site: this.site(), renamedTo }, place);
+    if (renamedTo !== undefined) this.catalog.setRemoval(namespace, renamedTo, undefined, place);
   }
 
   site(origin: Origin = this.step.origin): Site {
@@ -80,14 +130,24 @@ export class Session {
     return current ? this.save({ ...current, ...change(current) }) : table;
   }
 
-  /** Whether the migration has chosen its search path, so that the runner's doesn't come into it. */
-  get hasOwnPath(): boolean {
-    const path = this.localSearchPath ?? this.searchPath;
+  /** Whether a name means the same whatever search path the runner sets. */
+  knowsSchemaOf({ schema }: Name): boolean {
     return (
-      path !== this.catalog.facts.searchPath &&
-      this.#path.length > 0 &&
-      !this.#path.some(isPlaceholder)
+      schema !== undefined ||
+      (this.#hasOwnPath && this.#path.length > 0 && !this.#path.some(isPlaceholder))
     );
+  }
+
+  /** Whether the search path is the runner's own, which no migration can have changed. */
+  get hasRunnersPath(): boolean {
+    const { searchPath, pathSetIn = this.migration } = this.catalog.facts;
+    return (
+      !this.#hasOwnPath && pathSetIn === this.migration && searchPath.join() === DEFAULT_SCHEMA
+    );
+  }
+
+  get #hasOwnPath(): boolean {
+    return (this.localSearchPath ?? this.searchPath) !== this.catalog.facts.searchPath;
   }
 
   get #path(): string[] {
@@ -133,6 +193,12 @@ export class Session {
     });
   }
 
+  /** A table or an index. */
+  findRelation(name: Name, certain = false): Relation | undefined {
+    const table = this.findTable(name, certain);
+    return table ? { table } : this.findIndex(name, certain);
+  }
+
   findType(name: Name, certain = false): UserType | undefined {
     return this.find(name, certain, (schema) => this.catalog.typeNamed(schema, name.name));
   }
@@ -154,27 +220,33 @@ export class Session {
       schema: this.schemaFor(name),
       name: name.name,
       site,
+      schemaIsKnown: site && this.knowsSchemaOf(name),
+      mayBeOlder: false,
+      dependencies: [],
+      calls: [],
       columns: [],
       indexes: [],
       foreignKeys: [],
       checks: [],
       moreColumns: false,
-      doubtful: false,
+      roughColumns: false,
       filled: false,
       unlogged: false,
+      rowSecurity: false,
       partitionBy: undefined,
       strategy: undefined,
       partitionOf: undefined,
+      bound: undefined,
       defaultPartition: false,
       inherits: undefined,
       ofType: undefined,
       clusteredOn: undefined,
-      reads: undefined,
+
       definition: undefined,
-      attachments: undefined,
+
       dimensions: undefined,
       replicaIdentity: undefined,
-      published: undefined,
+
       keyDroppedAt: undefined,
       analyzedAt: undefined,
     };
@@ -195,14 +267,5 @@ export class Session {
     const found = this.findTable(name);
     if (found || this.wasRemoved(name)) return found;
     return { ...this.blankTable(name, 'table'), moreColumns: true };
-  }
-
-  /** The table with its partitions and heirs at any depth, parents first. */
-  family(table: Table): Table[] {
-    const family = new Map([[table.id, this.current(table)]]);
-    for (const member of family.values()) {
-      for (const child of this.catalog.childrenOf(member)) family.set(child.id, child);
-    }
-    return [...family.values()];
   }
 }

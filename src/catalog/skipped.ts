@@ -10,44 +10,38 @@ import type {
 import { isHidden } from '../sql/placeholders';
 import { keyColumn, keyNames } from './index-facts';
 import type { Column, Site, Table } from './model';
-import { named, type Hearing } from './refusals/hearing';
-import { keyOf } from './refusals/ledger';
-import { relationCalled } from './refusals/names';
+import { relationCalled } from './new-relations';
+import { named } from './records';
+import type { Session } from './session';
 import { resolveType, typeText } from './type-facts';
 
-function skip(
-  { session }: Hearing,
-  what: string,
-  differs: string,
-  made?: Site,
-  site = session.site(),
-) {
+function skip(session: Session, what: string, differs: string, made?: Site, site = session.site()) {
   session.record({ kind: 'skipped', site, what, differs, made });
 }
 
 /** A definition that is run again after its column has been altered is only out of date. */
-function typeDifference(hearing: Hearing, old: Column | undefined, { type }: ColumnDefinition) {
+function typeDifference(session: Session, old: Column | undefined, { type }: ColumnDefinition) {
   if (!old?.type || !type || old.typeSite) return undefined;
-  const wanted = resolveType(hearing.session, type);
+  const wanted = resolveType(session, type);
   const isSame =
     old.type.array === wanted.array &&
     (old.type.id ?? old.type.name) === (wanted.id ?? wanted.name);
-  const [has, wants] = [old.type, wanted].map((each) => typeText(hearing.catalog, each));
+  const [has, wants] = [old.type, wanted].map((each) => typeText(session.catalog, each));
   return isSame || has === wants ? undefined : `${has ?? ''}, not ${wants ?? ''}`;
 }
 
-function noteTable(hearing: Hearing, { table: name, elements }: OperationOf<'createTable'>): void {
-  const { session, knows, ledger } = hearing;
-  const old = relationCalled(hearing, session.schemaFor(name), name.name);
-  if (!old || ledger.latest.get('searchPath')) return;
+function noteTable(session: Session, { table: name, elements }: OperationOf<'createTable'>): void {
+  const { catalog, knows } = session;
+  const old = relationCalled(session, session.schemaFor(name), name.name);
+  if (!old || catalog.facts.pathSetIn) return;
   const { table, what, site } = old;
-  if (old.index || table.kind !== 'table') return skip(hearing, what, "isn't a table", site);
+  if (old.index || table.kind !== 'table') return skip(session, what, "isn't a table", site);
   for (const column of elements.filter((each) => 'name' in each)) {
-    const wasRemoved = ledger.removals.get(keyOf('column', table.id, column.name));
-    const type = typeDifference(hearing, knows.column(table, column.name), column);
-    if (type) return skip(hearing, what, `has \`${column.name}\` as ${type}`, site);
+    const wasRemoved = table.formerColumns?.some((former) => former.name === column.name);
+    const type = typeDifference(session, knows.column(table, column.name), column);
+    if (type) return skip(session, what, `has \`${column.name}\` as ${type}`, site);
     if (!wasRemoved && knows.lacksColumn(table, column.name)) {
-      return skip(hearing, what, `has no column \`${column.name}\``, site);
+      return skip(session, what, `has no column \`${column.name}\``, site);
     }
   }
 }
@@ -72,9 +66,9 @@ function indexDifference(table: Table, old: IndexDefinition, wanted: IndexDefini
   return has === wants ? undefined : has ? 'has another WHERE' : "isn't partial";
 }
 
-function noteIndex(hearing: Hearing, { table: name, index }: OperationOf<'createIndex'>): void {
-  const table = hearing.session.findTable(name, true);
-  const old = table && relationCalled(hearing, table.schema, index.name ?? '');
+function noteIndex(session: Session, { table: name, index }: OperationOf<'createIndex'>): void {
+  const table = session.findTable(name, true);
+  const old = table && relationCalled(session, table.schema, index.name ?? '');
   if (!table || !old) return;
   const isElsewhere = old.table.id !== table.id;
   const differs = !old.index
@@ -82,55 +76,57 @@ function noteIndex(hearing: Hearing, { table: name, index }: OperationOf<'create
     : isElsewhere
       ? 'is on another table'
       : indexDifference(table, old.index, index);
-  if (differs) skip(hearing, old.what, differs, old.site);
+  if (differs) skip(session, old.what, differs, old.site);
 }
 
 function noteColumns(
-  hearing: Hearing,
+  session: Session,
   { table: name, alterations }: OperationOf<'alterTable'>,
 ): void {
   const dropped = alterations.flatMap((each) => (each.kind === 'dropColumn' ? each.column : []));
   for (const alteration of alterations) {
     if (alteration.kind !== 'addColumn' || !alteration.ifNotExists) continue;
     const { column, origin } = alteration;
-    const table = hearing.session.findTable(name, true);
+    const table = session.findTable(name, true);
     const old =
       table && !dropped.includes(column.name)
-        ? hearing.knows.column(table, column.name)
+        ? session.knows.column(table, column.name)
         : undefined;
-    const type = typeDifference(hearing, old, column);
+    const type = typeDifference(session, old, column);
     if (!table || !type) continue;
     skip(
-      hearing,
+      session,
       `the column ${named(table, column.name)}`,
       `is ${type}`,
       old?.site,
-      hearing.session.site(origin),
+      session.site(origin),
     );
   }
 }
 
-function noteEnum({ session, knows }: Hearing, { type, values }: OperationOf<'createEnum'>): void {
+function noteEnum(session: Session, { type, values }: OperationOf<'createEnum'>): void {
   const old = session.catalog.typeNamed(session.schemaFor(type), type.name);
-  if (old?.kind !== 'enum' || !knows.type(old) || [...values, ...old.values].some(isHidden)) return;
+  if (old?.kind !== 'enum' || !session.knows.type(old) || [...values, ...old.values].some(isHidden))
+    return;
   const labels = values.filter((label) => !old.values.includes(label));
   if (labels.length > 0)
     session.record({ kind: 'skippedEnum', site: session.site(), type: old.id, labels });
 }
 
 /** Call it before the operation is applied. */
-export function noteSkipped(hearing: Hearing, operation: Operation): void {
+export function noteSkipped(session: Session, operation: Operation): void {
   // `unordered` hides `duplicates`, as a statement keeps only its strictest guard.
-  const mayBeCaught = hearing.guard === 'duplicates' || hearing.guard === 'unordered';
-  if (mayBeCaught && operation.kind === 'createEnum') noteEnum(hearing, operation);
-  if (hearing.guard !== undefined) return;
-  if (operation.kind === 'alterTable') noteColumns(hearing, operation);
-  if (operation.kind === 'createIndex' && operation.ifNotExists) noteIndex(hearing, operation);
+  const mayBeCaught =
+    session.running.guard === 'duplicates' || session.running.guard === 'unordered';
+  if (mayBeCaught && operation.kind === 'createEnum') noteEnum(session, operation);
+  if (session.running.guard !== undefined) return;
+  if (operation.kind === 'alterTable') noteColumns(session, operation);
+  if (operation.kind === 'createIndex' && operation.ifNotExists) noteIndex(session, operation);
   if (
     operation.kind === 'createTable' &&
     operation.ifNotExists &&
     operation.persistence !== 'temporary'
   ) {
-    noteTable(hearing, operation);
+    noteTable(session, operation);
   }
 }

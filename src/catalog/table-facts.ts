@@ -2,8 +2,16 @@
 import { allowedValues, conjuncts, withoutCasts } from '../sql/expression';
 import type { Expression, IndexElement } from '../sql/operations';
 import { quoteIdentifier } from '../sql/quote';
-import { DEFAULT_SCHEMA, TEMPORARY_SCHEMA, type Catalog } from './catalog';
-import type { Column, ForeignKey, Site, Table } from './model';
+import type { Catalog } from './catalog';
+import { isPartlyUnread } from './doubts';
+import {
+  DEFAULT_SCHEMA,
+  TEMPORARY_SCHEMA,
+  type Column,
+  type ForeignKey,
+  type Site,
+  type Table,
+} from './model';
 import { baseType, isBuiltIn } from './type-facts';
 
 /** With the schema in front unless it is public. */
@@ -45,6 +53,18 @@ export function mayHoldRows(table: Table, deploy: Deploy): boolean {
   );
 }
 
+export function isPublished(catalog: Catalog, table: Table): boolean {
+  return (
+    catalog.facts.publishesAllTables ||
+    catalog.usersOf(table).some(({ kind }) => kind === 'publication')
+  );
+}
+
+/** Its keys, foreign keys and checks. */
+export function constraintsOf({ indexes, foreignKeys, checks }: Table) {
+  return [...indexes.filter(({ constraint }) => constraint), ...foreignKeys, ...checks];
+}
+
 /** The conditions that hold for every row, each a term of some validated check. */
 export function provenConditions({ checks }: Table): Expression[] {
   return checks.flatMap(({ validated, expression }) => (validated ? conjuncts(expression) : []));
@@ -52,7 +72,10 @@ export function provenConditions({ checks }: Table): Expression[] {
 
 /** Whether the history has seen every index that could serve the foreign key. */
 export function knowsIndexesFor(catalog: Catalog, table: Table, { columns }: ForeignKey): boolean {
-  if (table.doubtful || columns.every((name) => catalog.facts.maybeIndexed.includes(name)))
+  if (
+    isPartlyUnread(catalog, table) ||
+    columns.every((name) => catalog.facts.maybeIndexed.includes(name))
+  )
     return false;
   // An older table can have no older index on a column that the history added.
   return table.site !== undefined || columns.every((name) => columnNamed(table, name)?.site);

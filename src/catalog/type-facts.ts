@@ -1,6 +1,6 @@
 import type { Name, TypeReference } from '../sql/operations';
 import { builtInType } from './built-ins';
-import { EXTENSION_TYPES } from './built-ins/other-types';
+import { EXTENSION_TYPES, isBuiltInType } from './built-ins/other-types';
 import type { Catalog } from './catalog';
 import type { Column, ColumnType, Id, UserType } from './model';
 import type { Session } from './session';
@@ -18,9 +18,7 @@ const SQL_NAMES = new Map([
 
 function rowTypeOf(session: Session, name: Name): Id | undefined {
   const table = EXTENSION_TYPES.has(name.name) ? undefined : session.findTable(name);
-  if (!table?.site || table.kind === 'sequence') return undefined;
-  session.catalog.ledger.rowTypes.set(table.id, true);
-  return table.id;
+  return table?.site && table.kind !== 'sequence' ? table.id : undefined;
 }
 
 export function resolveType(session: Session, reference: TypeReference): ColumnType {
@@ -68,4 +66,14 @@ export function typeText(catalog: Catalog, type: ColumnType): string {
 export function spellType({ name, modifiers, array }: ColumnType, ownName?: string): string {
   const size = modifiers.length > 0 ? `(${modifiers.join(',')})` : '';
   return `${ownName ?? SQL_NAMES.get(name) ?? name}${size}${array ? '[]' : ''}`;
+}
+
+/** The type, or the relation whose row type has that name, if it is sure to be meant. */
+export function findOwnType(session: Session, name: Name) {
+  const { knows } = session;
+  if (name.schema === undefined && isBuiltInType(name.name)) return undefined;
+  const type = session.findType(name);
+  if (type) return knows.type(type) ? type : undefined;
+  const table = session.findTable(name);
+  return table && table.kind !== 'sequence' && knows.table(table) ? table : undefined;
 }

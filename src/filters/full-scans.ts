@@ -1,5 +1,7 @@
 /** Which tables a migration's query has to read whole, whatever plan the server picks. */
 import {
+  type Site,
+  isPartlyUnread,
   columnNamed,
   columnsIn,
   isBtreeOrHash,
@@ -58,12 +60,12 @@ function answers(catalog: Catalog, table: Table, index: Index, term: Expression)
   return keys.some((key) => comparison && !misfitOf(table, index, key, comparison));
 }
 
-function isNarrowed(catalog: Catalog, table: Table, terms: Expression[]): boolean {
+function isNarrowed(catalog: Catalog, table: Table, terms: Expression[], site: Site): boolean {
   const usable = terms.filter((term) => ![...walk(term)].includes(FOREIGN));
   const columns = usable.flatMap(columnsIn);
   // An index that the history hasn't seen may be on any column that is older than the history.
   const mayHaveUnseenIndex = (name: string) =>
-    table.doubtful === true ||
+    isPartlyUnread(catalog, table, site) ||
     (!table.site && !columnNamed(table, name)?.site) ||
     catalog.facts.maybeIndexed.includes(name);
   if (columns.some((name) => name === 'ctid' || mayHaveUnseenIndex(name))) return true;
@@ -78,7 +80,7 @@ function isNarrowed(catalog: Catalog, table: Table, terms: Expression[]): boolea
     terms.some(
       (term) =>
         isOperator(term, 'or') &&
-        term.args.every((arm) => isNarrowed(catalog, table, conjuncts(arm))),
+        term.args.every((arm) => isNarrowed(catalog, table, conjuncts(arm), site)),
     )
   );
 }
@@ -92,7 +94,7 @@ export interface FullScan {
 /** The scans of those tables that `isLarge` picks, a table that the query changes first. */
 export function fullScansOf(
   catalog: Catalog,
-  { query, tables }: ChangeOf<'query'>,
+  { query, tables, site }: ChangeOf<'query'>,
   isLarge: (table: Table) => boolean,
 ): FullScan[] {
   const graph = joinGraphOf(query, tables);
@@ -108,7 +110,7 @@ export function fullScansOf(
   for (let count = -1; count < reached.size;) {
     count = reached.size;
     for (const reading of graph.readings) {
-      if (!reached.has(reading) && isNarrowed(catalog, reading.table, termsOf(reading)))
+      if (!reached.has(reading) && isNarrowed(catalog, reading.table, termsOf(reading), site))
         reached.add(reading);
     }
   }

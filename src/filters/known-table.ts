@@ -1,9 +1,9 @@
-import type { Catalog, Table } from '../catalog';
-import { TEMPORARY_SCHEMA } from '../catalog/catalog';
+import { isPartlyUnread, type Catalog, type Table } from '../catalog';
+import { TEMPORARY_SCHEMA } from '../catalog/model';
 
 /** Partitions that only have their parent's indexes add nothing to what the parent shows. */
 function showsAllIndexes(catalog: Catalog, table: Table): boolean {
-  if (!table.site || table.doubtful || table.moreColumns) return false;
+  if (!table.site || isPartlyUnread(catalog, table) || table.moreColumns) return false;
   return catalog
     .childrenOf(table)
     .every(

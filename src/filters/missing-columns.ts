@@ -1,5 +1,5 @@
 /** Finds the names in a query that can only mean a column which the history has taken away. */
-import { columnNamed, type Catalog, type Table } from '../catalog';
+import { isPartlyUnread, columnNamed, type Catalog, type Table } from '../catalog';
 import { fateOf, type Fate } from '../catalog/former-columns';
 import { namedColumns, type NamedColumn } from '../sql/named-columns';
 import { splitSql } from '../sql/split';
@@ -16,7 +16,7 @@ function resolve(catalog: Catalog, { column, scopes, start, end }: NamedColumn):
   const missing: MissingColumn[] = [];
   for (const { table: name, isOpaque } of scopes.flat()) {
     const table = name && !isOpaque && tableMeant(catalog, name.name, name.schema);
-    if (!table || table.doubtful || columnNamed(table, column)) return [];
+    if (!table || isPartlyUnread(catalog, table) || columnNamed(table, column)) return [];
     const fate = fateOf(catalog, table, column);
     if (fate) missing.push({ ...fate, table, start, end });
     else if (table.moreColumns || !table.site) return [];

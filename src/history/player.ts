@@ -2,8 +2,9 @@
 import { deserialize, serialize } from 'node:v8';
 import { endSession } from '../catalog/apply';
 import { Catalog, type Checkpoint, type SavedCatalog } from '../catalog/catalog';
-import { doubtEverything } from '../catalog/refusals';
+
 import { Session } from '../catalog/session';
+import { check } from '../verdict';
 import type { KeptCatalog } from './cache/store';
 import { carryOver, type Alone } from './deploy';
 import type { Facts, Planned } from './reading';
@@ -78,9 +79,9 @@ export class Player {
     const shipsWith = (other: string) =>
       other === file || (pending === 'proven' && this.proven.has(other));
     catalog.journal.time = this.position;
-    const session = new Session(catalog, file, shipsWith);
+    const session = new Session(catalog, file, shipsWith, check);
     if (pending && open) carryOver(open, session);
-    if (followsUnseen) doubtEverything(session);
+    if (followsUnseen) catalog.doubts.addEffects({ groups: ['everything'] });
     const read = apply(session);
     if (!read) {
       catalog.rewind(before);

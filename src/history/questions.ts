@@ -1,5 +1,6 @@
 /** What a script may ask the database, answered from the catalog. */
 import { hasColumn, hasTable } from '../catalog/conditions';
+import { isPartlyUnread } from '../catalog/doubts';
 import type { Column, Table } from '../catalog/model';
 import type { Session } from '../catalog/session';
 import type { ColumnFacts, TableFacts } from '../runners';
@@ -29,7 +30,7 @@ export const QUESTIONS = {
     return (
       table && {
         columns: table.columns.map((column) => factsOf(session, table, column)),
-        isComplete: !table.moreColumns && !table.doubtful,
+        isComplete: !table.moreColumns && !isPartlyUnread(session.catalog, table),
       }
     );
   },

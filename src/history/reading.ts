@@ -12,7 +12,7 @@ import type { Settings } from '../settings';
 import { looksLikeUtf16, MAX_FILE_BYTES, SAVED_AS_UTF16, TOO_LARGE } from '../source/decode';
 import type { Files } from '../source/files';
 import type { Span, SqlText } from '../source/sql-text';
-import { fault, type Demand } from '../sql/demands/model';
+
 import type { Name, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
 import { readSql } from '../sql/read-sql';
@@ -128,31 +128,31 @@ class Recorder implements Database {
     return this.#ask('enumLabels', { schema, name });
   }
 
-  #demand(span: Span, demand: Demand): void {
-    this.send([{ origin: { ...span, verbatim: false }, operations: [], demands: [demand] }]);
+  #note(span: Span, notes: Pick<Statement, 'faults' | 'effects'>): void {
+    this.send([{ origin: { ...span, verbatim: false }, operations: [], ...notes }]);
   }
 
   mayHaveIndex(span: Span, name: string): void {
-    this.#demand(span, { kind: 'obscure', aspects: ['keys'], names: [name] });
+    this.#note(span, { effects: [{ groups: ['keys'], names: [name] }] });
   }
 
   fails(span: Span, { problem, remedy }: Failure, tables?: string[]): void {
-    if (!tables) return this.#demand(span, fault(problem, remedy));
-    const obscure: Demand = { kind: 'obscure', aspects: ['everything'] };
-    this.unreadable(span, problem, tables, [fault(problem, remedy), obscure]);
+    const faults = [{ problem, remedy }];
+    if (tables) this.unreadable(span, problem, tables, faults);
+    else this.#note(span, { faults });
   }
 
   unsent(span: Span): void {
     this.send([{ origin: { ...span, verbatim: false }, operations: [{ kind: 'unsent' }] }]);
   }
 
-  unreadable(span: Span, reason: string, names: string[], demands?: Demand[]): void {
+  unreadable(span: Span, reason: string, names: string[], faults?: Statement['faults']): void {
     // A script that can't be read at all may have changed any table that it mentions.
     const isLost = names.length === 0 && this.tape.every((entry) => 'searchPath' in entry);
     const mentioned = isLost ? this.context.files.read(span.file)?.match(QUOTED_WORD) : undefined;
     const tables = [...new Set(mentioned ?? names)].map((name) => toName(name.split('.')));
     const origin = { ...span, verbatim: false };
-    this.send([{ origin, operations: [{ kind: 'unreadable', reason, tables }], demands }]);
+    this.send([{ origin, operations: [{ kind: 'unreadable', reason, tables }], faults }]);
   }
 }
 

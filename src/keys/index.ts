@@ -5,6 +5,7 @@
 import path from 'node:path';
 import { domainsOf } from '../catalog/type-facts';
 import {
+  isPartlyUnread,
   baseType,
   functionsIn,
   isBuiltIn,
@@ -164,7 +165,13 @@ function bySetting(key: Key): Evidence | undefined {
 export function isLeftToApplication({ catalog, table, column }: Key): boolean {
   const { type, site, generation } = column;
   const value = column.default ?? domainsOf(catalog, type).find((each) => each.default)?.default;
-  if (!type || !site || generation || table.doubtful || (value && functionsIn(value).length > 0))
+  if (
+    !type ||
+    !site ||
+    generation ||
+    isPartlyUnread(catalog, table) ||
+    (value && functionsIn(value).length > 0)
+  )
     return false;
   return (
     isBuiltIn(baseType(catalog, type), 'uuid', 'text', 'varchar', 'bpchar') &&

@@ -1,6 +1,7 @@
-import { refusalsAmong, type Catalog, type ChangeOf, type Step } from '../catalog';
+import type { Catalog, ChangeOf, Step } from '../catalog';
 import type { Migration } from '../history/migration';
 import type { Settings } from '../settings';
+import { refusalsAmong } from '../verdict';
 import { inOneTransaction } from './locks';
 
 /** The rule that reports refused statements. While it is on, other rules leave those alone. */

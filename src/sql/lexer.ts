@@ -1,4 +1,4 @@
-export type TokenKind = 'word' | 'quoted' | 'string' | 'comment' | 'symbol' | 'unclosed';
+type TokenKind = 'word' | 'quoted' | 'string' | 'comment' | 'symbol' | 'unclosed';
 
 export interface Token {
   kind: TokenKind;

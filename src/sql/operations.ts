@@ -1,7 +1,12 @@
 import type { LockMode } from '../simulator';
 import type { Loop, Origin, Redefinition } from '../source/sql-text';
-import type { Demand, Guard } from './demands/model';
-import type { Query, QueryVerb } from './query';
+import type { Effects } from './effects';
+import type { StatementFault } from './faults';
+import type { Guard } from './guards';
+import type { MemberChange, ObjectOperation } from './objects';
+import type { Query, QueryVerb, References } from './query';
+import type { SequenceOptions } from './sequence-options';
+import type { StorageOption } from './storage-options';
 
 /** A name as written: without a schema, the search path decides. */
 export interface Name {
@@ -83,6 +88,8 @@ export type ConstraintDefinition = { name?: string; origin: Origin } & (
   | { kind: 'notNull'; column: string; notValid: boolean; noInherit: boolean }
 );
 
+export type TypeFeature = 'collation' | 'compression' | 'storage';
+
 export interface ColumnDefinition {
   name: string;
   /** Missing where a partition only adds options to an inherited column. */
@@ -95,6 +102,8 @@ export interface ColumnDefinition {
   default?: Expression;
   generation?: 'serial' | 'identity' | 'stored' | 'virtual';
   generatedFrom?: Expression;
+  /** The clauses in it that only some types take. */
+  features: TypeFeature[];
   constraints: ConstraintDefinition[];
   origin: Origin;
 }
@@ -114,20 +123,30 @@ export type PartitionBound =
   | { kind: 'hash'; modulus: number; remainder: number }
   | { kind: 'default' };
 
-/** A result column of CREATE TABLE AS or a materialized view, as far as it can be traced. */
-export type QueryColumn =
-  | { name: string; type?: TypeReference; from?: { tables: Name[]; column: string } }
-  | { allOf: Name[] };
-
 export type Alteration = { origin: Origin } & (
   | { kind: 'addColumn'; column: ColumnDefinition; ifNotExists: boolean }
   | { kind: 'dropColumn'; column: string; ifExists: boolean; cascade: boolean }
   | { kind: 'setDefault'; column: string; default?: Expression }
   | { kind: 'setNotNull'; column: string; notNull: boolean }
   | { kind: 'setType'; column: string; type: TypeReference; collation?: string; using?: Expression }
-  | { kind: 'setGeneration'; column: string; generation?: 'identity' }
+  | { kind: 'addIdentity'; column: string }
+  | { kind: 'alterIdentity'; column: string }
+  | {
+      kind: 'dropGeneration';
+      column: string;
+      generation: 'identity' | 'generated';
+      ifExists: boolean;
+    }
+  /** Statistics, storage, compression or options. An index's column may go by its number. */
+  | { kind: 'tuneColumn'; target: string | number; feature?: TypeFeature; lock: LockMode }
   | { kind: 'setExpression'; column: string; expression: Expression }
-  | { kind: 'alterConstraint'; name: string; enforced?: boolean; deferred?: boolean }
+  | {
+      kind: 'alterConstraint';
+      name: string;
+      enforced?: boolean;
+      deferred?: boolean;
+      noInherit?: boolean;
+    }
   | { kind: 'addConstraint'; constraint: ConstraintDefinition }
   | { kind: 'dropConstraint'; name: string; ifExists: boolean; cascade: boolean }
   | { kind: 'validateConstraint'; name: string }
@@ -140,7 +159,11 @@ export type Alteration = { origin: Origin } & (
   | { kind: 'setLogged'; logged: boolean }
   | { kind: 'rewrite'; clause: string }
   | { kind: 'disableTriggers' }
-  | { kind: 'other'; lock: LockMode }
+  | { kind: 'setOptions'; options: StorageOption[]; lock: LockMode }
+  /** ENABLE or DISABLE of one trigger or rule. */
+  | { kind: 'toggle'; object: 'trigger' | 'rule'; name: string; lock: LockMode }
+  | { kind: 'setRowSecurity'; enabled: boolean }
+  | { kind: 'other'; lock: LockMode; tablesOnly: boolean }
 );
 
 /** A test in a DO block. `exists` looks in a system catalog or view for a row with these values. */
@@ -163,6 +186,7 @@ export interface LockTimeout {
 
 /** What a statement asks for, free of the parser's node shapes. */
 export type Operation =
+  | ObjectOperation
   | {
       kind: 'createTable';
       relation: 'table' | 'foreignTable' | 'compositeType';
@@ -180,22 +204,40 @@ export type Operation =
       /** The operator class of each of its keys, where one is named. */
       partitionClasses?: (string | undefined)[];
       hypertableColumn?: string;
+      /** A foreign table's. */
+      server?: string;
       /** The composite type that its columns come from. */
       ofType?: Name;
     }
   | {
       kind: 'createFromQuery';
-      relation: RelationKind;
+      relation: 'table' | 'view' | 'materializedView';
       table: Name;
       ifNotExists: boolean;
+      replace: boolean;
       temporary: boolean;
-      columns: QueryColumn[];
-      columnNames: string[];
-      reads: Name[];
       query: Query;
+      references: References;
       withData: boolean;
     }
-  | { kind: 'alterTable'; table: Name; ifExists: boolean; only: boolean; alterations: Alteration[] }
+  | ({
+      kind: 'createSequence';
+      relation: 'sequence';
+      ifNotExists: boolean;
+      temporary: boolean;
+    } & SequenceChange)
+  | ({ kind: 'alterSequence'; ifExists: boolean } & SequenceChange)
+  /** Also ALTER VIEW, ALTER INDEX and the like, as `relation` says. */
+  | {
+      kind: 'alterTable';
+      relation: RelationKind | 'index';
+      table: Name;
+      ifExists: boolean;
+      only: boolean;
+      /** Each subcommand has CASCADE, which lets one on a composite type reach its tables. */
+      cascade: boolean;
+      alterations: Alteration[];
+    }
   | {
       kind: 'createIndex';
       table: Name;
@@ -215,49 +257,97 @@ export type Operation =
       ifExists: boolean;
       cascade: boolean;
     }
-  | { kind: 'dropType' | 'dropFunction' | 'dropSchema'; names: Name[]; cascade: boolean }
-  | { kind: 'renameRelation'; name: Name; to: string; ifExists: boolean; isTable: boolean }
-  | { kind: 'renameType' | 'renameFunction'; name: Name; to: string }
+  | { kind: 'dropType'; names: Name[]; isDomain: boolean; ifExists: boolean; cascade: boolean }
+  | { kind: 'dropSchema'; names: string[]; ifExists: boolean; cascade: boolean }
+  | {
+      kind: 'renameRelation';
+      relation: RelationKind | 'index';
+      name: Name;
+      to: string;
+      ifExists: boolean;
+    }
+  | { kind: 'renameType'; name: Name; to: string; isDomain: boolean }
   | {
       kind: 'renameColumn' | 'renameConstraint';
       table: Name;
       name: string;
       to: string;
       ifExists: boolean;
+      only: boolean;
+      /** Set where the column is an attribute of a composite type. */
+      attribute?: { cascade: boolean };
     }
   | { kind: 'renameSchema'; name: string; to: string }
-  | { kind: 'moveRelation' | 'moveType'; name: Name; schema: string; ifExists: boolean }
-  | { kind: 'createSchema'; name: string; elements: Statement[] }
+  | { kind: 'moveRelation'; relation: RelationKind; name: Name; schema: string; ifExists: boolean }
+  | { kind: 'moveType'; name: Name; schema: string; isDomain: boolean }
+  | { kind: 'createSchema'; name: string; ifNotExists: boolean; elements: Statement[] }
   | { kind: 'createEnum'; type: Name; values: string[] }
-  | { kind: 'addEnumValue'; type: Name; value: string; replaces?: string }
+  | {
+      kind: 'addEnumValue';
+      type: Name;
+      value: string;
+      replaces?: string;
+      neighbour?: string;
+      ifNotExists: boolean;
+    }
   | {
       kind: 'createDomain';
       type: Name;
       base: TypeReference;
+      hasCollation: boolean;
       constrained: boolean;
+      checks: Expression[];
+      /** Its constraints that have a name. */
+      members: string[];
       default?: Expression;
     }
-  | { kind: 'createRange'; type: Name; base: TypeReference; multirange: Name }
+  | {
+      kind: 'alterDomain';
+      type: Name;
+      changes: MemberChange[];
+      /** Null drops it. */
+      default?: Expression | null;
+      check?: Expression;
+      /** It adds or validates a constraint, which `scans` every column of the type unless it is NOT VALID. */
+      constrains: boolean;
+      scans: boolean;
+    }
+  | {
+      kind: 'createRange';
+      type: Name;
+      base: TypeReference;
+      hasCollation: boolean;
+      multirange: Name;
+    }
   /** A shell has only a name, until a second statement gives it its functions. */
   | { kind: 'createBaseType'; type: Name; shell: boolean }
-  | { kind: 'constrainDomain'; type: Name; scans: boolean }
-  | { kind: 'setDomainDefault'; type: Name; default?: Expression }
-  | { kind: 'createExtension'; name: string }
-  | { kind: 'createOperatorClass' }
-  | { kind: 'createFunction'; name: string; volatile: boolean; definesTables?: Name[] }
+  /** The statement needs these, and changes nothing of them that is followed, as with COMMENT and GRANT. */
+  | { kind: 'useRelation'; name: Name; expects?: (RelationKind | 'index')[]; columns?: string[] }
+  | { kind: 'useType'; name: Name; expects?: TypeExpectation }
+  | { kind: 'useConstraint'; table: Name; name: string }
   | { kind: 'callFunction'; name: string; strings: string[] }
   | { kind: 'createHypertable'; table: Name; columns: string[]; defaultIndexes: boolean }
   | { kind: 'addDimension'; table: Name; column: string }
-  | { kind: 'publish'; tables: Name[] | 'all' }
   | { kind: 'reindex'; scope: ReindexScope; name?: Name; concurrently: boolean }
   | { kind: 'rewrite'; command: 'VACUUM FULL' | 'CLUSTER'; tables: Name[]; index?: string }
   | { kind: 'analyze'; tables: Name[] }
-  | { kind: 'truncate'; tables: Name[]; cascade: boolean }
+  | {
+      kind: 'truncate';
+      tables: Name[];
+      /** Those of the tables that have ONLY. */
+      only: Name[];
+      cascade: boolean;
+    }
   | { kind: 'lock'; tables: Name[]; mode: LockMode }
-  /** `object` is a trigger, policy or rule, as `trigger name`. */
-  | { kind: 'attach'; table: Name; object: string }
-  | { kind: 'detach'; table: Name; object: string; ifExists: boolean }
-  | { kind: 'insert'; table: Name; literalRows?: number }
+  | {
+      kind: 'insert';
+      table: Name;
+      literalRows?: number;
+      /** Missing where it lists no columns. */
+      targets?: Target[];
+      /** The columns after ON CONFLICT. */
+      arbiter?: string[];
+    }
   | {
       kind: 'modify';
       verb: 'UPDATE' | 'DELETE';
@@ -265,11 +355,14 @@ export type Operation =
       wholeTable: boolean;
       /** The column in a filter that is only `column IS NULL`. */
       whereNull?: string;
-      assigns: string[];
+      targets: Target[];
     }
-  | { kind: 'query'; verb: QueryVerb; query: Query }
-  | { kind: 'refresh'; view: Name }
-  | { kind: 'useValues'; values: ValueUse[] }
+  | { kind: 'query'; verb: QueryVerb; query: Query; references: References }
+  | { kind: 'prepare' }
+  | { kind: 'refresh'; view: Name; withData: boolean; concurrent: boolean }
+  | { kind: 'setConstraints' }
+  /** check_function_bodies may be off from here on. */
+  | { kind: 'skipBodyChecks' }
   | { kind: 'begin' | 'commit' }
   | { kind: 'setSearchPath'; schemas?: string[]; lasts: 'transaction' | 'session' | 'always' }
   | ({ kind: 'setLockTimeout' } & LockTimeout)
@@ -281,15 +374,36 @@ export type Operation =
   | { kind: 'unsent' }
   | { kind: 'unreadable'; reason: string; tables: Name[]; columns?: string[] };
 
-/** A string literal and what gives it its type: a cast, or the column that it meets. */
-export type ValueUse = { value: string } & (
-  { type: Name } | { tables: Name[]; column: string | number }
-);
+/** A column that an INSERT or UPDATE names. It is `given` a value unless that is DEFAULT. */
+export interface Target {
+  name: string;
+  given: boolean;
+}
+
+/** The kind of type that a clause takes. `defined` is any but a shell. */
+export type TypeExpectation = 'domain' | 'enum' | 'composite' | 'base' | 'shell' | 'defined';
+
+export interface SequenceChange {
+  table: Name;
+  options: SequenceOptions;
+  owner?: { table: Name; column: string };
+}
+
+/** The functions, types and collations that a statement names anywhere, less the types that are syntax. */
+export interface Mentions {
+  calls: Name[];
+  types: Name[];
+  collations: Name[];
+}
 
 export interface Statement {
   operations: Operation[];
   origin: Origin;
-  demands?: Demand[];
+  /** The mistakes in it that no schema could make right. */
+  faults?: StatementFault[];
+  /** What it may do to the schema beyond its operations. Without these, an `unreadable` one may do anything. */
+  effects?: Effects[];
+  mentions?: Mentions;
   guard?: Guard;
   loop?: Loop;
   redefinition?: Redefinition;
@@ -301,4 +415,15 @@ export type AlterationOf<Kind extends Alteration['kind']> = Alteration & { kind:
 /** Whether an operation, or the change that the catalog records for it, runs CONCURRENTLY. */
 export function isConcurrent(action: { kind: string; concurrently?: boolean }): boolean {
   return action.concurrently === true;
+}
+
+/** The queries and conditions in an operation. */
+export function referencesOf(operation: Operation): References[] {
+  if (operation.kind === 'createRoutine') return operation.body?.queries ?? [];
+  return 'references' in operation && operation.references ? [operation.references] : [];
+}
+
+/** Whether it may change a table's definition. ALTER VIEW, ALTER INDEX and ALTER SEQUENCE change nothing that is followed. */
+export function altersTable({ relation }: OperationOf<'alterTable'>): boolean {
+  return relation !== 'view' && relation !== 'index' && relation !== 'sequence';
 }

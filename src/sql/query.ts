@@ -54,6 +54,8 @@ export interface Output {
   scopes?: Scopes;
   /** The sources whose columns `*` stands for. */
   allOf?: Source[];
+  /** In a UNION, the column of its first arm. */
+  first?: Output;
 }
 
 export interface Query {

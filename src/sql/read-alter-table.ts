@@ -1,19 +1,18 @@
+/** Reads ALTER TABLE, and the statements that share its subcommands, such as ALTER INDEX and ALTER TYPE. */
 import type { AlterTableCmd, AlterTableStmt } from 'libpg-query';
 import type { LockMode } from '../simulator';
 import type { Origin } from '../source/sql-text';
+import { SYSTEM_COLUMNS } from './column-types';
 import { endOfListItem, tokensOf } from './lexer';
+import { relationKind } from './object-names';
 import type { Alteration, Operation } from './operations';
-import { readColumn, readConstraint, readPartitionBound } from './read-definitions';
-import {
-  nodesOf,
-  readExpression,
-  readObjectName,
-  readRelation,
-  readStrings,
-  readType,
-  unwrap,
-} from './read-nodes';
+import { readColumn, readStorage, validateNotNulls } from './read-columns';
+import { readConstraint } from './read-constraints';
+import { readPartitionBound, readTableMethod, rejectKeys } from './read-create-table';
+import { nodesOf, readObjectName, readRelation, readStrings, readType, unwrap } from './read-nodes';
+import { readDefault, readStoredExpression } from './read-stored-expression';
 import type { StatementText } from './statement-text';
+import { readStorageOptions } from './storage-options';
 
 /** The lock for a subcommand that changes nothing we track, as in AlterTableGetLockLevel. */
 function lockFor({ subtype = 'AT_AddColumn', def }: AlterTableCmd): LockMode {
@@ -27,23 +26,27 @@ function lockFor({ subtype = 'AT_AddColumn', def }: AlterTableCmd): LockMode {
   return weak.test(subtype) ? 'SHARE UPDATE EXCLUSIVE' : 'ACCESS EXCLUSIVE';
 }
 
-function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
-  const { subtype, def, name = '', missing_ok: missingOk = false } = command;
+function readAlteration(source: StatementText, command: AlterTableCmd, origin: Origin): Alteration {
+  const { subtype = 'AT_AddColumn', def, name = '', missing_ok: missingOk = false } = command;
   const cascade = command.behavior === 'DROP_CASCADE';
   const column = unwrap(def, 'ColumnDef') ?? {};
   const partition = unwrap(def, 'PartitionCmd');
+  const lock = lockFor(command);
+  if (SYSTEM_COLUMNS.has(name) && !/Constraint|Trig|Rule|Cluster/.test(subtype))
+    source.reject(`\`${name}\` is a system column`);
   switch (subtype) {
     case 'AT_AddColumn':
+      validateNotNulls(source, [column], []);
       return {
         kind: 'addColumn',
         origin,
-        column: readColumn(column, origin),
+        column: readColumn(source, column, origin),
         ifNotExists: missingOk,
       };
     case 'AT_DropColumn':
       return { kind: 'dropColumn', origin, column: name, ifExists: missingOk, cascade };
     case 'AT_ColumnDefault':
-      return { kind: 'setDefault', origin, column: name, default: def && readExpression(def) };
+      return { kind: 'setDefault', origin, column: name, default: def && readDefault(source, def) };
     case 'AT_SetNotNull':
     case 'AT_DropNotNull':
       return { kind: 'setNotNull', origin, column: name, notNull: subtype === 'AT_SetNotNull' };
@@ -54,15 +57,44 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
         column: name,
         type: readType(column.typeName),
         collation: readStrings(column.collClause?.collname).at(-1),
-        using: column.raw_default && readExpression(column.raw_default),
+        using: column.raw_default && readStoredExpression(source, column.raw_default, 'USING'),
       };
     case 'AT_AddIdentity':
-      return { kind: 'setGeneration', origin, column: name, generation: 'identity' };
+      return { kind: 'addIdentity', origin, column: name };
+    case 'AT_SetIdentity':
+      return { kind: 'alterIdentity', origin, column: name };
     case 'AT_DropIdentity':
-    case 'AT_DropExpression':
-      return { kind: 'setGeneration', origin, column: name };
+    case 'AT_DropExpression': {
+      const generation = subtype === 'AT_DropIdentity' ? 'identity' : 'generated';
+      return { kind: 'dropGeneration', origin, column: name, generation, ifExists: missingOk };
+    }
+    case 'AT_SetStatistics':
+    case 'AT_SetOptions':
+    case 'AT_ResetOptions':
+    case 'AT_AlterColumnGenericOptions':
+      return { kind: 'tuneColumn', origin, target: command.name ?? command.num ?? 0, lock };
+    case 'AT_SetCompression':
+    case 'AT_SetStorage': {
+      const value = unwrap(def, 'String')?.sval;
+      const [feature] =
+        subtype === 'AT_SetStorage'
+          ? readStorage(source, undefined, value)
+          : readStorage(source, value);
+      return { kind: 'tuneColumn', origin, target: name, feature, lock };
+    }
+    case 'AT_SetRelOptions':
+      return {
+        kind: 'setOptions',
+        origin,
+        options: readStorageOptions(unwrap(def, 'List')?.items),
+        lock,
+      };
+    case 'AT_ResetRelOptions':
+      if (nodesOf(unwrap(def, 'List')?.items, 'DefElem').some(({ arg }) => arg))
+        source.reject('RESET takes the names of parameters, and no values');
+      break;
     case 'AT_AddConstraint': {
-      const constraint = readConstraint(unwrap(def, 'Constraint') ?? {}, origin);
+      const constraint = readConstraint(source, unwrap(def, 'Constraint') ?? {}, origin);
       if (constraint) return { kind: 'addConstraint', origin, constraint };
       break;
     }
@@ -75,7 +107,7 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
         kind: 'attachPartition',
         origin,
         partition: readRelation(partition?.name),
-        bound: readPartitionBound(partition?.bound),
+        bound: readPartitionBound(source, partition?.bound),
       };
     case 'AT_DetachPartition':
       return {
@@ -104,12 +136,18 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
       return { kind: 'rewrite', origin, clause: 'SET ACCESS METHOD' };
     case 'AT_SetExpression':
       if (!def) break;
-      return { kind: 'setExpression', origin, column: name, expression: readExpression(def) };
+      return {
+        kind: 'setExpression',
+        origin,
+        column: name,
+        expression: readStoredExpression(source, def, 'a generated column'),
+      };
     case 'AT_AlterConstraint': {
       const { conname = '', ...change } = unwrap(def, 'ATAlterConstraint') ?? {};
       const enforced = change.alterEnforceability && (change.is_enforced ?? false);
       const deferred = change.alterDeferrability && (change.initdeferred ?? false);
-      return { kind: 'alterConstraint', origin, name: conname, enforced, deferred };
+      const noInherit = change.alterInheritability && (change.noinherit ?? false);
+      return { kind: 'alterConstraint', origin, name: conname, enforced, deferred, noInherit };
     }
     case 'AT_AddOf':
     case 'AT_DropOf':
@@ -117,10 +155,16 @@ function readAlteration(command: AlterTableCmd, origin: Origin): Alteration {
     case 'AT_ClusterOn':
     case 'AT_DropCluster':
       return { kind: 'clusterOn', origin, index: command.name };
+    case 'AT_EnableRowSecurity':
+    case 'AT_DisableRowSecurity':
+      return { kind: 'setRowSecurity', origin, enabled: subtype === 'AT_EnableRowSecurity' };
     case 'AT_DisableTrigAll':
       return { kind: 'disableTriggers', origin };
   }
-  return { kind: 'other', origin, lock: lockFor(command) };
+  const toggled = /^AT_(?:En|Dis)able(?:Always|Replica)?(Trig|Rule)$/.exec(subtype)?.[1];
+  if (toggled)
+    return { kind: 'toggle', origin, object: toggled === 'Rule' ? 'rule' : 'trigger', name, lock };
+  return { kind: 'other', origin, lock, tablesOnly: subtype.endsWith('RowSecurity') };
 }
 
 /** Subcommands have no location in the tree: they are the list after the table's name. */
@@ -145,27 +189,48 @@ function subcommandOrigins(alter: AlterTableStmt, source: StatementText): Origin
   });
 }
 
-export function readAlterTable(alter: AlterTableStmt, source: StatementText): Operation[] {
+const SYSTEM_CATALOGS = /^pg_(class|attribute|type|proc|index|constraint|enum|namespace)$/;
+
+export function readAlterTable(source: StatementText, alter: AlterTableStmt): Operation[] {
   const table = readRelation(alter.relation);
+  const relation =
+    alter.objtype === 'OBJECT_TYPE' ? 'compositeType' : (relationKind(alter.objtype) ?? 'table');
   const commands = nodesOf(alter.cmds, 'AlterTableCmd');
-  if (alter.objtype === 'OBJECT_INDEX') {
-    const child = unwrap(commands[0]?.def, 'PartitionCmd')?.name;
-    return child ? [{ kind: 'attachIndex', parent: table, child: readRelation(child) }] : [];
-  }
-  const isOutlying = alter.objtype === 'OBJECT_TYPE' || alter.objtype === 'OBJECT_FOREIGN_TABLE';
-  if (alter.objtype !== 'OBJECT_TABLE' && alter.objtype !== 'OBJECT_MATVIEW' && !isOutlying)
-    return [];
+  const written = (subtype: RegExp) => commands.filter((each) => subtype.test(each.subtype ?? ''));
   const origins = subcommandOrigins(alter, source);
+  const alterations = commands.map((command, at) =>
+    readAlteration(source, command, origins[at] ?? source.origin),
+  );
+  const [first] = alterations;
+  if (relation === 'index' && first?.kind === 'attachPartition')
+    return [{ kind: 'attachIndex', parent: table, child: first.partition }];
+
+  if (relation === 'index' && written(/^AT_(Set|Reset)Options$/).length > 0)
+    source.rejectOn({ refusedFrom: 13 }, "an index's columns take no options");
+  if (SYSTEM_CATALOGS.test(table.name) && (table.schema ?? 'pg_catalog') === 'pg_catalog')
+    source.reject(`\`${table.name}\` is a system catalog`);
+  if (written(/^AT_SetTableSpace$/).length > 1) source.reject('SET TABLESPACE is given twice');
+  for (const each of alterations) {
+    if (relation === 'foreignTable' && each.kind === 'addColumn')
+      rejectKeys(source, each.column.constraints);
+    if (relation === 'foreignTable' && each.kind === 'addConstraint')
+      rejectKeys(source, [each.constraint]);
+    // The table's children may now have the constraint, or not.
+    if (each.kind === 'alterConstraint' && each.noInherit !== undefined)
+      source.mayChange('everything', [table.name]);
+  }
   return [
     {
       kind: 'alterTable',
+      relation,
       table,
-      // One that the history doesn't have must not be taken for a table.
-      ifExists: alter.missing_ok ?? isOutlying,
+      ifExists: alter.missing_ok ?? false,
       only: !alter.relation?.inh,
-      alterations: commands.map((command, at) =>
-        readAlteration(command, origins[at] ?? source.origin),
-      ),
+      cascade: commands.every(({ behavior }) => behavior === 'DROP_CASCADE'),
+      alterations,
     },
+    ...written(/^AT_SetAccessMethod$/).flatMap(({ name }) =>
+      name ? readTableMethod(source, name) : [],
+    ),
   ];
 }

@@ -6,7 +6,7 @@ import type { Condition, Expression } from './operations';
 import { findNodes, readExpression, readStrings, toName, unwrap } from './read-nodes';
 
 /** Puts the known values of a block's variables into an expression. */
-export type Substitute = (expression: Expression) => Expression;
+type Substitute = (expression: Expression) => Expression;
 
 function readExists(select: SelectStmt | undefined, substitute: Substitute): Condition {
   const [first, ...joined] = findNodes(select?.fromClause, 'RangeVar');

@@ -1,8 +1,19 @@
-import type { DeleteStmt, FuncCall, InsertStmt, Node, UpdateStmt } from 'libpg-query';
-import { bareColumn, bareConstant, isOperator, walk } from './expression';
+/** Reads what a data statement writes, and the calls in it that change the schema or a setting. */
+import type {
+  DeleteStmt,
+  FuncCall,
+  InsertStmt,
+  Node,
+  ResTarget,
+  UpdateStmt,
+  WithClause,
+} from 'libpg-query';
+import { bareColumn, bareConstant, isOperator } from './expression';
+import { repeatedIn } from './faults';
 import { splitQualifiedName } from './lexer';
-import type { Expression, LockTimeout, Name, Operation, ValueUse } from './operations';
-import { tablesIn, type QueryVerb } from './query';
+import type { Expression, Operation, Target } from './operations';
+import type { QueryVerb } from './query';
+import { readLockTimeout } from './read-commands';
 import {
   findNodes,
   nodesOf,
@@ -12,70 +23,65 @@ import {
   toName,
   unwrap,
 } from './read-nodes';
-import { readQuery } from './read-query';
+import { readQuery, rowsOf } from './read-query';
+import { expands } from './result-names';
+import type { StatementText } from './statement-text';
 
-function stringIn(node: Node | undefined): string | undefined {
-  return unwrap(node, 'A_Const')?.sval?.sval;
+/** `valuesAt` gives the values that the column at some place gets. */
+function readTargets(
+  source: StatementText,
+  list: ResTarget[],
+  valuesAt: (at: number) => (Node | undefined)[],
+): Target[] {
+  const twice = repeatedIn(list.flatMap(({ name = '', indirection }) => (indirection ? [] : name)));
+  if (twice !== undefined) source.reject(`the column \`${twice}\` is given two values`);
+  const isGiven = (value: Node | undefined) =>
+    value && !('SetToDefault' in value || 'MultiAssignRef' in value);
+  return list.map(({ name = '' }, at) => ({ name, given: valuesAt(at).some(isGiven) }));
 }
 
-/** The string literals in an expression that a cast or a comparison with a column gives a type. */
-export function valuesUsedIn(expression: Expression | undefined, tables: Name[]): ValueUse[] {
-  if (!expression) return [];
-  const strings = (args: Expression[]) =>
-    args.flatMap((arg) =>
-      arg.kind === 'constant' && typeof arg.value === 'string' ? arg.value : [],
-    );
-  return [...walk(expression)].flatMap((part): ValueUse[] => {
-    if (part.kind === 'cast')
-      return strings(part.args).map((value) => ({ value, type: part.type }));
-    if (part.kind !== 'operator' || !/^(=|<>|[<>]=?|(not )?in)$/.test(part.name)) return [];
-    const column = part.args.find((arg) => arg.kind === 'column')?.name;
-    return column ? strings(part.args).map((value) => ({ value, tables, column })) : [];
-  });
-}
-
-/** The literals that an assigned value may come to: itself, or the results of a CASE. */
-function assigned(node: Node | undefined, table: Name, column: string | number): ValueUse[] {
-  const choice = unwrap(node, 'CaseExpr');
-  const results = choice
-    ? [...nodesOf(choice.args, 'CaseWhen').map(({ result }) => result), choice.defresult]
-    : [node];
-  return results.flatMap((result) => {
-    const value = stringIn(result);
-    return value === undefined ? [] : [{ value, tables: [table], column }];
-  });
-}
-
-function readInsert(insert: InsertStmt, values: ValueUse[]): Operation {
-  const table = readRelation(insert.relation);
+function readInsert(source: StatementText, insert: InsertStmt): Operation {
   const select = unwrap(insert.selectStmt, 'SelectStmt');
   const columns = nodesOf(insert.cols, 'ResTarget');
   const rows = select?.valuesLists
-    ? nodesOf(select.valuesLists, 'List').map(({ items }) => items ?? [])
+    ? rowsOf(select)
     : [nodesOf(select?.targetList, 'ResTarget').map(({ val }) => val)];
-  for (const row of rows) {
-    row.forEach((node, at) => values.push(...assigned(node, table, columns[at]?.name ?? at)));
-  }
-  const computed =
+  const counted = rows.filter((row) => row.length > 0 && !row.some(expands));
+  const odd = counted.find((row) => row.length !== columns.length);
+  if (odd && columns.length > 0)
+    source.reject(`the INSERT lists ${columns.length} columns, and gives values for ${odd.length}`);
+  const isComputed =
     select &&
     !select.valuesLists &&
     (findNodes(select.fromClause ?? select.larg, 'RangeVar').length > 0 ||
       findNodes(select, 'FuncCall').some((call) => functionName(call) === 'generate_series'));
-  return { kind: 'insert', table, literalRows: computed ? undefined : rows.length };
+  const elements = nodesOf(insert.onConflictClause?.infer?.indexElems, 'IndexElem');
+  const arbiter = elements.flatMap(({ name }) => name ?? []);
+  return {
+    kind: 'insert',
+    table: readRelation(insert.relation),
+    literalRows: isComputed ? undefined : rows.length,
+    targets: insert.cols && readTargets(source, columns, (at) => counted.map((row) => row[at])),
+    arbiter: arbiter.length > 0 && arbiter.length === elements.length ? arbiter : undefined,
+  };
 }
 
-function readModify(verb: 'UPDATE' | 'DELETE', statement: UpdateStmt | DeleteStmt): Operation {
+function readModify(
+  source: StatementText,
+  verb: 'UPDATE' | 'DELETE',
+  statement: UpdateStmt | DeleteStmt,
+): Operation {
   const where = statement.whereClause && readExpression(statement.whereClause);
   const [left, right] = where && isOperator(where, '=') ? where.args.map(bareConstant) : [];
   const always = !where || bareConstant(where) === true || (left !== undefined && left === right);
-  const assignments = 'targetList' in statement ? statement.targetList : [];
+  const assignments = nodesOf('targetList' in statement ? statement.targetList : [], 'ResTarget');
   return {
     kind: 'modify',
     verb,
     table: readRelation(statement.relation),
     wholeTable: always,
     whereNull: where && isOperator(where, 'is null') ? bareColumn(where.args[0]) : undefined,
-    assigns: nodesOf(assignments, 'ResTarget').map(({ name = '' }) => name),
+    targets: readTargets(source, assignments, (at) => [assignments[at]?.val]),
   };
 }
 
@@ -95,7 +101,7 @@ function dimensionColumn(dimension: Expression | undefined): string[] {
   return typeof value === 'string' ? [value] : [];
 }
 
-function readCall(call: FuncCall): Operation[] {
+export function readCall(call: FuncCall): Operation[] {
   const name = functionName(call);
   const first = bareConstant(argument(call, 0, 'relation', 'hypertable'));
   if (name === 'set_config' && first === 'search_path') {
@@ -124,52 +130,33 @@ function readCall(call: FuncCall): Operation[] {
   return [{ kind: 'callFunction', name, strings }];
 }
 
-const SECONDS_IN = new Map(
-  Object.entries({ us: 1e-6, ms: 0.001, s: 1, min: 60, h: 3600, d: 86_400 }),
-);
-
-/** A bare number is in milliseconds, and zero means no timeout. */
-export function readLockTimeout(value: unknown, lasts: LockTimeout['lasts']): Operation {
-  const [, amount, unit = 'ms'] = /^\s*(\d+(?:\.\d*)?)\s*([a-z]+)?\s*$/.exec(String(value)) ?? [];
-  const seconds = amount === undefined ? undefined : Number(amount) * (SECONDS_IN.get(unit) ?? 0);
-  return { kind: 'setLockTimeout', enabled: seconds !== 0, seconds, lasts };
-}
-
-/** SELECT, INSERT, UPDATE, DELETE, MERGE and CALL, with those nested in WITH. */
-export function readDataStatement(node: Node): Operation[] {
-  const values: ValueUse[] = [];
-  const updates = findNodes(node, 'UpdateStmt');
-  const deletes = findNodes(node, 'DeleteStmt');
-  const inserts = findNodes(node, 'InsertStmt');
-  const tables = [
-    ...[...updates, ...deletes].map(({ relation }) => relation),
-    ...findNodes(node, 'RangeVar'),
-  ].map(readRelation);
-  for (const { relation, targetList } of updates) {
-    for (const { name = '', val } of nodesOf(targetList, 'ResTarget')) {
-      values.push(...assigned(val, readRelation(relation), name));
-    }
-  }
-  const called = [
-    ...nodesOf(unwrap(node, 'SelectStmt')?.targetList, 'ResTarget').map(({ val }) => val),
-    ...findNodes(unwrap(node, 'SelectStmt')?.fromClause, 'FuncCall').map((FuncCall) => ({
-      FuncCall,
-    })),
-    { FuncCall: unwrap(node, 'CallStmt')?.funccall },
-  ].flatMap((candidate) => unwrap(candidate as Node, 'FuncCall') ?? []);
-  const operations = [
-    ...readQueryStatement(node),
-    ...inserts.map((insert) => readInsert(insert, values)),
-    ...updates.map((update) => readModify('UPDATE', update)),
-    ...deletes.map((deletion) => readModify('DELETE', deletion)),
-    ...called.flatMap(readCall),
+/** The statement itself, and those in its WITH. Only there can one write. */
+function withNested(node: Node): Node[] {
+  const { withClause } = Object.values(node)[0] as { withClause?: WithClause };
+  return [
+    node,
+    ...nodesOf(withClause?.ctes, 'CommonTableExpr').flatMap(({ ctequery }) => ctequery ?? []),
   ];
-  const uses = values.concat(valuesUsedIn(readExpression(node), tables));
-  return uses.length > 0 ? [{ kind: 'useValues', values: uses }, ...operations] : operations;
 }
 
-function readQueryStatement(node: Node): Operation[] {
+/** SELECT, INSERT, UPDATE, DELETE and MERGE. */
+export function readDataStatement(source: StatementText, node: Node): Operation[] {
   const verb = Object.keys(node)[0]?.replace('Stmt', '').toUpperCase() as QueryVerb;
-  const { query } = readQuery(node);
-  return tablesIn(query).length > 0 ? [{ kind: 'query', verb, query }] : [];
+  const select = unwrap(node, 'SelectStmt');
+  const statements = withNested(node);
+  const writes = [
+    ...nodesOf(statements, 'InsertStmt').map((insert) => readInsert(source, insert)),
+    ...nodesOf(statements, 'UpdateStmt').map((update) => readModify(source, 'UPDATE', update)),
+    ...nodesOf(statements, 'DeleteStmt').map((deletion) => readModify(source, 'DELETE', deletion)),
+  ];
+  // Old histories edit the system catalogs, to take a label out of an enum, say.
+  for (const write of writes) {
+    const edited = 'table' in write ? write.table?.name : undefined;
+    if (edited?.startsWith('pg_')) source.mayChange(edited === 'pg_index' ? 'keys' : 'everything');
+  }
+  const calls = [
+    ...nodesOf(select?.targetList, 'ResTarget').flatMap(({ val }) => unwrap(val, 'FuncCall') ?? []),
+    ...findNodes(select?.fromClause, 'FuncCall'),
+  ];
+  return [{ kind: 'query', verb, ...readQuery(node) }, ...writes, ...calls.flatMap(readCall)];
 }

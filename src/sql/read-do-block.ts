@@ -1,8 +1,8 @@
 import { UNKNOWN, type Loop, type Origin } from '../source/sql-text';
 import { BlockValues, parseBlockExpression } from './block-values';
-import { guarded, type Demand } from './demands/model';
-import { obscurityOfCode } from './demands/obscurity';
+import { effectsOfCode } from './effects';
 import { bareConstant } from './expression';
+import { guarded } from './guards';
 import type { Expression, Operation, Statement } from './operations';
 import type { Filled } from './placeholders';
 import { compilePlpgsql } from './plpgsql';
@@ -133,8 +133,8 @@ class BlockReader {
       return guarded(statements, isNarrow && statements.length === 1 ? 'duplicates' : 'uncertain');
     }
     const { text, origin } = this.source;
-    const demands = [{ kind: 'obscure', aspects: [], ...obscurityOfCode(text) } satisfies Demand];
-    return guarded([...statements, { operations: [], demands, origin }], 'uncertain');
+    const effects = [effectsOfCode(text) ?? { groups: [] }];
+    return guarded([...statements, { operations: [], effects, origin }], 'uncertain');
   }
 
   #forget(target: Wrapped | undefined): void {

@@ -12,8 +12,12 @@ export function nodesOf<Type extends NodeType>(list: Node[] | undefined, type: T
   return found;
 }
 
-type NodeType = Node extends infer Each ? (Each extends unknown ? keyof Each : never) : never;
-type NodeBody<Type extends NodeType> = Extract<Node, Record<Type, unknown>>[Type];
+export type NodeType = Node extends infer Each
+  ? Each extends unknown
+    ? keyof Each
+    : never
+  : never;
+export type NodeBody<Type extends NodeType> = Extract<Node, Record<Type, unknown>>[Type];
 
 export function unwrap<Type extends NodeType>(node: Node | undefined, type: Type) {
   return (node as Partial<Record<Type, NodeBody<Type>>> | undefined)?.[type];
@@ -56,14 +60,6 @@ export function readRelation(relation: RangeVar | undefined): Name {
   return { schema: relation?.schemaname, name: relation?.relname ?? '' };
 }
 
-/** The relation that a part of CREATE SCHEMA creates, or hangs something on. */
-export function targetOfSchemaElement(element: Node): RangeVar | undefined {
-  const { relation, view, sequence } = Object.values(element)[0] as Partial<
-    Record<string, RangeVar>
-  >;
-  return relation ?? view ?? sequence;
-}
-
 export function readType(type: TypeName | undefined): TypeReference {
   const { schema, name } = toName(readStrings(type?.names));
   return {
@@ -75,6 +71,16 @@ export function readType(type: TypeName | undefined): TypeReference {
     array: type?.arrayBounds !== undefined,
   };
 }
+
+/** The argument of the last option that has one of the names. */
+export function findOption(options: Node[] | undefined, ...names: string[]): Node | undefined {
+  return nodesOf(options, 'DefElem').findLast(({ defname = '' }) => names.includes(defname))?.arg;
+}
+
+export const optionNames = (options: Node[] | undefined): string[] =>
+  nodesOf(options, 'DefElem').map(({ defname = '' }) => defname);
+
+export const readName = (parts: Node[] | undefined): Name => toName(readStrings(parts));
 
 /** The value of a `name value` option as text; an option without a value is on. */
 export function readOption(options: Node[] | undefined, name: string): string | undefined {
@@ -163,7 +169,7 @@ export function readExpression(node: Node): Expression {
   }
   if ('FuncCall' in node) {
     const { funcname, args, func_variadic: spreads, agg_within_group: isOrdered } = node.FuncCall;
-    const { schema = 'pg_catalog', name } = toName(readStrings(funcname));
+    const { schema = 'pg_catalog', name } = readName(funcname);
     const call: Expression = { kind: 'call', name, args: all(args) };
     if (schema !== 'pg_catalog') call.schema = schema;
     if (spreads ?? isOrdered ?? args?.some((arg) => 'NamedArgExpr' in arg)) call.irregular = true;

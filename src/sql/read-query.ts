@@ -361,7 +361,7 @@ class QueryReader {
     if (larg && rarg) {
       const arms = [larg, rarg].map((SelectStmt) => this.statement({ SelectStmt }, outer));
       query.subqueries.push(...arms.map((arm) => ({ query: arm, joins: false })));
-      query.outputs = arms[0]?.outputs.map(({ name }) => ({ name })) ?? ANY_COLUMNS;
+      query.outputs = arms[0]?.outputs.map((first) => ({ name: first.name, first })) ?? ANY_COLUMNS;
       return noteEarlyStop(query, select, inExists);
     }
     const level = this.#from(fromClause, outer);

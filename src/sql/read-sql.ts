@@ -1,9 +1,10 @@
+/**
+ * This folder reads SQL into operations, each statement once. Start here: a text is cut into statements,
+ * PostgreSQL's parser parses each, and `read-statement.ts` hands the tree to the reader for its kind.
+ */
 import { locate, UNKNOWN, type SqlText } from '../source/sql-text';
-import { readDemands } from './demands';
-import { plpgsqlFaults } from './demands/body-faults';
-import { fault, faultOn, guarded, type Demand } from './demands/model';
-import { obscurityOfCode, obscurityOfStatement } from './demands/obscurity';
-import { firstToRefuse, isSureSyntaxError } from './demands/syntax-errors';
+import { effectsOfCode, effectsOfStatement } from './effects';
+import { guarded } from './guards';
 import { endOfLine, nextToken, splitQualifiedName } from './lexer';
 import type { Operation, Statement } from './operations';
 import {
@@ -16,12 +17,14 @@ import {
   type PlaceholderValues,
 } from './placeholders';
 import { parseStatement, type ParseFailure } from './postgres-parser';
+import { plpgsqlFaults } from './read-bodies';
 import { readDoBlock } from './read-do-block';
 import { toName } from './read-nodes';
-import { readOperations } from './read-statement';
+import { readStatement } from './read-statement';
 import { splitSql, type Piece } from './split';
 import { StatementText } from './statement-text';
-import { hasUnknownName, unknownParts, unreadable } from './unreadable';
+import { firstToRefuse, isSureSyntaxError } from './syntax-errors';
+import { hidesDefinition, hidesObject, unknownParts, unreadable } from './unreadable';
 
 /** Well under the depth at which the parser's stack overflows. */
 const MAX_NESTING = 500;
@@ -41,12 +44,8 @@ const PSQL_SET = /^\\set\s+(\w+)\s+(?:'((?:[^']|'')*)'|(\S+))/;
 const DOWN_MARK =
   /^--\W*(\w+\W+)?(downs?|undo|rollback|revert|above \/ drop below)(\W+migrat\w+)?\W*$/i;
 
-function obscure(text: string): Demand {
-  return { kind: 'obscure', ...obscurityOfStatement(text) };
-}
-
 function partlyUnknown({ text, origin }: StatementText): Statement {
-  return { operations: unknownParts(text), demands: [obscure(text)], origin };
+  return { operations: unknownParts(text), effects: [effectsOfStatement(text)], origin };
 }
 
 /** `isAsSent` says that the server gets this very text. */
@@ -65,10 +64,8 @@ function failure(
   const isSure = isAsSent && start !== undefined && isSureSyntaxError(text, start);
   return {
     operations: [unreadable(reason, text)],
-    demands: [
-      ...(isSure ? [faultOn({ refusedFrom: firstToRefuse(error) }, error.slice(0, 120))] : []),
-      obscure(text),
-    ],
+    faults: isSure ? [{ problem: error.slice(0, 120), refusedFrom: firstToRefuse(error) }] : [],
+    effects: [effectsOfStatement(text)],
     origin: token ? source.locate(token.start, token.end) : source.origin,
   };
 }
@@ -122,10 +119,7 @@ class Reader {
       this.#isLost = true;
       return {
         operations,
-        demands: [
-          ...(isSure ? [fault(UNCLOSED)] : []),
-          { kind: 'obscure', aspects: ['everything'] },
-        ],
+        faults: isSure ? [{ problem: UNCLOSED }] : [],
         origin: source.locate(0, endOfLine(text, 0)),
       };
     }
@@ -151,7 +145,11 @@ class Reader {
       const filled = quoteNewKeywords(fillPsqlVariables(source, this.#variables));
       if (filled.text === source.text || 'error' in parseStatement(filled.text)) {
         if (this.#isLost)
-          return { operations: [], demands: [obscure(source.text)], origin: source.origin };
+          return {
+            operations: [],
+            effects: [effectsOfStatement(source.text)],
+            origin: source.origin,
+          };
         const isAsSent = this.#isAsSent && filled.text === source.text;
         this.#isLost = parsed.error.endsWith('end of input');
         return failure(parsed, source, isAsSent);
@@ -165,33 +163,22 @@ class Reader {
       const operations = this.#doBlock(source);
       if (operations[0]?.kind !== 'unreadable') return { operations, origin };
       const faults = this.#isAsSent ? plpgsqlFaults(text) : [];
-      const reach = obscurityOfCode(text);
+      const reach = effectsOfCode(text);
       return {
         operations,
-        demands: [
-          ...faults,
-          {
-            kind: 'obscure',
-            ...(faults.length > 0 && reach ? reach : { aspects: ['everything'] }),
-          },
-        ],
+        faults,
+        effects: faults.length > 0 && reach ? [reach] : undefined,
         origin,
       };
     }
-    const operations = node ? readOperations(node, source) : [];
-    const demands = node ? readDemands(node, source) : [];
-    if (text.includes('check_function_bodies')) demands.unshift({ kind: 'trustBodies' });
-    const isCompiled = node && 'CreateFunctionStmt' in node && /\bplpgsql\b/i.test(text);
-    if (isCompiled && this.#isAsSent) demands.unshift(...plpgsqlFaults(text, true));
-    if (!text.includes(UNKNOWN)) return { operations, demands, origin };
-    if (hasUnknownName(operations)) return partlyUnknown(source);
-    const isNameless = demands.some((each) => 'name' in each && hasUnknownName(each.name));
-    return {
-      operations,
-      demands: isNameless ? [obscure(text)] : demands,
-      guard: 'incomplete',
-      origin,
-    };
+    if (!node) return { operations: [], origin };
+    const isCompiled = 'CreateFunctionStmt' in node && /\bplpgsql\b/i.test(text);
+    if (isCompiled && this.#isAsSent) source.faults.push(...plpgsqlFaults(text, true));
+    const statement = readStatement(source, node);
+    if (!text.includes(UNKNOWN)) return statement;
+    if (statement.operations.some(hidesDefinition)) return partlyUnknown(source);
+    if (statement.operations.some(hidesObject)) source.effects.push(effectsOfStatement(text));
+    return { ...statement, guard: 'incomplete' };
   }
 
   #doBlock(source: StatementText): Operation[] {
@@ -226,7 +213,8 @@ export function readSql(sql: SqlText, placeholders: PlaceholderValues = {}): Sta
   const reader = new Reader(placeholders, !generated || redefinition !== undefined);
   const statements = reader.read(generated ? written : fillTemplate(written, placeholders));
   const spoilt = broken && statements[broken.statement];
-  if (spoilt) spoilt.demands = [fault(broken.problem, broken.remedy), ...(spoilt.demands ?? [])];
+  if (spoilt)
+    spoilt.faults = [{ problem: broken.problem, remedy: broken.remedy }, ...(spoilt.faults ?? [])];
   for (const statement of sql.loop ? statements : []) statement.loop = sql.loop;
   if (redefinition) for (const statement of statements) statement.redefinition = redefinition;
   const mayNotRun = uncertain ?? (!generated && hasTemplateBranches(sql.text));

@@ -1,94 +1,57 @@
-import type {
-  CreateSchemaStmt,
-  Node,
-  RangeVar,
-  ReindexStmt,
-  VacuumStmt,
-  VariableSetStmt,
-} from 'libpg-query';
-import { LOCK_MODES, type LockMode } from '../simulator';
-import { readDemands } from './demands';
-import { bareConstant } from './expression';
-import type { Name, Operation, ReindexScope } from './operations';
+/** Hands a parsed statement to the one function that reads its kind. */
+import type { CreateSchemaStmt, DefineStmt, Node, RangeVar } from 'libpg-query';
+import { validateTypeModifiers } from './column-types';
+import type { Operation, Statement } from './operations';
+import { readAggregate, readOperator, readOperatorChange } from './rare/read-aggregates';
+import { readForeignData } from './rare/read-foreign-data';
+import { readOperatorClasses } from './rare/read-operator-classes';
+import { readDefinition, readOtherObjects } from './rare/read-other-objects';
+import { readPublication } from './rare/read-publications';
 import { readAlterTable } from './read-alter-table';
-import { readCreateFromQuery, readCreateIndex, readCreateTable } from './read-create';
-import { readDataStatement, readLockTimeout } from './read-data';
+import { readPolicy, readPolicyChange, readRule, readTrigger } from './read-attachments';
 import {
-  findNodes,
-  isOptionOn,
-  nodesOf,
-  readExpression,
-  readRelation,
-  readStrings,
-  targetOfSchemaElement,
-  toName,
-  unwrap,
-} from './read-nodes';
+  readCluster,
+  readExplain,
+  readLock,
+  readRefresh,
+  readSet,
+  readTransaction,
+  readTruncate,
+  readVacuum,
+} from './read-commands';
+import { readCreateFromQuery, readCreateTable } from './read-create-table';
+import { readCall, readDataStatement } from './read-data';
+import { readCreateIndex, readReindex } from './read-indexes';
 import {
-  readCreateDomain,
-  readCreateFunction,
-  readCreateRange,
+  readComment,
   readDrop,
+  readGrant,
+  readObjectChange,
   readRename,
   readSetSchema,
-} from './read-objects';
-import type { StatementText } from './statement-text';
-
-function readReindex({
-  kind = 'REINDEX_OBJECT_INDEX',
-  relation,
-  name,
-  params,
-}: ReindexStmt): Operation {
-  return {
-    kind: 'reindex',
-    scope: kind.replace('REINDEX_OBJECT_', '').toLowerCase() as ReindexScope,
-    name: relation ? readRelation(relation) : name === undefined ? undefined : { name },
-    concurrently: isOptionOn(params, 'concurrently'),
-  };
-}
-
-function readVacuum({ rels, options, is_vacuumcmd: vacuum }: VacuumStmt): Operation[] {
-  const tables = nodesOf(rels, 'VacuumRelation').map(({ relation }) => readRelation(relation));
-  const operations: Operation[] = [];
-  if (isOptionOn(options, 'full'))
-    operations.push({ kind: 'rewrite', command: 'VACUUM FULL', tables });
-  if (!vacuum || isOptionOn(options, 'analyze')) operations.push({ kind: 'analyze', tables });
-  return operations;
-}
-
-function readSet(set: VariableSetStmt | undefined, permanent: boolean): Operation[] {
-  const lasts = permanent ? 'always' : set?.is_local ? 'transaction' : 'session';
-  const values = set?.args?.map((arg) => String(bareConstant(readExpression(arg))));
-  const name = set?.name?.toLowerCase();
-  const all = set?.kind === 'VAR_RESET_ALL';
-  const operations: Operation[] = [];
-  if (all || name === 'search_path')
-    operations.push({ kind: 'setSearchPath', schemas: values, lasts });
-  if (all || name === 'lock_timeout') {
-    operations.push(readLockTimeout(values?.[0] ?? 0, lasts));
-  }
-  if (name === 'timezone') {
-    // Without a value, it goes back to the server's.
-    const utc =
-      values && /^((etc\/)?(utc|gmt|uct|universal|zulu)0?|z|[-+]?0+(:00)?)$/i.test(values[0] ?? '');
-    operations.push({ kind: 'setTimeZone', utc });
-  }
-  return operations;
-}
-
-function relations(list: Node[] | undefined): Name[] {
-  return nodesOf(list, 'RangeVar').map(readRelation);
-}
-
-function lock(mode: LockMode, ...tables: Name[]): Operation[] {
-  return [{ kind: 'lock', tables, mode }];
-}
-
-function attach(mode: LockMode, relation: RangeVar | undefined, object: string): Operation[] {
-  const table = readRelation(relation);
-  return [...lock(mode, table), { kind: 'attach', table, object }];
-}
+  rejectSystemSchema,
+} from './read-named-objects';
+import {
+  readName,
+  readRelation,
+  readType,
+  toName,
+  type NodeBody,
+  type NodeType,
+} from './read-nodes';
+import { readFunction, readFunctionChange } from './read-routines';
+import { readAlterSequence, readCreateSequence } from './read-sequences';
+import {
+  readAlterDomain,
+  readAlterEnum,
+  readBaseType,
+  readCreateDomain,
+  readCreateEnum,
+  readCreateRange,
+} from './read-types';
+import { StatementText } from './statement-text';
+import { survey } from './survey';
+import { rejectNewSyntax } from './versions';
 
 /** CREATE SCHEMA runs its parts in this order, whatever their written one. */
 const SCHEMA_PARTS = [
@@ -100,165 +63,156 @@ const SCHEMA_PARTS = [
   'GrantStmt',
 ];
 
-/** Each with the schema's name written into what it creates. */
-function schemaElements({ schemaElts = [] }: CreateSchemaStmt, schema: string): Node[] {
-  for (const element of schemaElts) {
-    const target = targetOfSchemaElement(element);
-    if (target && schema) target.schemaname ??= schema;
+function readCreateSchema(source: StatementText, create: CreateSchemaStmt): Operation[] {
+  const { schemaname, authrole, schemaElts = [], if_not_exists: ifNotExists = false } = create;
+  const name = schemaname ?? authrole?.rolename ?? '';
+  // It takes the name of whoever runs it.
+  if (!name) source.mayChange('everything');
+  for (const element of name ? schemaElts : []) {
+    const { relation, view, sequence } = Object.values(element)[0] as Partial<
+      Record<string, RangeVar>
+    >;
+    const target = relation ?? view ?? sequence;
+    if (target && (target.schemaname ??= name) !== name)
+      source.reject(`what CREATE SCHEMA makes can't be in \`${target.schemaname}\``);
   }
-  return SCHEMA_PARTS.flatMap((type) => schemaElts.filter((element) => type in element));
+  rejectSystemSchema(source, name);
+  const elements = SCHEMA_PARTS.flatMap((type) =>
+    schemaElts.filter((element) => type in element),
+  ).map((element) => readStatement(new StatementText(source.text, source.locate), element));
+  return [{ kind: 'createSchema', name, ifNotExists, elements }];
 }
 
-/** The operations of any statement but DO. One that changes nothing that we track has none. */
-export function readOperations(node: Node, source: StatementText): Operation[] {
-  if ('CreateStmt' in node) return [readCreateTable(node.CreateStmt, source)];
-  if ('AlterTableStmt' in node) return readAlterTable(node.AlterTableStmt, source);
-  if ('IndexStmt' in node) return [readCreateIndex(node.IndexStmt)];
-  if ('DropStmt' in node) return readDrop(node.DropStmt);
-  if ('RenameStmt' in node) return readRename(node.RenameStmt);
-  if ('AlterObjectSchemaStmt' in node) return readSetSchema(node.AlterObjectSchemaStmt);
-  if ('ReindexStmt' in node) return [readReindex(node.ReindexStmt)];
-  if ('VacuumStmt' in node) return readVacuum(node.VacuumStmt);
-  if ('CreateDomainStmt' in node) return [readCreateDomain(node.CreateDomainStmt)];
-  if ('CreateFunctionStmt' in node)
-    return [readCreateFunction(node.CreateFunctionStmt, source.text)];
-  if ('VariableSetStmt' in node) return readSet(node.VariableSetStmt, false);
-  if ('AlterDatabaseSetStmt' in node) return readSet(node.AlterDatabaseSetStmt.setstmt, true);
-  if ('AlterRoleSetStmt' in node) {
-    // Another role's settings don't reach the one that runs the migrations.
-    const { role, setstmt } = node.AlterRoleSetStmt;
-    return role?.roletype === 'ROLESPEC_CSTRING' ? [] : readSet(setstmt, true);
-  }
-  if ('SelectStmt' in node && node.SelectStmt.intoClause) {
-    return [readCreateFromQuery('table', node.SelectStmt.intoClause, node)];
-  }
-  if (
-    ['SelectStmt', 'InsertStmt', 'UpdateStmt', 'DeleteStmt', 'MergeStmt', 'CallStmt'].some(
-      (type) => type in node,
-    )
-  ) {
-    return readDataStatement(node);
-  }
-  if ('CreateTableAsStmt' in node) {
-    const { objtype, into, query, if_not_exists: ifNotExists } = node.CreateTableAsStmt;
-    const relation = objtype === 'OBJECT_MATVIEW' ? 'materializedView' : 'table';
-    return [readCreateFromQuery(relation, into, query, ifNotExists)];
-  }
-  if ('ViewStmt' in node) {
-    const { view, aliases, query, replace } = node.ViewStmt;
-    return [readCreateFromQuery('view', { rel: view, colNames: aliases }, query, replace)];
-  }
-  if ('CreateSeqStmt' in node) {
-    const { sequence: rel, if_not_exists: ifNotExists } = node.CreateSeqStmt;
-    return [readCreateFromQuery('sequence', { rel }, undefined, ifNotExists)];
-  }
-  if ('CreateForeignTableStmt' in node) {
-    return [readCreateTable(node.CreateForeignTableStmt.base ?? {}, source, 'foreignTable')];
-  }
-  if ('CompositeTypeStmt' in node) {
-    const { typevar: relation, coldeflist: tableElts } = node.CompositeTypeStmt;
-    return [readCreateTable({ relation, tableElts }, source, 'compositeType')];
-  }
-  if ('CreateRangeStmt' in node) return [readCreateRange(node.CreateRangeStmt)];
-  if ('DefineStmt' in node && node.DefineStmt.kind === 'OBJECT_TYPE') {
-    const { defnames, definition } = node.DefineStmt;
-    return [{ kind: 'createBaseType', type: toName(readStrings(defnames)), shell: !definition }];
-  }
-  if ('CreateSchemaStmt' in node) {
-    const { schemaname, authrole } = node.CreateSchemaStmt;
-    const name = schemaname ?? authrole?.rolename ?? '';
-    const elements = schemaElements(node.CreateSchemaStmt, name).map((element) => ({
-      operations: readOperations(element, source),
-      demands: readDemands(element, source),
-      origin: source.origin,
-    }));
-    return [{ kind: 'createSchema', name, elements }];
-  }
-  if ('CreateEnumStmt' in node) {
-    const { typeName, vals } = node.CreateEnumStmt;
-    return [{ kind: 'createEnum', type: toName(readStrings(typeName)), values: readStrings(vals) }];
-  }
-  if ('AlterEnumStmt' in node) {
-    const { typeName, newVal: value = '', oldVal: replaces } = node.AlterEnumStmt;
-    return [{ kind: 'addEnumValue', type: toName(readStrings(typeName)), value, replaces }];
-  }
-  if ('AlterDomainStmt' in node && node.AlterDomainStmt.subtype === 'T') {
-    const { typeName, def } = node.AlterDomainStmt;
-    const type = toName(readStrings(typeName));
-    return [{ kind: 'setDomainDefault', type, default: def && readExpression(def) }];
-  }
-  if ('AlterDomainStmt' in node) {
-    const { subtype, typeName, def } = node.AlterDomainStmt;
-    const constrains = subtype === 'C' || subtype === 'O' || subtype === 'V';
-    const scans = !unwrap(def, 'Constraint')?.skip_validation;
-    return constrains
-      ? [{ kind: 'constrainDomain', type: toName(readStrings(typeName)), scans }]
-      : [];
-  }
-  if ('CreateExtensionStmt' in node) {
-    return [{ kind: 'createExtension', name: node.CreateExtensionStmt.extname ?? '' }];
-  }
-  if ('CreateOpClassStmt' in node) return [{ kind: 'createOperatorClass' }];
-  if ('CreatePublicationStmt' in node && node.CreatePublicationStmt.for_all_tables) {
-    return [{ kind: 'publish', tables: 'all' }];
-  }
-  if (
-    'CreatePublicationStmt' in node ||
-    ('AlterPublicationStmt' in node && node.AlterPublicationStmt.action !== 'AP_DropObjects')
-  ) {
-    const tables = findNodes(node, 'PublicationObjSpec').flatMap(({ pubtable }) =>
-      pubtable ? [readRelation(pubtable.relation)] : [],
-    );
-    return [{ kind: 'publish', tables }];
-  }
-  if ('ClusterStmt' in node) {
-    const { relation, indexname: index } = node.ClusterStmt;
-    return [
-      {
-        kind: 'rewrite',
-        command: 'CLUSTER',
-        tables: relation ? [readRelation(relation)] : [],
-        index,
-      },
-    ];
-  }
-  if ('TruncateStmt' in node) {
-    const { relations: list, behavior } = node.TruncateStmt;
-    return [{ kind: 'truncate', tables: relations(list), cascade: behavior === 'DROP_CASCADE' }];
-  }
-  if ('LockStmt' in node) {
-    // The tree names a mode by its position, from 1.
-    const { relations: list, mode = LOCK_MODES.length } = node.LockStmt;
-    return lock(LOCK_MODES[mode - 1] ?? 'ACCESS EXCLUSIVE', ...relations(list));
-  }
-  if ('CreateTrigStmt' in node) {
-    const { relation, trigname = '' } = node.CreateTrigStmt;
-    return attach('SHARE ROW EXCLUSIVE', relation, `trigger ${trigname}`);
-  }
-  if ('CreatePolicyStmt' in node) {
-    const { table, policy_name: name = '' } = node.CreatePolicyStmt;
-    return attach('ACCESS EXCLUSIVE', table, `policy ${name}`);
-  }
-  if ('AlterPolicyStmt' in node)
-    return lock('ACCESS EXCLUSIVE', readRelation(node.AlterPolicyStmt.table));
-  if ('RuleStmt' in node) {
-    const { relation, rulename = '' } = node.RuleStmt;
-    return attach('ACCESS EXCLUSIVE', relation, `rule ${rulename}`);
-  }
-  if ('RefreshMatViewStmt' in node) {
-    const { relation, concurrent, skipData } = node.RefreshMatViewStmt;
-    const table = readRelation(relation);
-    const locks = concurrent ? [] : lock('ACCESS EXCLUSIVE', table);
-    return skipData ? locks : [...locks, { kind: 'refresh', view: table }];
-  }
-  if ('CopyStmt' in node && node.CopyStmt.is_from) {
-    return [{ kind: 'insert', table: readRelation(node.CopyStmt.relation) }];
-  }
-  if ('TransactionStmt' in node) {
-    const { kind = '', chain } = node.TransactionStmt;
-    if (/_(BEGIN|START)$/.test(kind)) return [{ kind: 'begin' }];
-    if (!/_(COMMIT|ROLLBACK)$/.test(kind)) return [];
-    return chain ? [{ kind: 'commit' }, { kind: 'begin' }] : [{ kind: 'commit' }];
-  }
+function readDefine(source: StatementText, define: DefineStmt): Iterable<Operation> {
+  if (define.kind === 'OBJECT_AGGREGATE') return readAggregate(source, define);
+  if (define.kind === 'OBJECT_OPERATOR') return readOperator(source, define);
+  return define.kind === 'OBJECT_TYPE'
+    ? readBaseType(source, define)
+    : readDefinition(source, define);
+}
+
+function unfollowed(source: StatementText): Operation[] {
+  source.mayChange('everything');
   return [];
+}
+
+type Reader<Body> = (source: StatementText, body: Body) => Iterable<Operation>;
+
+const READERS: { [Type in NodeType]?: Reader<NodeBody<Type>> } = {
+  CreateStmt: readCreateTable,
+  CreateForeignTableStmt: (source, { base = {}, servername }) =>
+    readCreateTable(source, base, 'foreignTable', servername),
+  CompositeTypeStmt: (source, { typevar: relation, coldeflist: tableElts }) =>
+    readCreateTable(source, { relation, tableElts }, 'compositeType'),
+  CreateTableAsStmt: (source, { objtype, into, query, if_not_exists: ifNotExists }) => [
+    readCreateFromQuery(
+      source,
+      objtype === 'OBJECT_MATVIEW' ? 'materializedView' : 'table',
+      into,
+      query,
+      { ifNotExists },
+    ),
+  ],
+  ViewStmt: (source, { view: rel, aliases: colNames, options, query, replace }) => [
+    readCreateFromQuery(source, 'view', { rel, colNames, options }, query, { replace }),
+  ],
+  AlterTableStmt: readAlterTable,
+  IndexStmt: readCreateIndex,
+  ReindexStmt: readReindex,
+  CreateSeqStmt: readCreateSequence,
+  AlterSeqStmt: readAlterSequence,
+  CreateSchemaStmt: readCreateSchema,
+  CreateExtensionStmt: (_, { extname: name = '', if_not_exists: skips }) => [
+    { kind: 'createObject', object: 'extension', name: { name }, onClash: skips ? 'skip' : 'fail' },
+  ],
+
+  DropStmt: readDrop,
+  RenameStmt: readRename,
+  AlterObjectSchemaStmt: readSetSchema,
+  AlterOwnerStmt: (source, { objectType, object }) => readObjectChange(source, objectType, object),
+  CommentStmt: readComment,
+  GrantStmt: readGrant,
+
+  CreateEnumStmt: readCreateEnum,
+  AlterEnumStmt: readAlterEnum,
+  CreateDomainStmt: readCreateDomain,
+  AlterDomainStmt: readAlterDomain,
+  CreateRangeStmt: readCreateRange,
+  AlterTypeStmt: (_, { typeName }) => [
+    { kind: 'useType', name: readName(typeName), expects: 'base' },
+  ],
+  DefineStmt: readDefine,
+
+  CreateFunctionStmt: readFunction,
+  AlterFunctionStmt: readFunctionChange,
+  AlterOperatorStmt: readOperatorChange,
+  CreateTrigStmt: readTrigger,
+  CreatePolicyStmt: readPolicy,
+  AlterPolicyStmt: (_, change) => readPolicyChange(change),
+  RuleStmt: readRule,
+  CreatePublicationStmt: (source, create) => readPublication(source, create, true),
+  AlterPublicationStmt: (source, alter) => readPublication(source, alter, false),
+
+  SelectStmt: (source, SelectStmt) =>
+    SelectStmt.intoClause
+      ? [readCreateFromQuery(source, 'table', SelectStmt.intoClause, { SelectStmt })]
+      : readDataStatement(source, { SelectStmt }),
+  InsertStmt: (source, InsertStmt) => readDataStatement(source, { InsertStmt }),
+  UpdateStmt: (source, UpdateStmt) => readDataStatement(source, { UpdateStmt }),
+  DeleteStmt: (source, DeleteStmt) => readDataStatement(source, { DeleteStmt }),
+  MergeStmt: (source, MergeStmt) => readDataStatement(source, { MergeStmt }),
+  CallStmt: (_, { funccall = {} }) => readCall(funccall),
+  CopyStmt: (_, { is_from: loads, relation }) =>
+    loads ? [{ kind: 'insert', table: readRelation(relation) }] : [],
+  PrepareStmt: () => [{ kind: 'prepare' }],
+  ExplainStmt: readExplain,
+
+  TransactionStmt: readTransaction,
+  ConstraintsSetStmt: () => [{ kind: 'setConstraints' }],
+  VariableSetStmt: (_, set) => readSet(set, false),
+  AlterDatabaseSetStmt: (_, { setstmt }) => readSet(setstmt, true),
+  // Another role's settings don't reach the one that runs the migrations.
+  AlterRoleSetStmt: (_, { role, setstmt }) =>
+    role?.roletype === 'ROLESPEC_CSTRING' ? [] : readSet(setstmt, true),
+  LockStmt: (_, lock) => readLock(lock),
+  TruncateStmt: (_, truncate) => readTruncate(truncate),
+  VacuumStmt: (_, vacuum) => readVacuum(vacuum),
+  ClusterStmt: (_, cluster) => readCluster(cluster),
+  RefreshMatViewStmt: readRefresh,
+
+  DropOwnedStmt: unfollowed,
+  ImportForeignSchemaStmt: unfollowed,
+  AlterExtensionStmt: unfollowed,
+  AlterExtensionContentsStmt: unfollowed,
+};
+
+const RARE_READERS: Reader<Node>[] = [readForeignData, readOperatorClasses, readOtherObjects];
+
+/** Reads any statement but DO. One that neither changes nor needs anything that is followed has no operations. */
+export function readStatement(source: StatementText, node: Node): Statement {
+  const [type, body] = Object.entries(node)[0] as [NodeType, unknown];
+  // The parts of CREATE SCHEMA are statements of their own.
+  const found = survey(type === 'CreateSchemaStmt' ? [] : node);
+  rejectNewSyntax(source, node, found);
+  for (const written of found.types)
+    if (written.typmods) validateTypeModifiers(source, readType(written));
+  const read = READERS[type] as Reader<unknown> | undefined;
+  const operations = read
+    ? [...read(source, body)]
+    : RARE_READERS.flatMap((each) => [...each(source, node)]);
+  if (source.text.includes('check_function_bodies')) operations.push({ kind: 'skipBodyChecks' });
+  const mentions = {
+    calls: found.calls.map(({ funcname }) => readName(funcname)),
+    types: found.types
+      .map(({ names }) => readName(names))
+      .filter(({ schema }) => schema !== 'pg_catalog'),
+    collations: found.collations.map(toName),
+  };
+  return {
+    operations,
+    origin: source.origin,
+    faults: source.faults,
+    effects: source.effects,
+    mentions,
+  };
 }

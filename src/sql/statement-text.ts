@@ -1,11 +1,18 @@
 import type { Origin } from '../source/sql-text';
+import type { Effects, ObjectGroup } from './effects';
+import type { StatementFault, Versions } from './faults';
 import { endOfListItem } from './lexer';
 
 export type Locate = (start: number, end: number) => Origin;
 
-/** One statement's text, and the way from the parser's byte offsets back to the source. */
+/**
+ * The statement that is being read: its text, the way from the parser's byte offsets back to the source,
+ * and what its readers note beside its operations.
+ */
 export class StatementText {
   readonly origin: Origin;
+  readonly faults: StatementFault[] = [];
+  readonly effects: Effects[] = [];
   #bytes: Buffer | undefined;
 
   constructor(
@@ -14,6 +21,21 @@ export class StatementText {
   ) {
     this.origin = locate(0, text.length);
     if (Buffer.byteLength(text) !== text.length) this.#bytes = Buffer.from(text);
+  }
+
+  /** Notes a mistake that no schema could make right. The names in `problem` are in backticks. */
+  reject(problem: string, remedy?: string, origin?: Origin): void {
+    this.faults.push({ problem, remedy, origin });
+  }
+
+  /** Notes a mistake on some versions of the server. */
+  rejectOn(versions: Versions, problem: string, remedy?: string): void {
+    this.faults.push({ problem, remedy, ...versions });
+  }
+
+  /** Notes a change to the schema that no operation follows. Without `names`, it may be to any object of the group. */
+  mayChange(group: ObjectGroup, names?: string[]): void {
+    this.effects.push({ groups: [group], names });
   }
 
   offsetOf(byte: number): number {

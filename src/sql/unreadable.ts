@@ -1,8 +1,10 @@
 import { UNKNOWN } from '../source/sql-text';
+import { bareColumn } from './expression';
 import { splitQualifiedName, tokensOf, tokenValue } from './lexer';
-import type { Name, Operation } from './operations';
-import { readCreateFromQuery } from './read-create';
+import { altersTable, type Name, type Operation } from './operations';
+import { isStar } from './query';
 import { toName } from './read-nodes';
+import { readQuery } from './read-query';
 
 /** Statements that define no table, key or index, whatever their unknown parts hold. */
 const DEFINES_NO_TABLE =
@@ -55,10 +57,17 @@ export function unknownParts(sql: string): Operation[] {
   const view = MATERIALIZED_VIEW.exec(sql)?.[1];
   // Later statements must not take it for a table.
   if (view && !view.includes(UNKNOWN)) {
-    const { schema: schemaname, name: relname } = toName(splitQualifiedName(view));
+    const table = toName(splitQualifiedName(view));
+    const how = { ifNotExists: true, replace: false, temporary: false, withData: true };
     return [
       operation,
-      readCreateFromQuery('materializedView', { rel: { schemaname, relname } }, undefined, true),
+      {
+        kind: 'createFromQuery',
+        relation: 'materializedView',
+        table,
+        ...how,
+        ...readQuery(undefined),
+      },
     ];
   }
   // An index on a table that isn't known may be the one that some foreign key needs.
@@ -76,16 +85,66 @@ const VALUE_FIELDS = new Set([
   'value',
   'values',
   'strings',
-  'reads',
   'query',
-  'object',
+  'targets',
+  'arbiter',
+  'owner',
+  'options',
+  'target',
+  'checks',
+  'check',
+  'members',
+  'changes',
+  'neighbour',
+  'server',
 ]);
 
-export function hasUnknownName(value: unknown): boolean {
+function hasUnknownName(value: unknown): boolean {
   if (typeof value === 'string') return value.includes(UNKNOWN);
   if (typeof value !== 'object' || value === null) return false;
   if ('kind' in value && value.kind === 'check') return false;
   return Object.entries(value).some(
     ([field, child]) => !VALUE_FIELDS.has(field) && hasUnknownName(child),
   );
+}
+
+/** Whether an unknown part of the operation leaves some table, key, index or type unknown. */
+export function hidesDefinition(operation: Operation): boolean {
+  switch (operation.kind) {
+    case 'query':
+      return false;
+    case 'createFromQuery': {
+      const {
+        table,
+        references: { outputs, tables },
+      } = operation;
+      const copies = outputs.some((each) => isStar(each) || bareColumn(each.expression));
+      return hasUnknownName([table, outputs.map(({ name }) => name), copies && tables]);
+    }
+    case 'createRoutine':
+      return hasUnknownName(operation.definition.name);
+    case 'dropRoutine':
+    case 'alterRoutine':
+      return hasUnknownName(operation.routine.name);
+    case 'publish':
+      return hasUnknownName(operation.tables.map(({ table }) => table));
+    case 'alterTable':
+      return (
+        altersTable(operation) &&
+        hasUnknownName([
+          operation.table,
+          operation.alterations.filter(({ kind }) => kind !== 'toggle'),
+        ])
+      );
+    default:
+      if ('object' in operation) return hasUnknownName(operation.table);
+      return !operation.kind.startsWith('use') && hasUnknownName(operation);
+  }
+}
+
+/** Whether the operation is on some other object, whose name is unknown. */
+export function hidesObject(operation: Operation): boolean {
+  return 'name' in operation
+    ? hasUnknownName(operation.name)
+    : 'table' in operation && hasUnknownName(operation.table);
 }

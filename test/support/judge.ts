@@ -1,8 +1,9 @@
-import { partitionColumnsLackedBy, refusalOf, refusalsAmong, type Change } from '../../src/catalog';
+import type { Change } from '../../src/catalog';
 import { applyBatch } from '../../src/catalog/apply';
 import { Catalog } from '../../src/catalog/catalog';
 import { Session } from '../../src/catalog/session';
 import { readSql } from '../../src/sql/read-sql';
+import { check, partitionColumnsLackedBy, refusalOf, refusalsAmong } from '../../src/verdict';
 
 /** What no-invalid-index and require-partition-key-in-unique report. */
 function indexProblem({ catalog, touched }: Session, changes: Change[], version: number) {
@@ -25,7 +26,7 @@ function indexProblem({ catalog, touched }: Session, changes: Change[], version:
 export function judgeFor(version: number) {
   const catalog = new Catalog();
   const file = 'statements.sql';
-  const session = new Session(catalog, file);
+  const session = new Session(catalog, file, undefined, check);
   const circumstances = {
     version,
     isPending: true,
@@ -40,7 +41,7 @@ export function judgeFor(version: number) {
     applyBatch(session, statements, { generated: false });
     const changes = session.changes.splice(0);
     const [refusal] = refusalsAmong(catalog, changes, circumstances).values();
-    const problem = refusal?.grounds.problem ?? indexProblem(session, changes, version);
+    const problem = refusal?.refusal.problem ?? indexProblem(session, changes, version);
     session.touched.clear();
     if (!accepted) {
       catalog.rewind(before);

@@ -1,12 +1,12 @@
 /** Names of types that pg_type doesn't have. */
-import { SERIAL_TYPES } from '../../sql/demands/column-faults';
+import { SERIAL_TYPES } from '../../sql/column-types';
 import { builtInType } from '.';
 
 const words = (text: string) => text.trim().split(/\s+/);
 
 /** Also the shorthands for a column with a sequence. */
 export function isBuiltInType(name: string): boolean {
-  return builtInType(name) !== undefined || SERIAL_TYPES.test(name);
+  return builtInType(name) !== undefined || SERIAL_TYPES.has(name);
 }
 
 /** Types of common extensions, which are often installed outside the history. */

@@ -1,4 +1,4 @@
-import { keyNames, tableName } from '../../catalog';
+import { isPartlyUnread, keyNames, tableName } from '../../catalog';
 import type { Audit } from '../../explain';
 import { KEY_STEPS } from '../../repair/audit/key-steps';
 import type { Mend } from '../../repair/audit/standing';
@@ -67,7 +67,9 @@ export function reportOf(all: readonly Audited[]): Audit {
         runner: history.runner?.title ?? '',
         migrations,
         tables: tables.length,
-        partlyUnknown: tables.filter(({ doubtful }) => doubtful).map(tableName),
+        partlyUnknown: tables
+          .filter((table) => isPartlyUnread(history.catalog, table))
+          .map(tableName),
         partlyUnread: [...unread],
       };
     }),

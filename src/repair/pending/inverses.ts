@@ -14,21 +14,27 @@ function ofOperation(operation: Operation): string[] {
   switch (operation.kind) {
     case 'createTable':
     case 'createFromQuery':
+    case 'createSequence':
       return [`+${operation.table.name}`];
     case 'createIndex':
       return [`+${operation.index.name}`];
     case 'createEnum':
       return [`+${operation.type.name}`];
-    case 'createFunction':
-      return [`+${operation.name}`];
+    case 'createRoutine':
+      return [`+${operation.definition.name.name}`];
+    case 'dropRoutine':
+      return [`-${operation.routine.name.name}`];
     case 'dropIndex':
     case 'dropRelation':
     case 'dropType':
-    case 'dropFunction':
       return operation.names.map(({ name }) => `-${name}`);
-    case 'attach':
-    case 'detach':
-      return [`${operation.kind === 'attach' ? '+' : '-'}${operation.object}`];
+    case 'createObject':
+    case 'dropObject':
+      return operation.table
+        ? [
+            `${operation.kind === 'createObject' ? '+' : '-'}${operation.object} ${operation.name.name}`,
+          ]
+        : [];
     case 'renameRelation':
     case 'renameType':
       return [`>${operation.name.name}>${operation.to}`];

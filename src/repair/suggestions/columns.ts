@@ -29,11 +29,18 @@ function isComputedFrom({ indexes, columns }: Table, name: string): boolean {
   ].some((expression) => expression.kind !== 'column' && columnsIn(expression).includes(name));
 }
 
+/** Row security says nothing of a column's type. */
+function isUnaltered(then: Table | undefined, now: Table): boolean {
+  return Object.entries(now).every(
+    ([key, value]) => key === 'rowSecurity' || then?.[key as keyof Table] === value,
+  );
+}
+
 export function timestamptz(place: Place, { table, column }: EditOf<'timestamptz'>): Replacements {
   const { site, typeSite, name } = column;
   // A later migration, or a table that must match this one, may count on the type.
   const isTied = table.partitionBy ?? table.inherits?.length;
-  if (!site || typeSite || place.tableHere(table, site) !== table) return undefined;
+  if (!site || typeSite || !isUnaltered(place.tableHere(table, site), table)) return undefined;
   if (isTied || isComputedFrom(table, name)) return undefined;
   const { origin, step } = site;
   const inBuilder = place.migration.runner.scripts?.edits?.timestamptz;
