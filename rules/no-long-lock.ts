@@ -30,9 +30,8 @@ export default defineRule({
     underLock:
       `This {{verb}} goes through every row of \`{{table}}\` ${COST} Commit the schema change ` +
       'first, then change the rows in batches, {{later}}.',
-    scan:
-      `This {{verb}} reads all of \`{{table}}\`, as no index narrows it down, ${COST} Run it {{later}}.`,
-batches:
+    scan: `This {{verb}} reads all of \`{{table}}\`, as no index narrows it down, ${COST} Run it {{later}}.`,
+    batches:
       'This {{verb}} goes through `{{table}}` part by part, but all the parts run ' +
       `${COST} Commit the schema change first, and run the batches in one transaction each, {{later}}.`,
     piledUp:

@@ -19,7 +19,8 @@ export default defineRule({
     setByRunner: {
       type: 'boolean',
       default: false as boolean,
-      description: 'The runner, its role or the database sets lock_timeout in a way that the linter cannot see.',
+      description:
+        'The runner, its role or the database sets lock_timeout in a way that the linter cannot see.',
     },
   },
   check({ migration, changes, costs, isBusy, options, projectTimeout, report }) {
@@ -59,7 +60,9 @@ export default defineRule({
           lock: aLock(cost.mode),
           table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',
           wait: lockWait(cost),
-          once: migration.runner.lockTimeout ? 'with the line that `pg-migrations-lint init` prints' : 'with ALTER ROLE, and turn on `setByRunner`',
+          once: migration.runner.lockTimeout
+            ? 'with the line that `pg-migrations-lint init` prints'
+            : 'with ALTER ROLE, and turn on `setByRunner`',
           local: migration.wrapped ? 'LOCAL ' : '',
           raw: migration.runner.scripts?.words?.raw ?? '',
         },

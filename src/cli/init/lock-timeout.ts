@@ -2,7 +2,9 @@
 import type { History } from '../../history/history';
 
 export function lockTimeoutAdvice(histories: readonly History[]): string[] {
-  const runners = histories.flatMap(({ runner, lockTimeout }) => (runner?.lockTimeout && !lockTimeout ? runner : []));
+  const runners = histories.flatMap(({ runner, lockTimeout }) =>
+    runner?.lockTimeout && !lockTimeout ? runner : [],
+  );
   return [...new Map(runners.map((runner) => [runner.name, runner])).values()].flatMap(
     ({ title, lockTimeout, writer }) => [
       `Nothing gives ${title}'s migrations a lock_timeout, so each that takes a lock will get a warning. To set it once, add this ${lockTimeout?.where}:`,
