@@ -9,6 +9,7 @@ const USAGE = `Usage: pg-migrations-lint <command> [flags]
   init                    set a project up
   check [paths…]          lint migrations
   fix [paths…]            rewrite pending migrations so that they take no long lock
+  preflight [paths…]      ask a live database whether its rows allow the pending migrations
   audit [paths…]          rank what is wrong with the schema now, and write the migration that mends it
   schema <path>           print the schema that they lead to
   explain <path>[:line]   show the working behind each finding's cost
@@ -25,6 +26,7 @@ Add --help to a command for its flags.
 const COMMANDS = new Map<string, (args: string[]) => Promise<Outcome | string>>([
   ['check', async (args) => (await import('./check.js')).runCheck(args)],
   ['fix', async (args) => (await import('./fix/index.js')).runFix(args)],
+  ['preflight', async (args) => (await import('./preflight/index.js')).runPreflight(args)],
   ['init', async (args) => (await import('./init/index.js')).runInit(args)],
   ['audit', async (args) => (await import('./audit/index.js')).runAudit(args)],
   ['schema', async (args) => (await import('./schema.js')).runSchema(args)],

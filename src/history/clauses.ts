@@ -3,7 +3,13 @@ import type { Step } from '../catalog';
 import type { Range } from '../runners/runner';
 import { locate, type SqlText } from '../source/sql-text';
 import { tokensOf, tokenValue } from '../sql/lexer';
-import type { Alteration, ConstraintDefinition, Operation, Statement } from '../sql/operations';
+import type {
+  Alteration,
+  Condition,
+  ConstraintDefinition,
+  Operation,
+  Statement,
+} from '../sql/operations';
 import type { PlaceholderValues } from '../sql/placeholders';
 import { readSql } from '../sql/read-sql';
 
@@ -17,11 +23,14 @@ export interface Sent extends Range {
 
 export interface Command extends Range {
   sent: Sent;
+  statement: Statement;
   operations: Operation[];
   /** In ALTER TABLE, its subcommands and then the constraints within them. Otherwise the whole command. */
   clauses: Clause[];
   /** It stands under a condition or an exception handler of a DO block, or isn't written out there. */
   isGuarded: boolean;
+  /** `tested`: a look in the catalogs, or a handler for "already exists", decides whether it runs. */
+  guard?: 'tested' | 'uncertain';
   step?: Step;
 }
 
@@ -101,18 +110,38 @@ function clausesOf(command: Command): Clause[] {
   return [...own, ...inline];
 }
 
-function commandsOf(statement: Statement, sent: Sent, isGuarded: boolean): Command[] {
+const isUnknown = (condition: Condition): boolean =>
+  condition.kind === 'unknown' || ('terms' in condition && condition.terms.some(isUnknown));
+
+function commandsOf(
+  statement: Statement,
+  sent: Sent,
+  isGuarded: boolean,
+  outer?: Command['guard'],
+): Command[] {
   const { operations, origin, guard } = statement;
   const [first] = operations;
-  if (first?.kind === 'block')
-    return first.body.flatMap((each) => commandsOf(each, sent, isGuarded));
+  const isUncertain = guard === 'uncertain' || (first?.kind === 'if' && isUnknown(first.condition));
+  const isTested = guard === 'duplicates' || first?.kind === 'if';
+  const own = isUncertain ? 'uncertain' : (outer ?? (isTested ? 'tested' : undefined));
   if (first?.kind === 'if')
-    return [...first.then, ...first.else].flatMap((each) => commandsOf(each, sent, true));
+    return [...first.then, ...first.else].flatMap((each) => commandsOf(each, sent, true, own));
+  if (first?.kind === 'block') {
+    const commands: Command[] = [];
+    for (const each of first.body) {
+      // What follows a RETURN runs only if that wasn't reached.
+      const exit = commands.find((command) => command.operations[0]?.kind === 'return');
+      commands.push(...commandsOf(each, sent, isGuarded, own ?? exit?.guard));
+    }
+    return commands;
+  }
   const command: Command = {
     start: origin.start,
     end: origin.end,
     sent,
+    statement,
     operations,
+    guard: own,
     clauses: [],
     isGuarded: sent.isBlock && (isGuarded || guard !== undefined || !origin.verbatim),
   };

@@ -77,10 +77,18 @@ export function freePort(): Promise<number> {
   });
 }
 
-/** Starts an empty server on loopback, in a temporary folder, with the given parameters and files. */
+/** Starts a streaming replica from a copy of an idle server's files, as npm's PostgreSQL has no pg_basebackup. */
+export async function startReplica(primary: PostgresServer): Promise<PostgresServer> {
+  await (await primary.connect()).query('CHECKPOINT');
+  const source = join(primary.folder, 'data');
+  return startPostgres({ primary_conninfo: primary.url }, { 'standby.signal': '' }, source);
+}
+
+/** Starts a server on loopback, in a temporary folder, with the given parameters and files. It is empty unless it is `copiedFrom` another's data. */
 export async function startPostgres(
   parameters: Readonly<Record<string, string>> = {},
   dataFiles: Readonly<Record<string, string>> = {},
+  copiedFrom?: string,
 ): Promise<PostgresServer> {
   const user = unprivilegedUser();
   const folder = mkdtempSync(join(tmpdir(), 'pg-migrations-'));
@@ -107,7 +115,10 @@ export async function startPostgres(
   process.on('exit', discard);
 
   const login = ['-U', 'postgres', '-A', 'scram-sha-256', '--pwfile', passwordFile];
-  run('initdb', [...login, '--no-sync', '--no-locale', '-E', 'UTF8']);
+  if (copiedFrom) {
+    execFileSync('cp', ['-Rp', copiedFrom, data]);
+    rmSync(join(data, 'postmaster.pid'));
+  } else run('initdb', [...login, '--no-sync', '--no-locale', '-E', 'UTF8']);
   for (const [name, text] of Object.entries(dataFiles)) {
     writeFileSync(join(data, name), text, { mode: 0o600 });
     if (user) chownSync(join(data, name), user.uid, user.gid);
