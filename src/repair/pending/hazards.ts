@@ -5,7 +5,7 @@ import { curesIn, sentIn, type Plan } from './plan';
 import { textOf, wordsIn, type Sent } from '../../history/clauses';
 
 const SESSION_STATE =
-  /^(?:set\s+(?:local\s+|session\s+)?(?!lock_timeout|statement_timeout|client_min_messages)|lock\s|select\s+(?:pg_catalog\.)?set_config\b)|\bdisable\s+(?:trigger|row\s+level)/i;
+  /^(?:set\s(?![\sa-z]*(?:lock_timeout|statement_timeout|client_min_messages))|lock\s|select\s+(?:pg_catalog\.)?set_config\b)|\bdisable\s+(?:trigger|row\s+level)/i;
 
 function temporaryTables(sent: Sent): string[] {
   return operationsOf(sent).flatMap((operation) => {

@@ -152,7 +152,8 @@ describe('in SQL', () => {
     ],
     [
       'comments go with their statements',
-      'ALTER TABLE c ADD x int; -- stays\n-- above\nUPDATE c SET x = 1; -- beside\n',
+      "SET LOCAL lock_timeout = '1s';\n" +
+        'ALTER TABLE c ADD x int; -- stays\n-- above\nUPDATE c SET x = 1; -- beside\n',
       /-- stays\n== 3_b_rows.sql\n-- above\n-- beside\nUPDATE/,
     ],
     [
