@@ -1,7 +1,8 @@
 /** Which migrations have shipped, and where the files depart from what has. */
 import path from 'node:path';
-import { stemOf } from '../runners/file-names';
+import { isVersioned, stemOf } from '../runners/file-names';
 import type { Runner } from '../runners/runner';
+import { changesSchema } from '../runners/script/sql-shape';
 import type { Files } from '../source/files';
 import type { Listed } from './arrangement';
 import type { Commit } from './branch-point';
@@ -245,8 +246,11 @@ export function shippingOf(
           formerPath: (file: string) => file,
         }
       : { ...compareWith(since, listed, files, arrangeIn, note), commit: since };
+  // A name for `since` can't tell the age of a file with no version, and one about rows may be run by hand.
+  const isMeantToRun = ({ name, file }: Listed) =>
+    typeof since !== 'number' || isVersioned(name) || changesSchema(files.read(file) ?? '');
   for (const entry of since === 0 ? [] : listed) {
-    if (entry.skipped && !entry.isHelper && !found.shipped.has(entry.file))
+    if (entry.skipped && !entry.isHelper && !found.shipped.has(entry.file) && isMeantToRun(entry))
       note(entry, { kind: 'skipped', because: entry.skipped });
   }
   findDuplicates(tracked(listed), ({ file }) => !found.shipped.has(file), note);

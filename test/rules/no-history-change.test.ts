@@ -1,6 +1,7 @@
 import { rmSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
+import { found, inProject } from '../support/command';
 import { lint, lintFolder } from '../support/lint';
 import { inMigrations, knexUp, write } from '../support/project';
 import { shipped } from '../support/shipped';
@@ -152,4 +153,14 @@ test('reports two with one version without git, where the runner refuses that', 
   ]);
   expect(await messages({ '1_a.js': knex(''), '1_b.js': knex('') })).toEqual([]);
   expect(await messages({ '1_a.sql': '', '1_b.sql': '' })).toEqual([]);
+});
+
+test('with a name for since, a file that has no version is reported only if it changes the schema', async () => {
+  inProject({
+    'supabase/migrations/1_a.sql': 'CREATE TABLE t (a int);',
+    'supabase/migrations/2_b.sql': 'SELECT 1;',
+    'supabase/migrations/by_hand.sql': 'INSERT INTO t VALUES (1);',
+    'supabase/migrations/forgotten.sql': 'CREATE TABLE u ();',
+  });
+  expect(await found('supabase', '--since', '2')).toEqual(['forgotten.sql no-history-change']);
 });
