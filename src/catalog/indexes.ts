@@ -1,4 +1,4 @@
-import type { IndexDefinition, IndexElement, Name, OperationOf } from '../sql/operations';
+import type { IndexDefinition, IndexElement, OperationOf } from '../sql/operations';
 import { noteEnumUse } from './enum-values';
 import {
   isIndexed,
@@ -226,9 +226,9 @@ function validateIfComplete(session: Session, table: Table | undefined, id: numb
   validateIfComplete(session, session.catalog.table(table.partitionOf), index.parent);
 }
 
-export function attachIndex(session: Session, parentName: Name, childName: Name): void {
-  const parent = session.findIndex(parentName, true);
-  const child = session.findIndex(childName, true);
+export function attachIndex(session: Session, operation: OperationOf<'attachIndex'>): void {
+  const parent = session.findIndex(operation.parent, true);
+  const child = session.findIndex(operation.child, true);
   if (!parent || !child) return;
   updateIndex(session, child.table, child.index, { parent: parent.index.id });
   validateIfComplete(session, parent.table, parent.index.id);

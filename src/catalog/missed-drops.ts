@@ -1,6 +1,6 @@
 /** Notices where DROP … IF EXISTS finds nothing only because of the case of a name's letters. */
 import type { Attachment } from '../sql/objects';
-import type { Name, Operation } from '../sql/operations';
+import { hasIfExists, type Name, type Operation } from '../sql/operations';
 import type { Catalog } from './catalog';
 import type { ChangeOf } from './changes';
 import type { Id, Table } from './model';
@@ -76,7 +76,7 @@ export function noteMissedDrops(session: Session, operation: Operation): void {
     if (each.kind === 'dropConstraint' && each.ifExists)
       note(session, 'constraint', each.name, table, each.origin);
   }
-  if (!('ifExists' in operation && operation.ifExists)) return;
+  if (!hasIfExists(operation)) return;
   const noteAll = (noun: string, names: Name[]) =>
     names.forEach(({ name }) => note(session, noun, name));
   if (operation.kind === 'dropRelation') noteAll(nounOf(operation.relation), operation.names);

@@ -1,6 +1,7 @@
 /** Which relations, types, functions and columns each kind of operation needs. */
 import { columnsIn, functionsIn } from '../sql/expression';
 import {
+  hasIfExists,
   referencesOf,
   type Name,
   type Operation,
@@ -19,7 +20,7 @@ import { noteMissing } from './unknown-names';
 
 /** The relations that an operation is about, and whether it fails without them. */
 function subjectsOf(operation: Operation): [names: Name[], isNeeded: boolean] {
-  const isNeeded = !('ifExists' in operation && operation.ifExists);
+  const isNeeded = !hasIfExists(operation);
   switch (operation.kind) {
     case 'dropRelation':
     case 'dropIndex':
@@ -96,7 +97,7 @@ export function typesNeededBy(operation: Operation): { type: Name; expects?: Typ
       return operation.attribute ? [{ type: operation.table, expects: 'composite' }] : [];
     case 'dropRoutine':
     case 'alterRoutine':
-      return 'ifExists' in operation && operation.ifExists
+      return hasIfExists(operation)
         ? []
         : (operation.routine.inputs ?? []).map((type) => ({ type }));
     default:
@@ -149,7 +150,7 @@ export function doubtMissingColumns(session: Session, operation: Operation): voi
     'table' in operation && operation.table ? session.findTable(operation.table, true) : undefined;
   if (operation.kind === 'createIndex')
     doubt(table, expressionsOf(operation.index).flatMap(columnsIn));
-  if ('targets' in operation) doubt(table, operation.targets?.map(({ name }) => name) ?? []);
+
   if (operation.kind === 'alterTable')
     doubt(
       table,
@@ -161,7 +162,7 @@ export function doubtMissingColumns(session: Session, operation: Operation): voi
     );
   for (const references of session.step.block ? [] : referencesOf(operation)) {
     const scope = scopeOf(session, references);
-    for (const { column, scopes } of references.columns)
+    for (const { column, scopes } of [...references.columns, ...references.targets])
       if (column && scope.find(column, scopes)?.length === 0)
         for (const each of scope.tablesIn(scopes)) doubt(each, [column]);
   }

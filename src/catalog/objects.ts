@@ -5,7 +5,7 @@ import {
   type ObjectKind,
   type ObjectName,
 } from '../sql/objects';
-import type { Operation, OperationOf } from '../sql/operations';
+import { hasIfExists, type Operation, type OperationOf } from '../sql/operations';
 import type { References } from '../sql/query';
 import { bringsUnseenObjects, effectsOfCalls } from './doubt-statement';
 import { removeWithDependants } from './drop';
@@ -39,7 +39,7 @@ export function locateObject(
   const { catalog } = session;
   const { object: kind, name, table, within } = operation;
   if (table ?? kind === 'user mapping') {
-    const isNeeded = !('ifExists' in operation && operation.ifExists);
+    const isNeeded = !hasIfExists(operation);
     const owner = table
       ? session.findTable(table, isNeeded)
       : catalog.object('server', within ?? '');

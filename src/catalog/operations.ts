@@ -1,6 +1,6 @@
 /** Hands each operation to the function that applies it. */
 import { splitQualifiedName } from '../sql/lexer';
-import type { Name, Operation, OperationOf } from '../sql/operations';
+import type { Handlers, Name, OperationOf } from '../sql/operations';
 import { tablesIn } from '../sql/query';
 import { toName } from '../sql/read-nodes';
 import { alterTable } from './alter-table';
@@ -49,130 +49,85 @@ function callFunction(session: Session, { name, strings }: OperationOf<'callFunc
   markUnreadable(session, `${name}() changes tables or indexes, and functions aren't run`, tables);
 }
 
-export function applyOperation(session: Session, operation: Operation): void {
-  const { catalog } = session;
-  switch (operation.kind) {
-    case 'createTable':
-      return createTable(session, operation);
-    case 'createFromQuery':
-      return createFromQuery(session, operation);
-    case 'createSequence':
-      return createSequence(session, operation);
-    case 'alterSequence':
-      return alterSequence(session, operation);
-    case 'alterTable':
-      return alterTable(session, operation);
-    case 'createIndex':
-      return createIndex(session, operation);
-    case 'attachIndex':
-      return attachIndex(session, operation.parent, operation.child);
-    case 'dropIndex':
-      return dropIndex(session, operation);
-    case 'reindex':
-      return reindex(session, operation);
-    case 'dropRelation':
-      return dropRelation(session, operation);
-    case 'dropType':
-      return dropTypes(session, operation);
-    case 'createSchema':
-      return createObject(session, schemaCreation(operation));
-    case 'dropSchema':
-      return dropSchemas(session, operation);
-    case 'renameRelation':
-      return renameRelation(session, operation);
-    case 'renameColumn':
-    case 'renameConstraint':
-      return renameInTable(session, operation);
-    case 'renameType':
-      return renameType(session, operation);
-    case 'renameSchema':
-      return renameSchema(session, operation);
-    case 'moveRelation':
-      return moveRelation(session, operation);
-    case 'moveType':
-      return moveType(session, operation);
-    case 'createEnum':
-    case 'createDomain':
-    case 'createRange':
-    case 'createBaseType':
-      return createType(session, operation);
-    case 'addEnumValue':
-      return addEnumValue(session, operation);
-    case 'alterDomain':
-      return alterDomain(session, operation);
-    case 'createObject':
-      return createObject(session, operation);
-    case 'alterObject':
-      return alterObject(session, operation);
-    case 'alterPolicy':
-      return alterPolicy(session, operation);
-    case 'dropObject':
-      return dropObject(session, operation);
-    case 'createRoutine':
-      return createRoutine(session, operation);
-    case 'alterRoutine':
-      return alterRoutine(session, operation);
-    case 'dropRoutine':
-      return dropRoutine(session, operation);
-    case 'useFunction':
-      return useFunction(session, operation);
-    case 'skipBodyChecks':
-      return catalog.learn({ skipsBodyChecks: true });
-    case 'setConstraints':
-      session.pendingEvents.clear();
-      session.checksAtOnce = true;
-      return;
-    case 'unsent':
-      return session.record({ kind: 'unsent', site: session.site() });
-    case 'callFunction':
-      return callFunction(session, operation);
-    case 'createHypertable':
-      return createHypertable(session, operation);
-    case 'addDimension':
-      return addDimension(
-        session,
-        session.table(operation.table),
-        operation.column,
-        session.site(),
-      );
-    case 'publish':
-      return publish(session, operation);
-    case 'rewrite':
-      return rewriteTables(session, operation);
-    case 'analyze':
-      return analyze(session, operation);
-    case 'truncate':
-      return truncate(session, operation);
-    case 'lock':
-      return operation.tables.forEach((name) => session.lock(session.table(name), operation.mode));
-    case 'query':
-      noteEnumValuesIn(session, operation.references);
-      return tablesIn(operation.query).length > 0
-        ? runQuery(session, operation.verb, operation.query)
-        : undefined;
-    case 'refresh':
-      return refreshView(session, operation);
-    case 'insert':
-      return insert(session, operation);
-    case 'modify':
-      return modify(session, operation);
-
-    case 'begin':
-    case 'commit':
-      session.localSearchPath = undefined;
-      return session.record({ kind: operation.kind, site: session.site() });
-    case 'setSearchPath':
-      return setSearchPath(session, operation);
-    case 'setLockTimeout':
-      if (operation.lasts === 'always') return catalog.learn({ lockTimeout: operation.enabled });
-      return session.record({ ...operation, site: session.site() });
-    case 'setTimeZone':
-      session.utc = operation.utc;
-      return;
-    case 'unreadable':
-      if (operation.columns) {
-        catalog.learn({ maybeIndexed: [...catalog.facts.maybeIndexed, ...operation.columns] });
-      }
-      return markUnreadable(session, operation.reason, operation.tables);
-  }
+/** SET LOCAL ends at either end of a transaction. */
+function noteBoundary(session: Session, { kind }: OperationOf<'begin' | 'commit'>): void {
+  session.localSearchPath = undefined;
+  session.record({ kind, site: session.site() });
 }
+
+export const APPLIERS: Handlers<Session> = {
+  createTable,
+  createFromQuery,
+  alterTable,
+  dropRelation,
+  renameRelation,
+  moveRelation,
+  renameColumn: renameInTable,
+  renameConstraint: renameInTable,
+  createIndex,
+  attachIndex,
+  dropIndex,
+  reindex,
+  createSequence,
+  alterSequence,
+
+  createEnum: createType,
+  createDomain: createType,
+  createRange: createType,
+  createBaseType: createType,
+  addEnumValue,
+  alterDomain,
+  renameType,
+  moveType,
+  dropType: dropTypes,
+
+  createSchema: (session, operation) => createObject(session, schemaCreation(operation)),
+  renameSchema,
+  dropSchema: dropSchemas,
+  createRoutine,
+  alterRoutine,
+  dropRoutine,
+  useFunction,
+  callFunction,
+  createObject,
+  alterObject,
+  alterPolicy,
+  dropObject,
+  publish,
+  createHypertable,
+  addDimension: (session, { table, column }) =>
+    addDimension(session, session.table(table), column, session.site()),
+
+  query(session, { verb, query, references }) {
+    noteEnumValuesIn(session, references);
+    if (tablesIn(query).length > 0) runQuery(session, verb, query);
+  },
+  insert,
+  modify,
+  truncate,
+  analyze,
+  refresh: refreshView,
+  rewrite: rewriteTables,
+  lock: (session, { tables, mode }) =>
+    tables.forEach((name) => session.lock(session.table(name), mode)),
+
+  begin: noteBoundary,
+  commit: noteBoundary,
+  setSearchPath,
+  setLockTimeout(session, operation) {
+    if (operation.lasts === 'always') session.catalog.learn({ lockTimeout: operation.enabled });
+    else session.record({ ...operation, site: session.site() });
+  },
+  setTimeZone: (session, { utc }) => (session.utc = utc),
+  setConstraints(session) {
+    session.pendingEvents.clear();
+    session.checksAtOnce = true;
+  },
+  skipBodyChecks: ({ catalog }) => catalog.learn({ skipsBodyChecks: true }),
+  unsent: (session) => session.record({ kind: 'unsent', site: session.site() }),
+  unreadable(session, { reason, tables, columns }) {
+    const { catalog } = session;
+    if (columns) catalog.learn({ maybeIndexed: [...catalog.facts.maybeIndexed, ...columns] });
+    markUnreadable(session, reason, tables);
+  },
+};

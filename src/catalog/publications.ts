@@ -1,5 +1,6 @@
 /** The tables and schemas of publications. One that a host provides is known by what the history adds to it. */
 import { columnsIn } from '../sql/expression';
+import { creating } from '../sql/objects';
 import type { OperationOf } from '../sql/operations';
 import type { Publication } from './model';
 import { createObject } from './objects';
@@ -52,12 +53,7 @@ export function publish(session: Session, change: OperationOf<'publish'>): void 
   if (change.allTables) catalog.learn({ publishesAllTables: true });
   for (const { table } of verb === 'drop' ? [] : change.tables) session.table(table);
   if (!catalog.object('publication', name))
-    createObject(session, {
-      kind: 'createObject',
-      object: 'publication',
-      name: { name },
-      onClash: 'skip',
-    });
+    createObject(session, creating('publication', name, { onClash: 'skip' }));
   const record = catalog.object('publication', name);
   if (!record) return;
   const { next, listed } = publicationChange(session, change);

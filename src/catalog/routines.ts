@@ -1,7 +1,14 @@
 /** Finds, creates, alters and drops functions, procedures, aggregates and operators. */
 import { functionsIn } from '../sql/expression';
 import type { RoutineDefinition, RoutineKind, RoutineName, SupportFunction } from '../sql/objects';
-import type { Expression, Name, Operation, OperationOf, TypeReference } from '../sql/operations';
+import {
+  hasIfExists,
+  type Expression,
+  type Name,
+  type Operation,
+  type OperationOf,
+  type TypeReference,
+} from '../sql/operations';
 import { builtInRoutines, builtInType } from './built-ins';
 import type { Catalog } from './catalog';
 import { changeColumn } from './change-column';
@@ -165,7 +172,7 @@ export function noteMissingRoutine(session: Session, operation: Operation): void
   }
   if (operation.kind === 'useFunction' && isMissing(operation.name))
     noteMissing(session, 'call', operation.name);
-  if (!('routine' in operation) || ('ifExists' in operation && operation.ifExists)) return;
+  if (!('routine' in operation) || hasIfExists(operation)) return;
   if (isMissing(operation.routine.name))
     noteMissing(session, unknownKindFor(operation), operation.routine.name);
 }

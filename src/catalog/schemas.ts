@@ -1,4 +1,5 @@
 /** Creates, renames and drops schemas, with what they hold. */
+import { altering, creating } from '../sql/objects';
 import type { OperationOf } from '../sql/operations';
 import type { Catalog } from './catalog';
 import { doubtStored, dropTable, noteGone, removeWithDependants } from './drop';
@@ -7,9 +8,6 @@ import type { CatalogRecord } from './model';
 import { alterObject, dropObject } from './objects';
 import { isObject, isRoutine, isTable } from './records';
 import type { Session } from './session';
-
-/** The schema as the operations on objects name it. */
-export const schemaNamed = (name: string) => ({ object: 'schema', name: { name } }) as const;
 
 export function recordsIn(catalog: Catalog, schema?: string): CatalogRecord[] {
   const all = [
@@ -21,16 +19,11 @@ export function recordsIn(catalog: Catalog, schema?: string): CatalogRecord[] {
   return all.filter((each) => each.schema !== undefined && each.schema === (schema ?? each.schema));
 }
 
-export function schemaCreation({
-  name,
-  ifNotExists,
-}: OperationOf<'createSchema'>): OperationOf<'createObject'> {
-  return {
-    kind: 'createObject',
-    ...schemaNamed(name),
+export function schemaCreation({ name, ifNotExists }: OperationOf<'createSchema'>) {
+  return creating('schema', name, {
     onClash: ifNotExists ? 'skip' : 'fail',
     members: [],
-  };
+  });
 }
 
 function doubtPublications({ catalog, doubts }: Session, schema: string): void {
@@ -83,13 +76,19 @@ export function dropSchemas(
     }
     // Under the runner's search path, these may have gone to another schema.
     for (const record of contents) if (!record.schemaIsKnown) doubts.addName(record.name);
-    dropObject(session, { kind: 'dropObject', ...schemaNamed(name), ifExists, cascade });
+    dropObject(session, {
+      kind: 'dropObject',
+      object: 'schema',
+      name: { name },
+      ifExists,
+      cascade,
+    });
   }
 }
 
 export function renameSchema(session: Session, { name, to }: OperationOf<'renameSchema'>): void {
   const { catalog } = session;
-  alterObject(session, { kind: 'alterObject', ...schemaNamed(name), renameTo: to });
+  alterObject(session, altering('schema', name, { renameTo: to }));
   for (const record of recordsIn(catalog, name)) {
     if (!isTable(record)) catalog.put({ ...record, schema: to });
     else {

@@ -1,6 +1,7 @@
 /** Applies one statement that holds no others: each part is checked, then applied, and then the doubts follow. */
 import type { Guard } from '../sql/guards';
-import { altersTable, type Statement } from '../sql/operations';
+import { altering } from '../sql/objects';
+import { altersTable, handle, type Statement } from '../sql/operations';
 import { submit } from './checking';
 import { noteColumnValues } from './column-values';
 import { doubtCalls, doubtStatement } from './doubt-statement';
@@ -10,7 +11,7 @@ import { useType } from './name-uses';
 import { doubtMissingColumns, noteCallsUsed, noteNamesUsed } from './needed-names';
 import { mayBeSkipped } from './new-relations';
 import { alterObject, noteMissingObject } from './objects';
-import { applyOperation } from './operations';
+import { APPLIERS } from './operations';
 import { noteMissingRoutine } from './routines';
 import type { Session } from './session';
 import { noteSkipped } from './skipped';
@@ -54,8 +55,7 @@ export function applyStatement(
   submit(session, { kind: 'statement', statement, mayBeSkipped: isSkippable });
   if (mentions && !isSkippable) {
     for (const name of mentions.types) useType(session, name);
-    for (const name of mentions.collations)
-      alterObject(session, { kind: 'alterObject', object: 'collation', name });
+    for (const name of mentions.collations) alterObject(session, altering('collation', name));
   }
   for (const operation of operations) noteColumnValues(session, statement, operation);
   for (const operation of operations) {
@@ -67,7 +67,7 @@ export function applyStatement(
     if (guard !== 'uncertain') noteMissedDrops(session, operation);
     // What a failing statement drops is found by name, so that must be done while it is there.
     if (running.failed) doubtStatement(session, statement);
-    applyOperation(session, operation);
+    handle(APPLIERS, session, operation);
     if (!session.checker) doubtMissingColumns(session, operation);
   }
 

@@ -1,10 +1,8 @@
 /** Every column that a query names, and where in its text. */
-import type { Node, RangeVar } from 'libpg-query';
 import { UNKNOWN } from '../source/sql-text';
 import { tokensOf, tokenValue } from './lexer';
 import { parseStatement } from './postgres-parser';
 import type { Source } from './query';
-import { nodesOf, readRelation } from './read-nodes';
 import { readQuery } from './read-query';
 
 export interface NamedColumn {
@@ -13,42 +11,6 @@ export interface NamedColumn {
   scopes: Source[][];
   start: number;
   end: number;
-}
-
-interface Use {
-  column?: string;
-  scopes: Source[][];
-  location?: number;
-}
-
-/** The columns that an INSERT or UPDATE sets or finds conflicts by, at the top or in WITH. */
-function targetsOf(node: Node | undefined): Use[] {
-  if (!node) return [];
-  const { withClause, relation } = Object.values(node)[0] as {
-    withClause?: { ctes?: Node[] };
-    relation?: RangeVar;
-  };
-  const inner = nodesOf(withClause?.ctes, 'CommonTableExpr').flatMap(({ ctequery }) =>
-    targetsOf(ctequery),
-  );
-  const insert = 'InsertStmt' in node ? node.InsertStmt : undefined;
-  const lists = [
-    'UpdateStmt' in node ? node.UpdateStmt.targetList : insert?.cols,
-    insert?.onConflictClause?.targetList,
-  ];
-  const scopes = relation ? [[{ table: readRelation(relation) }]] : [];
-  const { indexElems, location: near } = insert?.onConflictClause?.infer ?? {};
-  return [
-    ...inner,
-    ...lists
-      .flatMap((list) => nodesOf(list, 'ResTarget'))
-      .map(({ name, location }) => ({ column: name, scopes, location })),
-    ...nodesOf(indexElems, 'IndexElem').map(({ name }) => ({
-      column: name,
-      scopes,
-      location: near,
-    })),
-  ];
 }
 
 /** Nothing for a statement that isn't a query or doesn't parse. */
@@ -60,11 +22,8 @@ export function namedColumns(sql: string): NamedColumn[] {
   const hidesNames = new RegExp(String.raw`${UNKNOWN}[^]*\b(?:order|group)\s+by\b`, 'i').exec(sql);
   const sorting = hidesNames ? hidesNames.index + hidesNames[0].length : Infinity;
   const bytes = Buffer.from(sql);
-  const uses: (Use & { qualified?: boolean })[] = [
-    ...readQuery(node).references.columns,
-    ...targetsOf(node),
-  ];
-  return uses.flatMap(({ column, scopes, location, qualified = true }) => {
+  const { columns, targets } = readQuery(node).references;
+  return [...columns, ...targets].flatMap(({ column, scopes, location, qualified }) => {
     if (column === undefined) return [];
     const from =
       location === undefined

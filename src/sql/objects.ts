@@ -182,3 +182,22 @@ export type ObjectOperation =
       isComment?: boolean;
     }
   | ({ kind: 'useFunction' } & SupportFunction);
+
+const asName = (name: Name | string = ''): Name => (typeof name === 'string' ? { name } : name);
+
+type Options<Kind extends ObjectOperation['kind']> = Partial<ObjectOperation & { kind: Kind }>;
+
+export function creating(object: ObjectKind, name?: Name | string, more?: Options<'createObject'>) {
+  return {
+    kind: 'createObject' as const,
+    object,
+    name: asName(name),
+    onClash: 'fail' as const,
+    ...more,
+  };
+}
+
+/** With no more to it, the operation only needs the object. */
+export function altering(object: ObjectKind, name?: Name | string, more?: Options<'alterObject'>) {
+  return { kind: 'alterObject' as const, object, name: asName(name), ...more };
+}

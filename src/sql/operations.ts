@@ -427,3 +427,21 @@ export function referencesOf(operation: Operation): References[] {
 export function altersTable({ relation }: OperationOf<'alterTable'>): boolean {
   return relation !== 'view' && relation !== 'index' && relation !== 'sequence';
 }
+
+export const hasIfExists = (operation: Operation): boolean =>
+  'ifExists' in operation && operation.ifExists;
+
+/** A function for each kind of operation. A kind with none needs nothing done. */
+export type Handlers<Context> = {
+  [Kind in Operation['kind']]?: (context: Context, operation: OperationOf<Kind>) => unknown;
+};
+
+export function handle<Context>(
+  handlers: Handlers<Context>,
+  context: Context,
+  operation: Operation,
+): void {
+  const handler = handlers[operation.kind] as
+    ((context: Context, operation: Operation) => unknown) | undefined;
+  handler?.(context, operation);
+}

@@ -103,6 +103,8 @@ export interface Grouping {
 export interface References {
   tables: Name[];
   columns: ColumnUse[];
+  /** The columns that an INSERT or UPDATE sets, or finds conflicts by. */
+  targets: ColumnUse[];
   /** What stands before a dot, and is in no FROM that the place can see. */
   unknownAliases: string[];
   expressions: ScopedExpression[];

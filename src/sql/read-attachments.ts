@@ -3,9 +3,8 @@ import type { AlterPolicyStmt, CreatePolicyStmt, CreateTrigStmt, RuleStmt } from
 import type { LockMode } from '../simulator';
 import { SYSTEM_COLUMNS } from './column-types';
 import { walk } from './expression';
-import { repeatedIn } from './faults';
 import { roleName } from './object-names';
-import type { Trigger } from './objects';
+import { creating, type Trigger } from './objects';
 import type { Name, Operation } from './operations';
 import { nodesOf, readExpression, readName, readRelation, readStrings } from './read-nodes';
 import { readRowReferences } from './read-query';
@@ -38,8 +37,10 @@ export function readTrigger(source: StatementText, trigger: CreateTrigStmt): Ope
   if (events & TRIGGER.delete && rows.includes('new')) {
     source.reject("a DELETE trigger's WHEN can't refer to NEW");
   }
-  const twice = repeatedIn(readStrings(trigger.columns));
-  if (twice !== undefined) source.reject(`the column \`${twice}\` is listed twice`);
+  source.rejectRepeat(
+    readStrings(trigger.columns),
+    (twice) => `the column \`${twice}\` is listed twice`,
+  );
   if (trigger.transitionRels) {
     // One event has one bit.
     const isSimple = timing === 0 && (events & (events - 1)) === 0 && events !== TRIGGER.truncate;
@@ -70,15 +71,7 @@ export function readTrigger(source: StatementText, trigger: CreateTrigStmt): Ope
   const onClash = trigger.replace ? 'replace' : 'fail';
   return [
     lock(table, 'SHARE ROW EXCLUSIVE'),
-    {
-      kind: 'createObject',
-      object: 'trigger',
-      name: { name },
-      table,
-      onClash,
-      references,
-      details: { trigger: details },
-    },
+    creating('trigger', name, { table, onClash, references, details: { trigger: details } }),
   ];
 }
 
@@ -133,14 +126,6 @@ export function readRule(source: StatementText, rule: RuleStmt): Operation[] {
   const onClash = replace ? 'replace' : 'fail';
   return [
     lock(table, 'ACCESS EXCLUSIVE'),
-    {
-      kind: 'createObject',
-      object: 'rule',
-      name: { name },
-      table,
-      onClash,
-      references,
-      details: { onSelect },
-    },
+    creating('rule', name, { table, onClash, references, details: { onSelect } }),
   ];
 }

@@ -3,7 +3,6 @@ import type { Constraint, IndexElem, Node } from 'libpg-query';
 import type { Origin } from '../source/sql-text';
 import { SYSTEM_COLUMNS } from './column-types';
 import { columnsIn } from './expression';
-import { repeatedIn } from './faults';
 import type { ConstraintDefinition, Expression, IndexElement } from './operations';
 import { nodesOf, readExpression, readObjectName, readRelation, readStrings } from './read-nodes';
 import { readStoredExpression } from './read-stored-expression';
@@ -69,8 +68,10 @@ export function readConstraint(
   // In a column's definition, NOT ENFORCED is a node of its own.
   const notEnforced = column === undefined && !constraint.is_enforced;
   const noInherit = constraint.is_no_inherit ?? false;
-  const twice = repeatedIn(readStrings(constraint.keys ?? constraint.pk_attrs));
-  if (twice !== undefined) source.reject(`the key lists \`${twice}\` twice`);
+  source.rejectRepeat(
+    readStrings(constraint.keys ?? constraint.pk_attrs),
+    (twice) => `the key lists \`${twice}\` twice`,
+  );
   switch (contype) {
     case 'CONSTR_PRIMARY':
     case 'CONSTR_UNIQUE':

@@ -9,6 +9,7 @@ import type {
   TableLikeClause,
 } from 'libpg-query';
 import { repeatedIn } from './faults';
+import { altering } from './objects';
 import type {
   ColumnDefinition,
   ConstraintDefinition,
@@ -109,7 +110,7 @@ export function validatePlace(
 export function readTableMethod(source: StatementText, name: string): Operation {
   if (/^(btree|hash|gist|gin|spgist|brin)$/.test(name))
     source.reject(`${name} is a method for indexes, not for tables`);
-  return { kind: 'alterObject', object: 'access method', name: { name } };
+  return altering('access method', name);
 }
 
 /** A foreign table's rows lie elsewhere, so nothing here could enforce a key. */

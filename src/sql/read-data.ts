@@ -9,7 +9,6 @@ import type {
   WithClause,
 } from 'libpg-query';
 import { bareColumn, bareConstant, isOperator } from './expression';
-import { repeatedIn } from './faults';
 import { splitQualifiedName } from './lexer';
 import type { Expression, Operation, Target } from './operations';
 import type { QueryVerb } from './query';
@@ -33,8 +32,10 @@ function readTargets(
   list: ResTarget[],
   valuesAt: (at: number) => (Node | undefined)[],
 ): Target[] {
-  const twice = repeatedIn(list.flatMap(({ name = '', indirection }) => (indirection ? [] : name)));
-  if (twice !== undefined) source.reject(`the column \`${twice}\` is given two values`);
+  source.rejectRepeat(
+    list.flatMap(({ name = '', indirection }) => (indirection ? [] : name)),
+    (twice) => `the column \`${twice}\` is given two values`,
+  );
   const isGiven = (value: Node | undefined) =>
     value && !('SetToDefault' in value || 'MultiAssignRef' in value);
   return list.map(({ name = '' }, at) => ({ name, given: valuesAt(at).some(isGiven) }));

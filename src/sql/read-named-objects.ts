@@ -16,7 +16,7 @@ import {
   relationKind,
   routineNamed,
 } from './object-names';
-import type { MemberChange } from './objects';
+import { altering, type MemberChange } from './objects';
 import type { Operation } from './operations';
 import { nodesOf, readObjectName, readRelation, readStrings, toName, unwrap } from './read-nodes';
 import type { StatementText } from './statement-text';
@@ -128,17 +128,7 @@ export function readRename(source: StatementText, rename: RenameStmt): Operation
       "only a view's query is the rule `_RETURN`",
     );
   if (rename.object) return readObjectChange(source, type, rename.object, { renameTo: to });
-  return object
-    ? [
-        {
-          kind: 'alterObject',
-          object,
-          name: { name },
-          table: rename.relation && table,
-          renameTo: to,
-        },
-      ]
-    : [];
+  return object ? [altering(object, name, { table: rename.relation && table, renameTo: to })] : [];
 }
 
 function domainChange(domain: Node | undefined, ...changes: MemberChange[]): Operation {

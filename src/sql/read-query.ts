@@ -113,6 +113,7 @@ class QueryReader {
   readonly references: References = {
     tables: [],
     columns: [],
+    targets: [],
     unknownAliases: [],
     expressions: [],
     groupings: [],
@@ -402,8 +403,15 @@ class QueryReader {
     noteEarlyStop(query, select, inExists);
   }
 
+  #targets(list: { name?: string; location?: number }[], table: Name, near?: number): void {
+    for (const { name: column, location = near } of list)
+      if (column)
+        this.references.targets.push({ column, scopes: [[{ table }]], qualified: true, location });
+  }
+
   #assign(list: Node[] | undefined, table: Name, level: Level): void {
     this.#visit(list, level);
+    this.#targets(nodesOf(list, 'ResTarget'), table);
     for (const { name = '', val, indirection } of nodesOf(list, 'ResTarget')) {
       const value = this.#typed(val, level.scopes);
       if (value && !indirection) value.target = { table, column: name };
@@ -448,6 +456,7 @@ class QueryReader {
       ...level,
       scopes: [[target, { ...target, alias: 'excluded' }], ...level.scopes],
     };
+    this.#targets([...columns, ...nodesOf(infer?.indexElems, 'IndexElem')], table, infer?.location);
     this.#visit(infer, own);
     this.#visit(whereClause, both);
     this.#assign(targetList, table, both);

@@ -5,7 +5,7 @@ import { functionsIn } from './expression';
 import { repeatedIn } from './faults';
 import { tokensOf, tokenValue } from './lexer';
 import { parameterType, routineNamed, typeNamed } from './object-names';
-import type { RoutineDefinition } from './objects';
+import { altering, type RoutineDefinition } from './objects';
 import type { Expression, Operation, TypeReference } from './operations';
 import { parseStatement } from './postgres-parser';
 import { readSqlBody } from './read-bodies';
@@ -190,7 +190,7 @@ export function* readFunction(
     ? [...signature.inputs, ...signature.outputs.map((each) => each.type), ...(type ? [type] : [])]
     : [])
     if (name.name !== '%type') yield { kind: 'useType', name, expects: 'defined' };
-  if (!isReadable) yield { kind: 'alterObject', object: 'language', name: { name: language } };
+  if (!isReadable) yield altering('language', language);
   yield {
     kind: 'createRoutine',
     definition,

@@ -1,6 +1,5 @@
 /** Reads CREATE and ALTER SEQUENCE. */
 import type { AlterSeqStmt, CreateSeqStmt } from 'libpg-query';
-import { repeatedIn } from './faults';
 import { partsOf } from './object-names';
 import type { Operation, SequenceChange } from './operations';
 import { validatePlace } from './read-create-table';
@@ -13,10 +12,12 @@ function readSequenceChange(
   { sequence, options: list }: AlterSeqStmt,
 ): SequenceChange {
   const table = readRelation(sequence);
-  const twice = repeatedIn(optionNames(list));
   const parts = partsOf(findOption(list, 'owned_by'));
   const column = parts.at(-1) ?? '';
-  if (twice !== undefined) source.reject(`${twice.replace('_', ' ').toUpperCase()} is given twice`);
+  source.rejectRepeat(
+    optionNames(list),
+    (twice) => `${twice.replace('_', ' ').toUpperCase()} is given twice`,
+  );
   if (parts.length === 1 && column !== 'none')
     source.reject('OWNED BY takes `table.column`, or NONE');
   // It now goes when its column does, or no longer does.

@@ -1,11 +1,12 @@
 /** Hands a parsed statement to the one function that reads its kind. */
 import type { CreateSchemaStmt, DefineStmt, Node, RangeVar } from 'libpg-query';
 import { validateTypeModifiers } from './column-types';
+import { creating } from './objects';
 import type { Operation, Statement } from './operations';
 import { readAggregate, readOperator, readOperatorChange } from './rare/read-aggregates';
-import { readForeignData } from './rare/read-foreign-data';
-import { readOperatorClasses } from './rare/read-operator-classes';
-import { readDefinition, readOtherObjects } from './rare/read-other-objects';
+import { FOREIGN_DATA_READERS } from './rare/read-foreign-data';
+import { OPERATOR_CLASS_READERS } from './rare/read-operator-classes';
+import { OTHER_READERS, readDefinition } from './rare/read-other-objects';
 import { readPublication } from './rare/read-publications';
 import { readAlterTable } from './read-alter-table';
 import { readPolicy, readPolicyChange, readRule, readTrigger } from './read-attachments';
@@ -31,14 +32,7 @@ import {
   readSetSchema,
   rejectSystemSchema,
 } from './read-named-objects';
-import {
-  readName,
-  readRelation,
-  readType,
-  toName,
-  type NodeBody,
-  type NodeType,
-} from './read-nodes';
+import { readName, readRelation, readType, toName, type NodeType } from './read-nodes';
 import { readFunction, readFunctionChange } from './read-routines';
 import { readAlterSequence, readCreateSequence } from './read-sequences';
 import {
@@ -49,7 +43,7 @@ import {
   readCreateEnum,
   readCreateRange,
 } from './read-types';
-import { StatementText } from './statement-text';
+import { StatementText, type Reader, type Readers } from './statement-text';
 import { survey } from './survey';
 import { rejectNewSyntax } from './versions';
 
@@ -96,9 +90,11 @@ function unfollowed(source: StatementText): Operation[] {
   return [];
 }
 
-type Reader<Body> = (source: StatementText, body: Body) => Iterable<Operation>;
+const READERS: Readers = {
+  ...FOREIGN_DATA_READERS,
+  ...OPERATOR_CLASS_READERS,
+  ...OTHER_READERS,
 
-const READERS: { [Type in NodeType]?: Reader<NodeBody<Type>> } = {
   CreateStmt: readCreateTable,
   CreateForeignTableStmt: (source, { base = {}, servername }) =>
     readCreateTable(source, base, 'foreignTable', servername),
@@ -123,7 +119,7 @@ const READERS: { [Type in NodeType]?: Reader<NodeBody<Type>> } = {
   AlterSeqStmt: readAlterSequence,
   CreateSchemaStmt: readCreateSchema,
   CreateExtensionStmt: (_, { extname: name = '', if_not_exists: skips }) => [
-    { kind: 'createObject', object: 'extension', name: { name }, onClash: skips ? 'skip' : 'fail' },
+    creating('extension', name, { onClash: skips ? 'skip' : 'fail' }),
   ],
 
   DropStmt: readDrop,
@@ -186,8 +182,6 @@ const READERS: { [Type in NodeType]?: Reader<NodeBody<Type>> } = {
   AlterExtensionContentsStmt: unfollowed,
 };
 
-const RARE_READERS: Reader<Node>[] = [readForeignData, readOperatorClasses, readOtherObjects];
-
 /** Reads any statement but DO. One that neither changes nor needs anything that is followed has no operations. */
 export function readStatement(source: StatementText, node: Node): Statement {
   const [type, body] = Object.entries(node)[0] as [NodeType, unknown];
@@ -197,9 +191,7 @@ export function readStatement(source: StatementText, node: Node): Statement {
   for (const written of found.types)
     if (written.typmods) validateTypeModifiers(source, readType(written));
   const read = READERS[type] as Reader<unknown> | undefined;
-  const operations = read
-    ? [...read(source, body)]
-    : RARE_READERS.flatMap((each) => [...each(source, node)]);
+  const operations = [...(read?.(source, body) ?? [])];
   if (source.text.includes('check_function_bodies')) operations.push({ kind: 'skipBodyChecks' });
   const mentions = {
     calls: found.calls.map(({ funcname }) => readName(funcname)),

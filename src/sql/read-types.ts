@@ -9,7 +9,6 @@ import type {
   DefineStmt,
 } from 'libpg-query';
 import { PSEUDO_TYPES } from './column-types';
-import { repeatedIn } from './faults';
 import { constraintMember, typeNamed } from './object-names';
 import type { Expression, Operation } from './operations';
 import { supportFunction, typeOption } from './rare/definition-lists';
@@ -29,8 +28,7 @@ import type { StatementText } from './statement-text';
 const MAX_LABEL_BYTES = 63;
 
 function validateLabels(source: StatementText, labels: string[]): void {
-  const twice = repeatedIn(labels);
-  if (twice !== undefined) source.reject(`the label \`${twice}\` is listed twice`);
+  source.rejectRepeat(labels, (twice) => `the label \`${twice}\` is listed twice`);
   if (labels.some((label) => Buffer.byteLength(label) > MAX_LABEL_BYTES)) {
     source.reject(`an enum's label can have at most ${MAX_LABEL_BYTES} bytes`);
   }
@@ -90,8 +88,7 @@ export function readCreateDomain(source: StatementText, domain: CreateDomainStmt
   if (notNulls.length > 1)
     source.rejectOn({ refusedFrom: 18 }, 'the domain is declared NOT NULL twice');
   const members = clauses.flatMap(({ conname }) => (conname ? constraintMember(conname) : []));
-  const twice = repeatedIn(members);
-  if (twice !== undefined) source.reject(`${twice} is defined twice`);
+  source.rejectRepeat(members, (twice) => `${twice} is defined twice`);
   return [
     {
       kind: 'createDomain',

@@ -1,7 +1,9 @@
 import type { Origin } from '../source/sql-text';
 import type { Effects, ObjectGroup } from './effects';
-import type { StatementFault, Versions } from './faults';
+import { repeatedIn, type StatementFault, type Versions } from './faults';
 import { endOfListItem } from './lexer';
+import type { Operation } from './operations';
+import type { NodeBody, NodeType } from './read-nodes';
 
 export type Locate = (start: number, end: number) => Origin;
 
@@ -33,6 +35,12 @@ export class StatementText {
     this.faults.push({ problem, remedy, ...versions });
   }
 
+  /** Rejects a list that has an item twice. `describe` words the problem, given that item. */
+  rejectRepeat(items: readonly string[], describe: (item: string) => string): void {
+    const twice = repeatedIn(items);
+    if (twice !== undefined) this.reject(describe(twice));
+  }
+
   /** Notes a change to the schema that no operation follows. Without `names`, it may be to any object of the group. */
   mayChange(group: ObjectGroup, names?: string[]): void {
     this.effects.push({ groups: [group], names });
@@ -49,3 +57,8 @@ export class StatementText {
     return this.locate(start, endOfListItem(this.text, start));
   }
 }
+
+export type Reader<Body> = (source: StatementText, body: Body) => Iterable<Operation>;
+
+/** The reader for each type of statement in the parser's tree. */
+export type Readers = { [Type in NodeType]?: Reader<NodeBody<Type>> };

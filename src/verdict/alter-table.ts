@@ -9,6 +9,7 @@ import { named } from '../catalog/records';
 import type { Relation } from '../catalog/session';
 import { knownType } from '../catalog/typing/types';
 import type { Versions } from '../sql/faults';
+import { altering } from '../sql/objects';
 import {
   altersTable,
   type Alteration,
@@ -144,9 +145,10 @@ function checkAlterConstraint(
       `\`${name}\` is no NOT NULL constraint, so it can't be made NO INHERIT or INHERIT`,
     );
   else if (!('references' in found))
-    judge.refuse(`\`${name}\` is no foreign key, so it can't be altered`, undefined, {
-      acceptedFrom: 'expression' in found ? 19 : undefined,
-    });
+    judge.refuseOn(
+      { acceptedFrom: 'expression' in found ? 19 : undefined },
+      `\`${name}\` is no foreign key, so it can't be altered`,
+    );
   else if (found.parent !== undefined)
     judge.refuse(`\`${name}\` comes from the parent of ${named(table)}`, 'Alter it there.');
 }
@@ -193,7 +195,7 @@ function checkSetting(judge: Judge, relation: Relation, alteration: Alteration):
     case 'toggle': {
       const { object, name } = alteration;
       if (object === 'rule') requireKind(judge, relation, ['table']);
-      return checkAlterObject(judge, { kind: 'alterObject', object, name: { name }, table });
+      return checkAlterObject(judge, altering(object, name, { table }));
     }
     case 'rewrite':
       if (alteration.clause === 'SET ACCESS METHOD')

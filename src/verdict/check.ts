@@ -2,8 +2,15 @@
 import type { Checker } from '../catalog/checking';
 import { typesNeededBy } from '../catalog/needed-names';
 import { mayBeSkipped } from '../catalog/new-relations';
-import { schemaCreation, schemaNamed } from '../catalog/schemas';
-import type { Name, Operation, Statement } from '../sql/operations';
+import { schemaCreation } from '../catalog/schemas';
+import { altering } from '../sql/objects';
+import {
+  handle,
+  type Handlers,
+  type Name,
+  type Operation,
+  type Statement,
+} from '../sql/operations';
 import { versionOfFunction } from '../sql/versions';
 import { checkAlteration, checkAlterTable } from './alter-table';
 import { checkCreateTable, checkNewTable } from './create-table';
@@ -67,103 +74,68 @@ function checkStatement(
   if (!mentions || mayBeSkipped) return;
   for (const name of mentions.calls) checkNewFunction(judge, name);
   for (const name of mentions.types) checkType(judge, name, 'defined');
-  for (const name of mentions.collations)
-    checkAlterObject(judge, { kind: 'alterObject', object: 'collation', name });
+  for (const name of mentions.collations) checkAlterObject(judge, altering('collation', name));
 }
+
+const findTables = (judge: Judge, { tables }: { tables: Name[] }) =>
+  tables.flatMap((name) => findTable(judge, name) ?? []);
+
+const CHECKS: Handlers<Judge> = {
+  createTable: checkCreateTable,
+  createFromQuery: checkCreateFromQuery,
+  alterTable: checkAlterTable,
+  dropRelation: checkDropRelation,
+  renameRelation: checkRenameRelation,
+  renameColumn: checkRenameInTable,
+  renameConstraint: checkRenameInTable,
+  moveRelation: checkMove,
+  truncate: checkTruncate,
+  refresh: checkRefresh,
+  useConstraint: checkUseConstraint,
+  createIndex: checkCreateIndex,
+  attachIndex: checkAttachIndex,
+  dropIndex: checkDropIndex,
+  reindex: checkReindex,
+  createSequence: checkSequence,
+  alterSequence: checkSequence,
+  createEnum: checkCreateType,
+  createDomain: checkCreateType,
+  createBaseType: checkCreateType,
+  createRange: checkCreateType,
+  addEnumValue: checkLabels,
+  alterDomain: checkAlterDomain,
+  renameType: checkRenameType,
+  dropType: checkDropType,
+  dropSchema: checkDropSchema,
+  createRoutine: checkCreateRoutine,
+  alterRoutine: checkAlterRoutine,
+  dropRoutine: checkDropRoutine,
+  useFunction: checkSupportFunction,
+  createObject: checkCreateObject,
+  alterObject: checkAlterObject,
+  alterPolicy: checkAlterObject,
+  dropObject: checkDropObject,
+  publish: checkPublish,
+  insert: checkWrite,
+  modify: checkWrite,
+  query: (judge, { references }) => checkQuery(judge, references, { isSent: true }),
+  useRelation: (judge, operation) => checkRelation(judge, operation.name, operation),
+  moveType: (judge, { schema }) => requireSchema(judge, schema),
+  createSchema: (judge, operation) => checkCreateObject(judge, schemaCreation(operation)),
+  renameSchema: (judge, { name, to }) =>
+    checkAlterObject(judge, altering('schema', name, { renameTo: to })),
+  lock: findTables,
+  analyze: findTables,
+  rewrite(judge, operation) {
+    for (const table of findTables(judge, operation))
+      if (operation.command === 'CLUSTER') checkClustering(judge, table, operation.index);
+  },
+};
 
 function checkOperation(judge: Judge, operation: Operation): void {
   if (operation.kind !== 'alterTable' && mayBeSkipped(judge.session, operation)) return;
   for (const { type, expects } of typesNeededBy(operation)) checkType(judge, type, expects);
-  switch (operation.kind) {
-    case 'createTable':
-      return checkCreateTable(judge, operation);
-    case 'createFromQuery':
-      return checkCreateFromQuery(judge, operation);
-    case 'alterTable':
-      return checkAlterTable(judge, operation);
-    case 'dropRelation':
-      return checkDropRelation(judge, operation);
-    case 'renameRelation':
-      return checkRenameRelation(judge, operation);
-    case 'renameColumn':
-    case 'renameConstraint':
-      return checkRenameInTable(judge, operation);
-    case 'moveRelation':
-      return checkMove(judge, operation);
-    case 'truncate':
-      return checkTruncate(judge, operation);
-    case 'refresh':
-      return checkRefresh(judge, operation);
-    case 'useConstraint':
-      return checkUseConstraint(judge, operation);
-    case 'createIndex':
-      return checkCreateIndex(judge, operation);
-    case 'attachIndex':
-      return checkAttachIndex(judge, operation);
-    case 'dropIndex':
-      return checkDropIndex(judge, operation);
-    case 'reindex':
-      return checkReindex(judge, operation);
-    case 'createSequence':
-    case 'alterSequence':
-      return checkSequence(judge, operation);
-    case 'createEnum':
-    case 'createDomain':
-    case 'createBaseType':
-    case 'createRange':
-      return checkCreateType(judge, operation);
-    case 'addEnumValue':
-      return checkLabels(judge, operation);
-    case 'alterDomain':
-      return checkAlterDomain(judge, operation);
-    case 'renameType':
-      return checkRenameType(judge, operation);
-    case 'dropType':
-      return checkDropType(judge, operation);
-    case 'dropSchema':
-      return checkDropSchema(judge, operation);
-    case 'createRoutine':
-      return checkCreateRoutine(judge, operation);
-    case 'alterRoutine':
-      return checkAlterRoutine(judge, operation);
-    case 'dropRoutine':
-      return checkDropRoutine(judge, operation);
-    case 'useFunction':
-      return checkSupportFunction(judge, operation);
-    case 'createObject':
-      return checkCreateObject(judge, operation);
-    case 'alterObject':
-    case 'alterPolicy':
-      return checkAlterObject(judge, operation);
-    case 'dropObject':
-      return checkDropObject(judge, operation);
-    case 'publish':
-      return checkPublish(judge, operation);
-    case 'insert':
-    case 'modify':
-      return checkWrite(judge, operation);
-
-    case 'query':
-      return void checkQuery(judge, operation.references, { isSent: true });
-    case 'useRelation':
-      return void checkRelation(judge, operation.name, operation);
-    case 'moveType':
-      return requireSchema(judge, operation.schema);
-    case 'createSchema':
-      return checkCreateObject(judge, schemaCreation(operation));
-    case 'renameSchema':
-      return checkAlterObject(judge, {
-        kind: 'alterObject',
-        ...schemaNamed(operation.name),
-        renameTo: operation.to,
-      });
-    case 'lock':
-    case 'analyze':
-    case 'rewrite':
-      for (const table of operation.tables.flatMap((name) => findTable(judge, name) ?? []))
-        if (operation.kind === 'rewrite' && operation.command === 'CLUSTER')
-          checkClustering(judge, table, operation.index);
-  }
+  handle(CHECKS, judge, operation);
 }
 
 export const check: Checker = (session, part) => {

@@ -3,6 +3,7 @@ import { primaryKeyOf } from '../catalog/index-facts';
 import { TEMPORARY_SCHEMA, type Table } from '../catalog/model';
 import { newName } from '../catalog/new-relations';
 import { named } from '../catalog/records';
+import { altering } from '../sql/objects';
 import type { OperationOf } from '../sql/operations';
 import { checkColumnDefinition } from './columns';
 import { checkForeignPartition, checkInheritedColumns, checkParent } from './inheritance';
@@ -28,12 +29,7 @@ export function checkCreateTable(judge: Judge, operation: OperationOf<'createTab
   if (operation.relation === 'foreignTable' && partitionOf)
     for (const parent of parents) checkForeignPartition(judge, parent);
   checkCopiedColumns(judge, operation);
-  if (operation.server)
-    checkAlterObject(judge, {
-      kind: 'alterObject',
-      object: 'server',
-      name: { name: operation.server },
-    });
+  if (operation.server) checkAlterObject(judge, altering('server', operation.server));
 }
 
 function checkCopiedColumns(

@@ -36,5 +36,5 @@ export function refuseIf(
     rowType: () => hasChildren() && 'gives its columns to a table',
   }[trait]();
   if (words && knows.table(table))
-    judge.refuse(`${named(table)} ${words}, so it can't have ${what}`, undefined, versions);
+    judge.refuseOn(versions, `${named(table)} ${words}, so it can't have ${what}`);
 }

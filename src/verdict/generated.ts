@@ -58,10 +58,9 @@ export function checkSetExpression(
     );
   if (column.generation !== 'virtual' || !judge.knows.table(table)) return;
   if (table.checks.some((check) => judge.knows.key(table, check)))
-    judge.refuse(
-      "a virtual column's expression can't change in a table that has checks",
-      undefined,
+    judge.refuseOn(
       { acceptedFrom: 19 },
+      "a virtual column's expression can't change in a table that has checks",
     );
 }
 
@@ -91,9 +90,7 @@ export function checkSetGeneration(
   if (parent && column.generatedFrom)
     judge.refuse(`${what} is inherited`, `Alter it in ${named(parent)}.`);
   if (parent && table.partitionOf !== undefined)
-    judge.refuse(`${what} has the identity of its parent's column`, undefined, {
-      refusedFrom: 17,
-    });
+    judge.refuseOn({ refusedFrom: 17 }, `${what} has the identity of its parent's column`);
   if (alteration.kind === 'dropGeneration') {
     if (column.generation === 'virtual')
       judge.refuse(`${what} is virtual, so it has no values to keep`);

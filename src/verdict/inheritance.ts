@@ -75,11 +75,7 @@ export function checkInheritedColumns(
       const { name } = column;
       const [theirs, earlier, written] = [shapeOf(judge, column), seen.get(name), own.get(name)];
       const refuse = (flaw: string, versions?: Versions) =>
-        judge.refuse(
-          `\`${name}\` must match that of ${named(parent)}, but ${flaw}`,
-          undefined,
-          versions,
-        );
+        judge.refuseOn(versions, `\`${name}\` must match that of ${named(parent)}, but ${flaw}`);
       const flaw =
         (earlier && difference(earlier, theirs)) ??
         (written &&
@@ -120,10 +116,9 @@ export function checkNewColumnInFamily(judge: Judge, table: Table, column: Colum
     const flaw = own && difference(shapeOf(judge, own), added);
     if (flaw) judge.refuse(`${named(child, column.name)} must match the new column, but ${flaw}`);
     if (column.generation === 'identity') {
-      judge.refuse(
-        `an identity column can't be added to ${named(table)}, which has children`,
-        undefined,
+      judge.refuseOn(
         { acceptedFrom: table.partitionBy && 17 },
+        `an identity column can't be added to ${named(table)}, which has children`,
       );
     }
   }
@@ -157,10 +152,9 @@ export function checkConstraintMerge(
         ? check.noInherit || (check.notEnforced && !old.notEnforced)
         : old.noInherit === true || (!old.validated && !check.notValid));
     if (clashes)
-      judge.refuse(
-        `\`${old.name}\` can't merge with the check of that name in ${named(member)}`,
-        undefined,
+      judge.refuseOn(
         { duplicate: true },
+        `\`${old.name}\` can't merge with the check of that name in ${named(member)}`,
       );
   }
 }
@@ -219,17 +213,15 @@ export function checkNewChild(
     if (theirs.generatedFrom && !own.generatedFrom)
       judge.refuse(`${lacks} \`${name}\` isn't generated`);
     if (own.generatedFrom && !theirs.generatedFrom)
-      judge.refuse(`${lacks} \`${name}\` is generated`, undefined, { refusedFrom: 16 });
+      judge.refuseOn({ refusedFrom: 16 }, `${lacks} \`${name}\` is generated`);
     if (own.generatedFrom && theirs.generatedFrom) {
       if (own.generation !== theirs.generation)
         judge.refuse(`${lacks} \`${name}\` is stored in only one of them`);
       if (differ(own.generatedFrom, theirs.generatedFrom))
-        judge.refuse(`${lacks} \`${name}\` has another expression`, undefined, {
-          acceptedFrom: 16,
-        });
+        judge.refuseOn({ acceptedFrom: 16 }, `${lacks} \`${name}\` has another expression`);
     }
     if (asPartition && own.generation === 'identity')
-      judge.refuse(`${lacks} \`${name}\` is an identity column`, undefined, { refusedFrom: 17 });
+      judge.refuseOn({ refusedFrom: 17 }, `${lacks} \`${name}\` is an identity column`);
     if (theirs.notNull && !theirs.notNullAlone && own.notNullAlone)
       judge.refuse(`${lacks} the NOT NULL of \`${name}\` is NO INHERIT`);
     if (theirs.notNullAddedAt && !own.notNull && !own.notNullAddedAt)

@@ -34,6 +34,11 @@ export class Judge {
     });
   }
 
+  /** For a refusal that has conditions, such as a version, and no remedy. */
+  refuseOn(conditions: Partial<Refusal> | undefined, problem: string): void {
+    this.refuse(problem, undefined, conditions);
+  }
+
   /** "in `2_users.sql`", or "earlier in this migration". */
   where({ step: { migration } }: Site): string {
     return migration === this.session.migration

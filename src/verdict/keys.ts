@@ -81,16 +81,14 @@ function checkUsingIndex(judge: Judge, table: Table, name: string, kind: KeyKind
   ).find(([applies]) => applies);
   if (flaw) judge.refuse(`the index \`${name}\` ${flaw[1]}, so it can't become the key`);
   if (index.keys.some(isRecollated))
-    judge.refuse(
-      `the index \`${name}\` has a collation of its own, so it can't become the key`,
-      undefined,
+    judge.refuseOn(
       { refusedFrom: 13 },
+      `the index \`${name}\` has a collation of its own, so it can't become the key`,
     );
   if (kind === 'primary' && index.nullsNotDistinct)
-    judge.refuse(
-      `the index \`${name}\` is NULLS NOT DISTINCT, so it can't become a primary key`,
-      undefined,
+    judge.refuseOn(
       { refusedFrom: 16 },
+      `the index \`${name}\` is NULLS NOT DISTINCT, so it can't become a primary key`,
     );
 }
 
@@ -115,7 +113,7 @@ function checkKey(judge: Judge, table: Table, key: ConstraintOf<KeyKind>): void 
   if (key.name !== key.usingIndex) checkIndexName(judge, table, key.name);
   if (key.kind === 'exclusion' && table.partitionBy) {
     const problem = 'an exclusion constraint on a partitioned table needs version 17';
-    judge.refuse(problem, undefined, { acceptedFrom: 17 });
+    judge.refuseOn({ acceptedFrom: 17 }, problem);
     const isCompared = (part: Expression) =>
       names.some(
         (name, at) =>

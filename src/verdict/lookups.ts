@@ -25,7 +25,7 @@ export function refuseMissing(
   const unknownName = keyOf(kind, name.name);
   const advice = 'No migration creates it. If something else does, say so in a disable comment.';
   if (absence.removal) judge.refuse(problem, judge.describeRemoval(absence.removal));
-  else if (kind === 'call') judge.refuse(problem, undefined, { unknownName, isUnlikely: true });
+  else if (kind === 'call') judge.refuseOn({ unknownName, isUnlikely: true }, problem);
   else judge.refuse(problem, didYouMean(name.name, absence.near) ?? advice, { unknownName });
 }
 

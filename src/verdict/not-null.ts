@@ -24,30 +24,27 @@ export function checkDropNotNull(
     [replicaIndexOf(table), 'the replica identity'],
   ] as const) {
     if (index && knows.key(table, index) && keyNames(index).includes(name)) {
-      judge.refuse(`${what} is in ${role}, ${stays}`, undefined, {
-        ...versions,
-        keepsNotNull: true,
-      });
+      judge.refuseOn({ ...versions, keepsNotNull: true }, `${what} is in ${role}, ${stays}`);
     }
   }
   if (generation === 'identity')
-    judge.refuse(`${what} is an identity column, ${stays}`, undefined, versions);
+    judge.refuseOn(versions, `${what} is an identity column, ${stays}`);
   for (const parent of parentsOf(judge, table)) {
     const theirs = knows.column(parent, name);
     if (!theirs?.notNull || theirs.notNullAlone) continue;
-    judge.refuse(`${what} is NOT NULL in ${named(parent)}, ${stays}`, undefined, {
-      refusedFrom: parent.partitionBy ? versions?.refusedFrom : 18,
-    });
+    judge.refuseOn(
+      { refusedFrom: parent.partitionBy ? versions?.refusedFrom : 18 },
+      `${what} is NOT NULL in ${named(parent)}, ${stays}`,
+    );
   }
 }
 
 export function checkNotNullName(judge: Judge, table: Table, name: string | undefined): void {
   const owner = name === undefined ? name : notNullConstraintNamed(table, name);
   if (owner?.notNullName && judge.knows.column(table, owner.name))
-    judge.refuse(
-      `the constraint \`${owner.notNullName}\` of ${named(table)} already exists`,
-      undefined,
+    judge.refuseOn(
       { ...FROM_18, duplicate: true },
+      `the constraint \`${owner.notNullName}\` of ${named(table)} already exists`,
     );
 }
 
@@ -64,16 +61,12 @@ export function checkAddNotNull(
     if (!old || !(old.notNull || old.notNullAddedAt)) continue;
     const what = `${named(member, column)} is already NOT NULL`;
     if (!old.notNullAlone !== !wanted.noInherit)
-      judge.refuse(
-        `${what}, ${old.notNullAlone ? 'with' : 'without'} NO INHERIT`,
-        undefined,
-        FROM_18,
-      );
+      judge.refuseOn(FROM_18, `${what}, ${old.notNullAlone ? 'with' : 'without'} NO INHERIT`);
     if (old.notNullAddedAt && !wanted.notValid && !wanted.validates)
       judge.refuse(`${what}, but NOT VALID`, 'Validate that constraint.', FROM_18);
     const isRenamed =
       wanted.name !== undefined && notNullConstraintNamed(member, wanted.name) === undefined;
     if (isRenamed && member.id === table.id && old.site?.step !== judge.session.step)
-      judge.refuse(`${what}, under another name`, undefined, FROM_18);
+      judge.refuseOn(FROM_18, `${what}, under another name`);
   }
 }

@@ -4,7 +4,7 @@ import { didYouMean, nearest } from '../catalog/nearest';
 import { locateObject, mayBeElsewhere, mustBeOwn, type Location } from '../catalog/objects';
 import { isTable, named, placeAfter, placeOf } from '../catalog/records';
 import type { Attachment, MemberChange, ObjectName } from '../sql/objects';
-import type { Operation, OperationOf } from '../sql/operations';
+import { hasIfExists, type Operation, type OperationOf } from '../sql/operations';
 import { describeUser, refuseDrop } from './dependants';
 import type { Judge } from './judge';
 import { findTable, refuseMissing, requireKind, requireSchema } from './lookups';
@@ -22,7 +22,7 @@ function describe({ object, name }: ObjectName, { owner }: Location): string {
 
 /** Undefined where the object's table or server isn't sure to be there. */
 function locate(judge: Judge, operation: Operation & ObjectName): Location | undefined {
-  const isOptional = 'ifExists' in operation && operation.ifExists;
+  const isOptional = hasIfExists(operation);
   return operation.table && !findTable(judge, operation.table, isOptional)
     ? undefined
     : locateObject(judge.session, operation);
@@ -82,7 +82,7 @@ export function checkMembers(
   for (const { verb, member, lenient } of members ? changes : []) {
     const isWrong = !lenient && now.has(member) === (verb === 'add');
     if (isWrong && verb === 'add')
-      judge.refuse(`${what} already has ${member}`, undefined, { duplicate: true });
+      judge.refuseOn({ duplicate: true }, `${what} already has ${member}`);
     else if (isWrong) judge.refuse(`${what} doesn't have ${member}`);
     if (verb === 'add') now.add(member);
     else if (verb === 'drop') now.delete(member);

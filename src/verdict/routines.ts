@@ -20,7 +20,7 @@ import { canAssign, isPseudo, knownType } from '../catalog/typing/types';
 import { isOwnSchema } from '../catalog/unknown-names';
 import { functionsIn, walk } from '../sql/expression';
 import type { RoutineKind, SqlBody } from '../sql/objects';
-import type { Expression, OperationOf } from '../sql/operations';
+import { hasIfExists, type Expression, type OperationOf } from '../sql/operations';
 import type { References } from '../sql/query';
 import { describeRecord, describeUser, refuseDrop } from './dependants';
 import { withArticle, type Judge } from './judge';
@@ -47,7 +47,7 @@ function findRoutine(judge: Judge, operation: RoutineChange): Routine | undefine
     judge.refuse(
       `\`${name.name}\` is ${withArticle(routineNoun(search.routine.kind))}, not ${withArticle(kind)}`,
     );
-  if ('ifExists' in operation && operation.ifExists) return undefined;
+  if (hasIfExists(operation)) return undefined;
   if (search.result === 'missing') refuseMissing(judge, unknownKind, name, routineNoun(kind));
   // An extension, or a schema from elsewhere, may have more functions of that name.
   const mayBeOther = () =>
@@ -58,9 +58,7 @@ function findRoutine(judge: Judge, operation: RoutineChange): Routine | undefine
     const flaw = search.elsewhere
       ? `is in the schema \`${search.elsewhere.schema}\``
       : "doesn't take those argument types";
-    judge.refuse(`${describeRoutine(kind, name.name)} ${flaw}`, undefined, {
-      needsEmptyStart: true,
-    });
+    judge.refuseOn({ needsEmptyStart: true }, `${describeRoutine(kind, name.name)} ${flaw}`);
   }
   return undefined;
 }

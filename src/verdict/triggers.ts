@@ -45,9 +45,10 @@ function checkTriggerFunction(judge: Judge, name: Name): void {
     judge.knows.allOverloads(name.name) &&
     all.every(({ returns }) => returns && returns.name !== 'trigger')
   )
-    judge.refuse(`the function \`${name.name}\` doesn't return trigger`, undefined, {
-      needsEmptyStart: true,
-    });
+    judge.refuseOn(
+      { needsEmptyStart: true },
+      `the function \`${name.name}\` doesn't return trigger`,
+    );
 }
 
 export function checkTrigger(
@@ -79,10 +80,9 @@ export function checkTrigger(
   checkTriggerFunction(judge, trigger.function);
   const above = inheritedTrigger(judge, table, name);
   if (above)
-    judge.refuse(
-      `${named(table)} already has the trigger \`${name}\`, from ${named(above)}`,
-      undefined,
+    judge.refuseOn(
       { duplicate: true },
+      `${named(table)} already has the trigger \`${name}\`, from ${named(above)}`,
     );
   if (onClash === 'fail' && forEachRow && table.partitionBy)
     checkTriggerNames(judge, judge.catalog.family(table).slice(1), name);

@@ -56,9 +56,7 @@ export function checkType(judge: Judge, name: Name, expects?: TypeExpectation): 
         : expects === 'shell'
           ? 'already exists'
           : `is no ${expects ?? ''}${expects === 'composite' || expects === 'base' ? ' type' : ''}`;
-    judge.refuse(`the type \`${found.name}\` ${problem}`, undefined, {
-      duplicate: expects === 'shell',
-    });
+    judge.refuseOn({ duplicate: expects === 'shell' }, `the type \`${found.name}\` ${problem}`);
   }
 }
 
@@ -75,9 +73,10 @@ export function checkLabels(
     const remedy = didYouMean('', nearest(present, values));
     judge.refuse(`the enum \`${type.name}\` has no label \`${present}\``, remedy);
   } else if (values.includes(value)) {
-    judge.refuse(`the enum \`${type.name}\` already has the label \`${value}\``, undefined, {
-      duplicate: true,
-    });
+    judge.refuseOn(
+      { duplicate: true },
+      `the enum \`${type.name}\` already has the label \`${value}\``,
+    );
   }
 }
 

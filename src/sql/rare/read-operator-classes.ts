@@ -1,11 +1,10 @@
 /** Operator classes and families. */
-import type { CreateOpClassItem, Node } from 'libpg-query';
-import { repeatedIn } from '../faults';
+import type { CreateOpClassItem } from 'libpg-query';
 import { readSignature, typeLabel, typeNamed } from '../object-names';
-import type { ObjectName } from '../objects';
+import { altering, creating } from '../objects';
 import type { Operation } from '../operations';
 import { nodesOf, readName, readType } from '../read-nodes';
-import type { StatementText } from '../statement-text';
+import type { Readers, StatementText } from '../statement-text';
 
 /** The parser's codes for the items of a class. */
 const [OPERATOR, FUNCTION] = [1, 2];
@@ -18,18 +17,18 @@ const LIMITS = new Map([
 const typesOf = ({ class_args: types }: CreateOpClassItem) =>
   nodesOf(types, 'TypeName').map(readType);
 
-/** Its name in a message, where its types are written or follow from its function's. */
+const nounOfItem = ({ itemtype }: CreateOpClassItem) =>
+  itemtype === OPERATOR ? 'operator' : 'function';
+
+/** An item's name in a message, where its types are written or follow from its function's. */
 function memberOf(item: CreateOpClassItem, method: string): string | undefined {
   const { itemtype, number = 0, name } = item;
   const follows = itemtype === OPERATOR || (number === 1 && LIMITS.has(method));
   const written = typesOf(item);
   const [left, right = left] =
     written.length > 0 ? written : follows ? (readSignature('function', name).inputs ?? []) : [];
-  return (
-    left &&
-    right &&
-    `${itemtype === OPERATOR ? 'operator' : 'function'} ${number} for (${typeLabel(left)}, ${typeLabel(right)})`
-  );
+  if (!left || !right) return undefined;
+  return `${nounOfItem(item)} ${number} for (${typeLabel(left)}, ${typeLabel(right)})`;
 }
 
 function* readItem(
@@ -43,9 +42,7 @@ function* readItem(
   const [left, right = left] = typesOf(item).map(typeLabel);
   if (itemtype !== OPERATOR && itemtype !== FUNCTION) return;
   if (number < 1 || number > (most ?? Infinity))
-    source.reject(
-      `${method} has no ${itemtype === OPERATOR ? 'operator' : 'function'} number ${number}`,
-    );
+    source.reject(`${method} has no ${nounOfItem(item)} number ${number}`);
   if (itemtype === FUNCTION && method === 'btree' && number === 6)
     source.rejectOn({ acceptedFrom: 18 }, 'function 6 of btree needs version 18');
   if (typesOf(item).length > 2) source.reject('an item takes one or two types');
@@ -68,67 +65,32 @@ function* readItem(
     };
 }
 
-function named(
-  object: 'operator class' | 'operator family',
-  parts: Node[] | undefined,
-  within: string | undefined,
-): ObjectName {
-  return { object, name: readName(parts), within };
-}
-
-export function* readOperatorClasses(source: StatementText, node: Node): Generator<Operation> {
-  if ('CreateOpFamilyStmt' in node) {
-    const { opfamilyname, amname } = node.CreateOpFamilyStmt;
-    yield {
-      kind: 'createObject',
-      ...named('operator family', opfamilyname, amname),
-      onClash: 'fail',
-      members: [],
-    };
-  } else if ('CreateOpClassStmt' in node) {
-    const { opclassname, opfamilyname, amname = '', items, isDefault } = node.CreateOpClassStmt;
+export const OPERATOR_CLASS_READERS: Readers = {
+  CreateOpFamilyStmt: (_, { opfamilyname, amname: within }) => [
+    creating('operator family', readName(opfamilyname), { within, members: [] }),
+  ],
+  *CreateOpClassStmt(source, { opclassname, opfamilyname, amname: within = '', items, isDefault }) {
     // Without FAMILY, it gets one of its own name.
-    if (!opfamilyname)
-      yield {
-        kind: 'createObject',
-        ...named('operator family', opclassname, amname),
-        onClash: 'skip',
-      };
-    yield {
-      kind: 'alterObject',
-      ...named('operator family', opfamilyname ?? opclassname, amname),
-      forgets: 'members',
-    };
-    for (const item of nodesOf(items, 'CreateOpClassItem')) yield* readItem(source, item, amname);
-    yield {
-      kind: 'createObject',
-      ...named('operator class', opclassname, amname),
-      onClash: 'fail',
-      details: { isDefault },
-    };
-  } else if ('AlterOpFamilyStmt' in node) {
-    const { opfamilyname, amname = '', isDrop } = node.AlterOpFamilyStmt;
-    const items = nodesOf(node.AlterOpFamilyStmt.items, 'CreateOpClassItem');
-    const members = items.flatMap((item) => memberOf(item, amname) ?? []);
-    const twice = repeatedIn(members);
+    const family = readName(opfamilyname ?? opclassname);
+    if (!opfamilyname) yield creating('operator family', family, { within, onClash: 'skip' });
+    yield altering('operator family', family, { within, forgets: 'members' });
+    for (const item of nodesOf(items, 'CreateOpClassItem')) yield* readItem(source, item, within);
+    yield creating('operator class', readName(opclassname), { within, details: { isDefault } });
+  },
+  *AlterOpFamilyStmt(source, { opfamilyname, amname: within = '', isDrop, items: list }) {
+    const items = nodesOf(list, 'CreateOpClassItem');
+    const members = items.flatMap((item) => memberOf(item, within) ?? []);
     for (const item of items) {
-      yield* readItem(source, item, amname);
+      yield* readItem(source, item, within);
       if (item.storedtype) source.reject('only an operator class takes STORAGE');
-      if (item.itemtype === OPERATOR && !memberOf(item, amname))
+      if (item.itemtype === OPERATOR && !memberOf(item, within))
         source.reject("a family's operator needs its argument types");
-      if (item.itemtype === FUNCTION && !item.class_args && /^(gist|gin|spgist|brin)$/.test(amname))
-        source.reject(`a function for ${amname} needs the types that it is for`);
+      if (item.itemtype === FUNCTION && !item.class_args && /^(gist|gin|spgist|brin)$/.test(within))
+        source.reject(`a function for ${within} needs the types that it is for`);
     }
-    if (twice !== undefined) source.reject(`${twice} is listed twice`);
-    const changes = members.map((member) => ({
-      verb: isDrop ? ('drop' as const) : ('add' as const),
-      member,
-    }));
-    yield {
-      kind: 'alterObject',
-      ...named('operator family', opfamilyname, amname),
-      changes,
-      forgets: members.length < items.length ? 'members' : undefined,
-    };
-  }
-}
+    source.rejectRepeat(members, (twice) => `${twice} is listed twice`);
+    const changes = members.map((member) => ({ verb: isDrop ? 'drop' : 'add', member }) as const);
+    const forgets = members.length < items.length ? 'members' : undefined;
+    yield altering('operator family', readName(opfamilyname), { within, changes, forgets });
+  },
+};

@@ -10,7 +10,7 @@ import { SYSTEM_COLUMNS } from '../column-types';
 import { columnsIn, describeExpression } from '../expression';
 import { repeatedIn } from '../faults';
 import { castName, objectKind, readSignature, typeNamed } from '../object-names';
-import type { MemberChange, ObjectKind } from '../objects';
+import { altering, creating, type MemberChange, type ObjectKind } from '../objects';
 import type { Operation } from '../operations';
 import { readKeyExpression } from '../read-constraints';
 import {
@@ -26,7 +26,7 @@ import {
   unwrap,
 } from '../read-nodes';
 import { readRowReferences } from '../read-query';
-import type { StatementText } from '../statement-text';
+import type { Readers, StatementText } from '../statement-text';
 
 /** STATS_MAX_DIMENSIONS */
 const MAX_STATISTICS_COLUMNS = 8;
@@ -37,10 +37,12 @@ function* readStatistics(source: StatementText, create: CreateStatsStmt): Genera
   const elements = nodesOf(exprs, 'StatsElem');
   const expressions = elements.map((element) => readKeyExpression(source, element, 'statistics'));
   const odd = readStrings(kinds).find((kind) => !/^(ndistinct|dependencies|mcv)$/.test(kind));
-  const twice = repeatedIn(expressions.map(describeExpression));
   if (!table) return source.reject('statistics are on exactly one table');
   if (odd !== undefined) source.reject(`\`${odd}\` is no kind of statistics`);
-  if (twice !== undefined) source.reject(`\`${twice}\` is listed twice`);
+  source.rejectRepeat(
+    expressions.map(describeExpression),
+    (twice) => `\`${twice}\` is listed twice`,
+  );
   if (expressions.length > MAX_STATISTICS_COLUMNS)
     source.reject(`statistics take at most ${MAX_STATISTICS_COLUMNS} columns`);
   if (expressions.length === 1 && expressions[0]?.kind === 'column')
@@ -61,13 +63,10 @@ function* readStatistics(source: StatementText, create: CreateStatsStmt): Genera
   }
   references.tables.push(name);
   if (defnames)
-    yield {
-      kind: 'createObject',
-      object: 'statistics object',
-      name: readName(defnames),
+    yield creating('statistics object', readName(defnames), {
       onClash: skips ? 'skip' : 'fail',
       references,
-    };
+    });
   else yield { kind: 'useRelation', name, columns: expressions.flatMap(columnsIn) };
 }
 
@@ -91,36 +90,23 @@ function* readEventTrigger(
     source.reject('an event trigger takes one filter, on TAG');
   if (tag !== undefined) source.reject(`\`${tag}\` is no command that fires an event trigger`);
   yield { kind: 'useFunction', name: called, inputs: [], returns: typeNamed('event_trigger') };
-  yield {
-    kind: 'createObject',
-    object: 'event trigger',
-    name: { name },
-    onClash: 'fail',
-    details: { eventFunction: called.name },
-  };
+  yield creating('event trigger', name, { details: { eventFunction: called.name } });
 }
 
 /** The parameters that a definition takes, and then those that it needs. */
-const PARAMETERS: Partial<Record<ObjectKind, [RegExp, ...string[]]>> = {
+const PARAMETERS: Partial<Record<ObjectKind, [RegExp, string?]>> = {
   collation: [/^(from|locale|lc_collate|lc_ctype|provider|deterministic|rules|version)$/],
-  'text search parser': [
-    /^(start|gettoken|end|lextypes|headline)$/,
-    'start',
-    'gettoken',
-    'end',
-    'lextypes',
-  ],
+  'text search parser': [/^(start|gettoken|end|lextypes|headline)$/, 'start gettoken end lextypes'],
   'text search template': [/^(init|lexize)$/, 'lexize'],
   'text search dictionary': [/./, 'template'],
   'text search configuration': [/^(parser|copy)$/],
 };
 
-function validateCollation(
-  source: StatementText,
-  list: Node[] | undefined,
-  names: string[],
-  from: Node | undefined,
-): void {
+function validateCollation(source: StatementText, list: Node[] | undefined): void {
+  const [names, from] = [optionNames(list), findOption(list, 'from')];
+  const twice = repeatedIn(names);
+  if (twice !== undefined)
+    source.rejectOn({ refusedFrom: 15 }, `${twice.toUpperCase()} is given twice`);
   if (readOption(list, 'provider')?.toLowerCase() === 'builtin') {
     source.rejectOn({ acceptedFrom: 17 }, 'the builtin provider needs version 17');
     if (!/^(C|C\.UTF-?8|PG_UNICODE_FAST)$/.test(readOption(list, 'locale') ?? ''))
@@ -140,111 +126,51 @@ export function* readDefinition(
   const object = objectKind(kind);
   if (!object) return;
   const names = optionNames(list);
-  const [takes = /./, ...needs] = PARAMETERS[object] ?? [];
+  const [takes = /./, needs] = PARAMETERS[object] ?? [];
   const odd = names.find((name) => !takes.test(name));
-  const lacking = needs.find((name) => !names.includes(name));
-  const twice = repeatedIn(names);
+  const lacking = needs?.split(' ').find((name) => !names.includes(name));
   if (odd !== undefined) source.reject(`a ${object} has no parameter \`${odd}\``);
   if (lacking !== undefined) source.reject(`a ${object} needs ${lacking.toUpperCase()}`);
-  if (object === 'collation') {
-    if (twice !== undefined)
-      source.rejectOn({ refusedFrom: 15 }, `${twice.toUpperCase()} is given twice`);
-    validateCollation(source, list, names, findOption(list, 'from'));
+  if (object === 'collation') validateCollation(source, list);
+  for (const part of ['template', 'parser'] as const) {
+    const used = findOption(list, part);
+    if (used) yield altering(`text search ${part}`, readObjectName(used));
   }
-  if (findOption(list, 'template'))
-    yield {
-      kind: 'alterObject',
-      object: 'text search template',
-      name: readObjectName(findOption(list, 'template')),
-    };
-  if (findOption(list, 'parser'))
-    yield {
-      kind: 'alterObject',
-      object: 'text search parser',
-      name: readObjectName(findOption(list, 'parser')),
-    };
-  yield {
-    kind: 'createObject',
-    object,
-    name: readName(defnames),
-    onClash: skips ? 'skip' : 'fail',
-    // A copy has the mappings of its source.
-    members: findOption(list, 'parser') && [],
-  };
+  // A copy has the mappings of its source.
+  const members = findOption(list, 'parser') && [];
+  yield creating(object, readName(defnames), { onClash: skips ? 'skip' : 'fail', members });
 }
 
-function* readMapping({
-  cfgname,
-  kind,
-  tokentype,
-  missing_ok: lenient,
-}: AlterTSConfigurationStmt): Generator<Operation> {
-  const verb =
-    kind === 'ALTER_TSCONFIG_ADD_MAPPING'
-      ? 'add'
-      : kind === 'ALTER_TSCONFIG_DROP_MAPPING'
-        ? 'drop'
-        : undefined;
+function readMapping(alter: AlterTSConfigurationStmt): Operation[] {
+  const { cfgname, kind, tokentype, missing_ok: ifExists } = alter;
+  const verb = kind === 'ALTER_TSCONFIG_DROP_MAPPING' ? 'drop' : 'add';
+  // ALTER MAPPING adds one or replaces it.
+  const lenient = ifExists ?? !/_(ADD|DROP)_MAPPING$/.test(kind ?? '');
   const changes = [...new Set(readStrings(tokentype))].map((token): MemberChange => ({
-    verb: verb ?? 'add',
+    verb,
     member: `a mapping for \`${token}\``,
-    lenient: lenient ?? !verb,
+    lenient,
   }));
   const forgets = kind?.includes('REPLACE') && changes.length > 0 ? 'members' : undefined;
-  yield {
-    kind: 'alterObject',
-    object: 'text search configuration',
-    name: readName(cfgname),
-    changes,
-    forgets,
-  };
+  return [altering('text search configuration', readName(cfgname), { changes, forgets })];
 }
 
-export function* readOtherObjects(source: StatementText, node: Node): Generator<Operation> {
-  const create = (
-    object: ObjectKind,
-    name = '',
-    onClash: 'fail' | 'replace' = 'fail',
-  ): Operation => ({
-    kind: 'createObject',
-    object,
-    name: { name },
-    onClash,
-  });
-  const alter = (object: ObjectKind, parts: Node[] | undefined): Operation => ({
-    kind: 'alterObject',
-    object,
-    name: readName(parts),
-  });
-  if ('CreateStatsStmt' in node) yield* readStatistics(source, node.CreateStatsStmt);
-  else if ('CreateEventTrigStmt' in node) yield* readEventTrigger(source, node.CreateEventTrigStmt);
-  else if ('AlterEventTrigStmt' in node)
-    yield {
-      kind: 'alterObject',
-      object: 'event trigger',
-      name: { name: node.AlterEventTrigStmt.trigname ?? '' },
-    };
-  else if ('AlterStatsStmt' in node && !node.AlterStatsStmt.missing_ok)
-    yield alter('statistics object', node.AlterStatsStmt.defnames);
-  else if ('AlterCollationStmt' in node) yield alter('collation', node.AlterCollationStmt.collname);
-  else if ('AlterTSDictionaryStmt' in node)
-    yield alter('text search dictionary', node.AlterTSDictionaryStmt.dictname);
-  else if ('AlterTSConfigurationStmt' in node) yield* readMapping(node.AlterTSConfigurationStmt);
-  else if ('CreatePLangStmt' in node)
-    yield create(
-      'language',
-      node.CreatePLangStmt.plname,
-      node.CreatePLangStmt.replace ? 'replace' : 'fail',
-    );
-  else if ('CreateConversionStmt' in node) {
-    yield {
-      kind: 'createObject',
-      object: 'conversion',
-      name: readName(node.CreateConversionStmt.conversion_name),
-      onClash: 'fail',
-    };
-  } else if ('CreateAmStmt' in node) {
-    const { amname, handler_name: handler, amtype } = node.CreateAmStmt;
+export const OTHER_READERS: Readers = {
+  CreateStatsStmt: readStatistics,
+  AlterStatsStmt: (_, { defnames, missing_ok: ifExists }) =>
+    ifExists ? [] : [altering('statistics object', readName(defnames))],
+  CreateEventTrigStmt: readEventTrigger,
+  AlterEventTrigStmt: (_, { trigname }) => [altering('event trigger', trigname)],
+  AlterCollationStmt: (_, { collname }) => [altering('collation', readName(collname))],
+  AlterTSDictionaryStmt: (_, { dictname }) => [
+    altering('text search dictionary', readName(dictname)),
+  ],
+  AlterTSConfigurationStmt: (_, alter) => readMapping(alter),
+  CreatePLangStmt: (_, { plname, replace }) => [
+    creating('language', plname, { onClash: replace ? 'replace' : 'fail' }),
+  ],
+  CreateConversionStmt: (_, { conversion_name: name }) => [creating('conversion', readName(name))],
+  *CreateAmStmt(_, { amname, handler_name: handler, amtype }) {
     const returns = typeNamed(`${amtype === 'i' ? 'index' : 'table'}_am_handler`);
     yield {
       kind: 'useFunction',
@@ -252,12 +178,12 @@ export function* readOtherObjects(source: StatementText, node: Node): Generator<
       inputs: [typeNamed('internal')],
       returns,
     };
-    yield create('access method', amname);
-  } else if ('CreateCastStmt' in node) {
-    const { sourcetype, targettype, func } = node.CreateCastStmt;
+    yield creating('access method', amname);
+  },
+  *CreateCastStmt(source, { sourcetype, targettype, func }) {
     for (const type of [sourcetype, targettype]) yield { kind: 'useType', name: readType(type) };
     if (func) yield { kind: 'alterRoutine', routine: readSignature('function', func) };
-    yield { kind: 'createObject', ...castName([sourcetype, targettype]), onClash: 'fail' };
+    yield creating('cast', castName([sourcetype, targettype]).name);
     source.mayChange('casts');
-  }
-}
+  },
+};

@@ -7,8 +7,7 @@ import type {
 } from 'libpg-query';
 import { SYSTEM_COLUMNS } from '../column-types';
 import { columnsIn } from '../expression';
-import { repeatedIn } from '../faults';
-import type { Published } from '../objects';
+import { altering, creating, type Published } from '../objects';
 import type { Operation, OperationOf } from '../operations';
 import {
   isOptionOn,
@@ -31,12 +30,11 @@ function validatePublicationOptions(source: StatementText, options: Node[] | und
   const odd = names.find(
     (name) => !/^publish(_via_partition_root|_generated_columns)?$/.test(name),
   );
-  const twice = repeatedIn(names);
   const action = readOption(options, 'publish')
     ?.split(',')
     .find((each) => !/^\s*(insert|update|delete|truncate|)\s*$/i.test(each));
   if (odd !== undefined) source.reject(`\`${odd}\` is no publication parameter`);
-  if (twice !== undefined) source.reject(`the parameter \`${twice}\` is given twice`);
+  source.rejectRepeat(names, (twice) => `the parameter \`${twice}\` is given twice`);
   if (!/^(none|stored)$/i.test(readOption(options, 'publish_generated_columns') ?? 'none'))
     source.reject('publish_generated_columns must be none or stored');
   if (action !== undefined) source.reject(`\`${action.trim()}\` is nothing that can be published`);
@@ -50,11 +48,10 @@ function readPublished(
   const table = readRelation(relation);
   const columns = list && readStrings(list);
   const filter = whereClause && readStoredExpression(source, whereClause, "a publication's filter");
-  const twice = repeatedIn(columns ?? []);
   const used = [...(columns ?? []), ...(filter ? columnsIn(filter) : [])];
   if (verb === 'drop' && (filter ?? columns))
     source.reject('DROP TABLE takes no filter and no columns');
-  if (twice !== undefined) source.reject(`the column \`${twice}\` is listed twice`);
+  source.rejectRepeat(columns ?? [], (twice) => `the column \`${twice}\` is listed twice`);
   if (used.some((name) => SYSTEM_COLUMNS.has(name)))
     source.reject("a system column can't be published");
   if (verb !== 'drop' && table.name.startsWith('pg_') && !table.schema)
@@ -76,14 +73,12 @@ export function* readPublication(
     pubtable ? readPublished(source, pubtable, verb) : [],
   );
   const schemas = objects.flatMap((each) => (each.pubtable ? [] : (each.name ?? 'CURRENT_SCHEMA')));
-  const publication = { object: 'publication', name: { name } } as const;
+
   validatePublicationOptions(source, options);
 
   if (verb !== 'drop' && schemas.some((schema) => schema.startsWith('pg_')))
     source.reject("a system schema can't be published");
-  yield isNew
-    ? { kind: 'createObject', ...publication, onClash: 'fail' }
-    : { kind: 'alterObject', ...publication };
+  yield isNew ? creating('publication', name) : altering('publication', name);
   yield {
     kind: 'publish',
     publication: name,

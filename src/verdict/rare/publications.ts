@@ -5,7 +5,7 @@ import { publicationChange } from '../../catalog/publications';
 import { named } from '../../catalog/records';
 import { findOwnType } from '../../catalog/type-facts';
 import { columnsIn, walk } from '../../sql/expression';
-import type { Published } from '../../sql/objects';
+import { altering, type Published } from '../../sql/objects';
 import type { OperationOf } from '../../sql/operations';
 import { checkExpression } from '../expressions';
 import type { Judge } from '../judge';
@@ -19,9 +19,10 @@ function checkPublished(judge: Judge, table: Table, { columns = [], filter }: Pu
   for (const name of columns) {
     const { generation } = findColumn(judge, table, name) ?? {};
     if (generation === 'stored' || generation === 'virtual')
-      judge.refuse(`the generated column \`${name}\` can't be published`, undefined, {
-        acceptedFrom: generation === 'stored' ? 18 : undefined,
-      });
+      judge.refuseOn(
+        { acceptedFrom: generation === 'stored' ? 18 : undefined },
+        `the generated column \`${name}\` can't be published`,
+      );
   }
   if (!filter) return;
   const checked = checkExpression(judge, table, filter, {
@@ -31,8 +32,7 @@ function checkPublished(judge: Judge, table: Table, { columns = [], filter }: Pu
   const isOwn =
     checked?.ownRoutine !== undefined ||
     judge.session.running.statement?.mentions?.collations.some(
-      (name) =>
-        locateObject(judge.session, { kind: 'alterObject', object: 'collation', name })?.old,
+      (name) => locateObject(judge.session, altering('collation', name))?.old,
     ) ||
     [...walk(filter)].some(
       (part) => part.kind === 'cast' && findOwnType(judge.session, part.type),
@@ -78,7 +78,7 @@ export function checkPublish(judge: Judge, change: OperationOf<'publish'>): void
     if (same.length > 1 && same.some((each) => each.hasColumns || each.hasFilter))
       judge.refuse(`${named(table)} is listed twice`);
     if (verb === 'add' && isIn && !table.inherits?.length)
-      judge.refuse(`${named(table)} is already in ${what}`, undefined, { duplicate: true });
+      judge.refuseOn({ duplicate: true }, `${named(table)} is already in ${what}`);
     if (verb === 'drop' && !isIn && !mayBeIn) judge.refuse(`${named(table)} isn't in ${what}`);
   }
   for (const schema of schemas.filter(
@@ -87,9 +87,7 @@ export function checkPublish(judge: Judge, change: OperationOf<'publish'>): void
     const isIn = old.schemas.includes(schema);
     requireSchema(judge, schema);
     if (verb === 'add' && isIn)
-      judge.refuse(`the schema \`${schema}\` is already in ${what}`, undefined, {
-        duplicate: true,
-      });
+      judge.refuseOn({ duplicate: true }, `the schema \`${schema}\` is already in ${what}`);
     if (verb === 'drop' && !isIn && old.isWhole)
       judge.refuse(`the schema \`${schema}\` isn't in ${what}`);
   }

@@ -13,7 +13,7 @@ export function checkSupportFunction(judge: Judge, support: SupportFunction): vo
   const what = `the function \`${support.name.name}\``;
   const given = types.map((type) => type?.text).join(', ');
   if (!found && !types.includes(undefined))
-    judge.refuse(`${what} doesn't take (${given})`, undefined, { needsEmptyStart: true });
+    judge.refuseOn({ needsEmptyStart: true }, `${what} doesn't take (${given})`);
 
   // Nothing converts the arguments when it is called.
   const converts = found?.inputs.some((wanted, at) => {
@@ -23,7 +23,7 @@ export function checkSupportFunction(judge: Judge, support: SupportFunction): vo
     return !isSame(type, wanted) && !builtInCast(type.name, wanted.name)?.binary;
   });
   if (converts)
-    judge.refuse(`${what} doesn't take exactly (${given})`, undefined, { needsEmptyStart: true });
+    judge.refuseOn({ needsEmptyStart: true }, `${what} doesn't take exactly (${given})`);
   const wanted = writtenType(judge.session, support.returns);
   if (result && wanted && !wanted.name.startsWith('any') && !isSame(result, wanted))
     judge.refuse(`${what} must return ${wanted.text}, not ${result.text}`);
