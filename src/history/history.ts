@@ -182,6 +182,10 @@ export class History {
     return editOf(shipping, file, this.disk.read(file) ?? '', byFile.get(file)?.runner);
   }
 
+  #isEdited({ file, runner }: Pick<Planned, 'file' | 'runner'>, { shipping }: Listing): boolean {
+    return editOf(shipping, file, this.disk.read(file) ?? '', runner)?.onlyLayout === false;
+  }
+
   /** Whether it is unchanged application code, which is judged only for what pending migrations do to its queries. */
   isOnlyAffected(file: string): boolean {
     const last = this.#plan.at(-1);
@@ -293,6 +297,7 @@ export class History {
         isGuest: skipped !== undefined || !isOrdered,
         followsUnseen,
         pending: skipped || isHelper || shipping.shipped.has(file) ? undefined : pending(file),
+        hasRun: shipping.shipped.has(file),
       }),
     );
     const byFile = new Map(listed.map((entry) => [entry.file, entry]));
@@ -361,7 +366,10 @@ export class History {
     const entry = linted && listing.byFile.get(linted.file);
     const runs = entry && (this.options.isAlternative ? alternative : running)([entry]).length > 0;
     const isGuest = linted && linted.alone !== false && !runs;
-    const plan = isGuest ? [...listing.plan, this.#guest(linted, listing)] : listing.plan;
+    let plan = isGuest ? [...listing.plan, this.#guest(linted, listing)] : listing.plan;
+    // An edit to a shipped migration hasn't run anywhere.
+    if (entry && listing.shipping.shipped.has(entry.file) && this.#isEdited(entry, listing))
+      plan = plan.map((each) => (each.file === entry.file ? { ...each, hasRun: false } : each));
     this.#current = listing;
     if (plan === this.#plan && this.#unplayed.size === 0) return;
     this.#replay.update(plan, this.#unplayed);

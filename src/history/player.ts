@@ -71,7 +71,7 @@ export class Player {
     planned: Planned,
     apply: (session: Session) => Read | undefined,
   ): Read | undefined {
-    const { file, isMigration, isGuest, followsUnseen, pending } = planned;
+    const { file, isMigration, isGuest, followsUnseen, pending, hasRun } = planned;
     const { catalog } = this;
     const before = catalog.checkpoint();
     const { lockTimeout } = catalog.facts;
@@ -79,7 +79,7 @@ export class Player {
     const shipsWith = (other: string) =>
       other === file || (pending === 'proven' && this.proven.has(other));
     catalog.journal.time = this.position;
-    const session = new Session(catalog, file, shipsWith, check);
+    const session = new Session(catalog, file, shipsWith, hasRun ? undefined : check);
     if (pending && open) carryOver(open, session);
     if (followsUnseen) catalog.doubts.addEffects({ groups: ['everything'] });
     const read = apply(session);

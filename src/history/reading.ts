@@ -35,6 +35,8 @@ export interface Planned {
   followsUnseen: boolean;
   /** Set where `since` puts it in the next deploy: by a git ref, which is proof, or by a name. */
   pending: 'proven' | 'named' | undefined;
+  /** `since` says that it has shipped. So the server took its statements, and they aren't checked. */
+  hasRun?: boolean;
 }
 
 export interface Reading {

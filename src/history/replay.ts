@@ -26,8 +26,8 @@ interface Slot {
 const howToRead = ({ isMigration, runner, given }: Planned): string =>
   JSON.stringify([isMigration, runner?.name, given]);
 
-const howToPlay = ({ file, isGuest, followsUnseen, pending }: Planned): string =>
-  `${file} ${isGuest} ${followsUnseen} ${pending}`;
+const howToPlay = ({ file, isGuest, followsUnseen, pending, hasRun }: Planned): string =>
+  `${file} ${isGuest} ${followsUnseen} ${pending} ${hasRun}`;
 
 const isSamePlan = (a: Planned, b: Planned | undefined): boolean =>
   a === b || (b !== undefined && howToPlay(a) === howToPlay(b) && howToRead(a) === howToRead(b));

@@ -33,21 +33,21 @@ export function inOneTransaction({ transactionOf }: Migration, a: Step, b: Step)
 }
 
 /** The locks of one transaction, or of one statement that runs by itself. */
-interface Ledger {
+interface Holdings {
   /** In the order in which they were taken. One that adds nothing to those before it is left out. */
   locks: TakenLock[];
   byTable: Map<Id, TakenLock[]>;
 }
 
 interface Moment {
-  ledger: Ledger;
-  /** How many of the ledger's locks are held once the statement has taken its own. */
+  holdings: Holdings;
+  /** How many of the locks are held once the statement has taken its own. */
   held: number;
   /** The SET that is in force, if one has been run. */
   timeout?: ChangeOf<'setLockTimeout'>;
 }
 
-function enter({ locks, byTable }: Ledger, lock: TakenLock): void {
+function enter({ locks, byTable }: Holdings, lock: TakenLock): void {
   const earlier = byTable.get(lock.table.id) ?? [];
   if (earlier.some(({ mode, direct }) => isAtLeast(mode, lock.mode) && (direct || !lock.direct)))
     return;
@@ -58,7 +58,7 @@ function enter({ locks, byTable }: Ledger, lock: TakenLock): void {
 interface Timeline {
   moments: Map<Step, Moment>;
   /** Shared by the whole deploy. */
-  ledgers: Map<Transaction | Step, Ledger & Pick<Moment, 'timeout'>>;
+  byOwner: Map<Transaction | Step, Holdings & Pick<Moment, 'timeout'>>;
   /** The plain SET that is in force at the end. */
   ofSession: Moment['timeout'];
 }
@@ -88,30 +88,34 @@ function follow(migration: Migration, before: Timeline | undefined): Timeline {
       change.kind === 'setLockTimeout' ? [[change.site.step, change]] : [],
     ),
   );
-  const ledgers: Timeline['ledgers'] = before?.ledgers ?? new Map();
+  const byOwner: Timeline['byOwner'] = before?.byOwner ?? new Map();
   // Only a transaction that stays open is sure to keep its connection.
   const [first] = migration.steps;
   const goesOn =
-    migration.wrapped && (!first || ledgers.has(migration.transactions.get(first) ?? first));
+    migration.wrapped && (!first || byOwner.has(migration.transactions.get(first) ?? first));
   let ofSession = goesOn ? before?.ofSession : undefined;
   for (const step of migration.steps) {
     const owner = migration.transactions.get(step) ?? step;
-    const ledger = ledgers.get(owner) ?? { locks: [], byTable: new Map<Id, TakenLock[]>() };
-    ledgers.set(owner, ledger);
-    const hadTimeout = (ledger.timeout ?? ofSession)?.enabled ?? migration.lockTimeout;
-    for (const lock of step.locks) enter(ledger, { ...lock, step, hadTimeout });
+    const holdings = byOwner.get(owner) ?? { locks: [], byTable: new Map<Id, TakenLock[]>() };
+    byOwner.set(owner, holdings);
+    const hadTimeout = (holdings.timeout ?? ofSession)?.enabled ?? migration.lockTimeout;
+    for (const lock of step.locks) enter(holdings, { ...lock, step, hadTimeout });
     const setting = settings.get(step);
-    if (setting) ledger.timeout = setting;
+    if (setting) holdings.timeout = setting;
     if (setting?.lasts === 'session') ofSession = setting;
-    moments.set(step, { ledger, held: ledger.locks.length, timeout: ledger.timeout ?? ofSession });
+    moments.set(step, {
+      holdings,
+      held: holdings.locks.length,
+      timeout: holdings.timeout ?? ofSession,
+    });
   }
-  return { moments, ledgers, ofSession };
+  return { moments, byOwner, ofSession };
 }
 
 /** The locks that are held while a statement runs: its own, and those its transaction took before. */
 function heldDuring(migration: Migration, step: Step): TakenLock[] {
   const moment = timelineOf(migration).get(step);
-  return moment?.ledger.locks.slice(0, moment.held) ?? [];
+  return moment?.holdings.locks.slice(0, moment.held) ?? [];
 }
 
 /** The strongest lock on a table while a statement runs, where it was first taken. */
@@ -163,8 +167,8 @@ export function isUncommitted(migration: Migration, table: Table, step: Step): b
 
 /** For each transaction, the first ACCESS EXCLUSIVE lock on each table that a statement names. */
 export function exclusiveLocksByTransaction(migration: Migration): TakenLock[][] {
-  const ledgers = new Set([...timelineOf(migration).values()].map(({ ledger }) => ledger));
-  return [...ledgers].map(({ locks }) =>
+  const byOwner = new Set([...timelineOf(migration).values()].map(({ holdings }) => holdings));
+  return [...byOwner].map(({ locks }) =>
     locks.filter(({ direct, mode }) => direct && mode === 'ACCESS EXCLUSIVE'),
   );
 }
