@@ -13,7 +13,7 @@ export interface NamedColumn {
   end: number;
 }
 
-/** Nothing for a statement that isn't a query or doesn't parse. */
+/** The columns that a query names, with their places. A statement that is no query, or doesn't parse, has none. */
 export function namedColumns(sql: string): NamedColumn[] {
   const parsed = parseStatement(sql);
   const node = 'node' in parsed ? parsed.node : undefined;

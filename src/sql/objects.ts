@@ -197,7 +197,7 @@ export function creating(object: ObjectKind, name?: Name | string, more?: Option
   };
 }
 
-/** With no more to it, the operation only needs the object. */
+/** The operation that alters an object. Without `more`, it only says that the object must exist. */
 export function altering(object: ObjectKind, name?: Name | string, more?: Options<'alterObject'>) {
   return { kind: 'alterObject' as const, object, name: asName(name), ...more };
 }

@@ -423,7 +423,7 @@ export function referencesOf(operation: Operation): References[] {
   return 'references' in operation && operation.references ? [operation.references] : [];
 }
 
-/** Whether it may change a table's definition. ALTER VIEW, ALTER INDEX and ALTER SEQUENCE change nothing that is followed. */
+/** Whether an `alterTable` operation may change a table. ALTER VIEW, ALTER INDEX and ALTER SEQUENCE change nothing that is followed. */
 export function altersTable({ relation }: OperationOf<'alterTable'>): boolean {
   return relation !== 'view' && relation !== 'index' && relation !== 'sequence';
 }

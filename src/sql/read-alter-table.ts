@@ -1,5 +1,5 @@
 /** Reads ALTER TABLE, and the statements that share its subcommands, such as ALTER INDEX and ALTER TYPE. */
-import type { AlterTableCmd, AlterTableStmt } from 'libpg-query';
+import type { AlterTableCmd, AlterTableStmt, AlterTableType } from 'libpg-query';
 import type { LockMode } from '../simulator';
 import type { Origin } from '../source/sql-text';
 import { SYSTEM_COLUMNS } from './column-types';
@@ -13,6 +13,14 @@ import { nodesOf, readObjectName, readRelation, readStrings, readType, unwrap } 
 import { readDefault, readStoredExpression } from './read-stored-expression';
 import type { StatementText } from './statement-text';
 import { readStorageOptions } from './storage-options';
+
+const NEW_SUBCOMMANDS: Partial<Record<AlterTableType, [version: number, feature: string]>> = {
+  AT_DropExpression: [13, 'DROP EXPRESSION'],
+  AT_SetCompression: [14, 'SET COMPRESSION'],
+  AT_DetachPartitionFinalize: [14, 'DETACH PARTITION … FINALIZE'],
+  AT_SetAccessMethod: [15, 'SET ACCESS METHOD'],
+  AT_SetExpression: [17, 'SET EXPRESSION'],
+};
 
 /** The lock for a subcommand that changes nothing we track, as in AlterTableGetLockLevel. */
 function lockFor({ subtype = 'AT_AddColumn', def }: AlterTableCmd): LockMode {
@@ -32,6 +40,9 @@ function readAlteration(source: StatementText, command: AlterTableCmd, origin: O
   const column = unwrap(def, 'ColumnDef') ?? {};
   const partition = unwrap(def, 'PartitionCmd');
   const lock = lockFor(command);
+  const added = NEW_SUBCOMMANDS[subtype];
+  if (added) source.needsVersion(...added);
+  if (partition?.concurrent) source.needsVersion(14, 'DETACH PARTITION … CONCURRENTLY');
   if (SYSTEM_COLUMNS.has(name) && !/Constraint|Trig|Rule|Cluster/.test(subtype))
     source.reject(`\`${name}\` is a system column`);
   switch (subtype) {

@@ -20,6 +20,8 @@ export function readTrigger(source: StatementText, trigger: CreateTrigStmt): Ope
   const { trigname: name = '', events = 0, timing = 0, row, whenClause } = trigger;
   const table = readRelation(trigger.relation);
   const instead = timing === TRIGGER.instead;
+  const remedy = 'Use DROP TRIGGER IF EXISTS and then CREATE TRIGGER.';
+  if (trigger.replace) source.needsVersion(14, 'CREATE OR REPLACE TRIGGER', remedy);
   const when = whenClause && readStoredExpression(source, whenClause, "a trigger's WHEN");
   const columns = [...(when ? walk(when) : [])].filter((part) => part.kind === 'column');
   const rows = columns.map((column) => column.table ?? column.name);

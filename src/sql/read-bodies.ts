@@ -11,7 +11,7 @@ import { splitSql } from './split';
 import type { StatementText } from './statement-text';
 import { isSureSyntaxError } from './syntax-errors';
 
-/** Without a catalog the compiler also fails on valid code, but then with other messages. */
+/** The errors of the PL/pgSQL compiler that show a real mistake. Having no catalog, it also fails on valid code, with other messages. */
 const MISTAKE = new RegExp(
   [
     String.raw`^syntax error at (or near "[\w;(),]|end of input)`,

@@ -114,6 +114,9 @@ export function readColumn(
   for (const constraint of clauses) {
     const { contype = '', raw_expr: expression } = constraint;
     const previous = column.constraints.at(-1);
+    if (contype.endsWith('_ENFORCED')) source.needsVersion(18, 'NOT ENFORCED');
+    if (constraint.generated_kind === 'v')
+      source.needsVersion(18, 'a generated column that is not STORED', 'Add STORED.');
     if (contype === 'CONSTR_NOTNULL') {
       column.notNull = true;
       column.notNullName = constraint.conname;

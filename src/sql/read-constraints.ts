@@ -68,6 +68,7 @@ export function readConstraint(
   // In a column's definition, NOT ENFORCED is a node of its own.
   const notEnforced = column === undefined && !constraint.is_enforced;
   const noInherit = constraint.is_no_inherit ?? false;
+  if (notEnforced && /CHECK|FOREIGN/.test(contype ?? '')) source.needsVersion(18, 'NOT ENFORCED');
   source.rejectRepeat(
     readStrings(constraint.keys ?? constraint.pk_attrs),
     (twice) => `the key lists \`${twice}\` twice`,
@@ -135,6 +136,7 @@ export function readConstraint(
         }
       );
     case 'CONSTR_NOTNULL':
+      source.needsVersion(18, 'NOT NULL as a table constraint', 'Use CHECK (… IS NOT NULL).');
       return {
         kind: 'notNull',
         name,

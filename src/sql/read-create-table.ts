@@ -1,4 +1,4 @@
-/** Reads CREATE TABLE and its kin: foreign tables, composite types, views and CREATE TABLE AS. */
+/** Reads CREATE TABLE and the statements like it: foreign tables, composite types, views and CREATE TABLE AS. */
 import type {
   CreateStmt,
   IntoClause,
@@ -159,8 +159,7 @@ function readPartitionKey(
 ) {
   const keys = nodesOf(partParams, 'PartitionElem');
   if (create.inhRelations && !create.partbound) source.reject("a partitioned table can't inherit");
-  if (create.accessMethod)
-    source.rejectOn({ acceptedFrom: 17 }, 'USING on a partitioned table needs version 17');
+  if (create.accessMethod) source.needsVersion(17, 'USING on a partitioned table');
   if (create.relation?.relpersistence === 'u')
     source.rejectOn({ refusedFrom: 18 }, "a partitioned table can't be unlogged");
   if (

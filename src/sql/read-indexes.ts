@@ -58,18 +58,14 @@ export function readReindex(
   const { text } = source;
   const scope = kind?.replace('REINDEX_OBJECT_', '') ?? '';
   if (name === undefined && !relation)
-    source.rejectOn(
-      { acceptedFrom: 16 },
-      `REINDEX ${scope} with no name needs version 16`,
-      'Name the database.',
-    );
+    source.needsVersion(16, `REINDEX ${scope} with no name`, 'Name the database.');
   // The tree is the same for CONCURRENTLY inside the brackets and after them.
   const words = [...tokensOf(text)].map((token) => tokenValue(text, token));
   const listed = words[1] === '(' ? words.slice(2, words.indexOf(')')) : [];
   if (listed.some((word) => word !== 'verbose' && word !== ','))
-    source.rejectOn(
-      { acceptedFrom: 14 },
-      'anything but VERBOSE in the brackets of REINDEX needs version 14',
+    source.needsVersion(
+      14,
+      'anything but VERBOSE in the brackets of REINDEX',
       listed.includes('concurrently') ? `Write REINDEX ${scope} CONCURRENTLY.` : undefined,
     );
   for (const { defname: option = '', arg } of nodesOf(params, 'DefElem')) {

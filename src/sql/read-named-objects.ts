@@ -98,6 +98,7 @@ export function readRename(source: StatementText, rename: RenameStmt): Operation
   switch (type) {
     case 'OBJECT_COLUMN':
       if (rename.relationType !== 'OBJECT_VIEW') return [{ kind: 'renameColumn', ...inTable }];
+      source.needsVersion(13, 'ALTER VIEW … RENAME COLUMN', 'Use ALTER TABLE.');
       source.mayChange('everything', [table.name]);
       return [];
     case 'OBJECT_ATTRIBUTE':

@@ -496,7 +496,7 @@ export function readQuery(node: Node | undefined, columnNames: readonly string[]
   return { query, references: { ...reader.references, outputs: query.outputs } };
 }
 
-/** For what hangs on a table. `rows` gives the names under which it sees that table's row. */
+/** Reads the conditions and actions of a trigger, policy or rule. `rows` are the names under which they see the table's row. */
 export function readRowReferences(
   table: Name,
   rows: string[],

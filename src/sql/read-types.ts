@@ -111,7 +111,7 @@ export function readAlterDomain(source: StatementText, alter: AlterDomainStmt): 
   const verb = constraint ? 'add' : subtype === 'X' ? 'drop' : 'keep';
   const constrains = 'COV'.includes(subtype);
   if (constraint?.contype === 'CONSTR_NOTNULL')
-    source.rejectOn({ acceptedFrom: 17 }, 'ADD NOT NULL needs version 17', 'Use SET NOT NULL.');
+    source.needsVersion(17, 'ADD NOT NULL', 'Use SET NOT NULL.');
   return [
     {
       kind: 'alterDomain',

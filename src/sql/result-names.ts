@@ -45,7 +45,7 @@ function figure(node: Node | undefined): { name: string; isWeak?: boolean } | un
 
 export const resultName = (node: Node | undefined): string | undefined => figure(node)?.name;
 
-/** Whether it ends in `*`, and so stands for several columns. */
+/** Whether a result column ends in `*`, and so stands for several. */
 export function expands(node: Node | undefined): boolean {
   const parts = unwrap(node, 'ColumnRef')?.fields ?? unwrap(node, 'A_Indirection')?.indirection;
   return parts?.some((part) => 'A_Star' in part) ?? false;

@@ -35,6 +35,11 @@ export class StatementText {
     this.faults.push({ problem, remedy, ...versions });
   }
 
+  /** Notes syntax that older servers don't have. */
+  needsVersion(version: number, feature: string, remedy?: string): void {
+    this.rejectOn({ acceptedFrom: version }, `${feature} needs version ${version}`, remedy);
+  }
+
   /** Rejects a list that has an item twice. `describe` words the problem, given that item. */
   rejectRepeat(items: readonly string[], describe: (item: string) => string): void {
     const twice = repeatedIn(items);

@@ -93,7 +93,10 @@ function fits(value: string, allowed: Allowed): boolean {
   return Number.isNaN(number) ? /\d/.test(value) : number >= allowed[0] && number <= allowed[1];
 }
 
-/** Nothing for a target that isn't listed, or where an extension's namespace shows that it reads them. */
+/**
+ * What is wrong with the parameters of a relation, index method or operator class. An unlisted
+ * `target`, or an extension's namespace, may take any.
+ */
 export function optionFault(target: string, options: StorageOption[]): Fault | undefined {
   if (!OPTIONS.has(target) || options.some(({ namespace = 'toast' }) => namespace !== 'toast'))
     return undefined;

@@ -1,7 +1,7 @@
-/** Syntax and functions that came after PostgreSQL 12. The parser takes them all. */
+/** What came after PostgreSQL 12, and may stand anywhere in a statement. The parser takes it all. */
 import type { Node } from 'libpg-query';
-import { tokensOf } from './lexer';
-import { findNodes, nodesOf, readStrings, unwrap } from './read-nodes';
+import { tokensOf, type Token } from './lexer';
+import { findNodes, readType, unwrap } from './read-nodes';
 import type { StatementText } from './statement-text';
 import type { Survey } from './survey';
 
@@ -60,14 +60,6 @@ const KEYS: [key: string, feature: string, version: number][] = [
   ['alterEnforceability', 'ALTER CONSTRAINT … ENFORCED', 18],
 ];
 
-const SUBCOMMANDS = new Map<string | undefined, [string, number]>([
-  ['AT_DropExpression', ['DROP EXPRESSION', 13]],
-  ['AT_SetCompression', ['SET COMPRESSION', 14]],
-  ['AT_DetachPartitionFinalize', ['DETACH PARTITION … FINALIZE', 14]],
-  ['AT_SetAccessMethod', ['SET ACCESS METHOD', 15]],
-  ['AT_SetExpression', ['SET EXPRESSION', 17]],
-]);
-
 const OPTIONS = new Map([
   ['deduplicate_items', 13],
   ['autovacuum_vacuum_insert_threshold', 13],
@@ -76,81 +68,30 @@ const OPTIONS = new Map([
   ['autovacuum_vacuum_max_threshold', 18],
 ]);
 
-type Feature = [feature: string, version: number, remedy?: string, refusedFrom?: number];
+/** The first version with that built-in function, if it came after 12. */
+export const versionOfFunction = (name: string): number | undefined => FUNCTIONS.get(name);
 
-function* constraintFeatures(node: Node, text: string): Generator<Feature> {
-  for (const constraint of findNodes(node, 'Constraint')) {
-    const { contype, keys, generated_kind: storage } = constraint;
-    if (storage === 'v') yield ['a generated column that is not STORED', 18, 'Add STORED'];
-    if (contype === 'CONSTR_NOTNULL' && keys) {
-      yield ['NOT NULL as a table constraint', 18, 'Use CHECK (… IS NOT NULL)'];
-    }
-    const mayBeLax = contype === 'CONSTR_CHECK' || contype === 'CONSTR_FOREIGN';
-    const isLax = mayBeLax && !constraint.is_enforced && /\bnot\s+enforced\b/i.test(text);
-    if (isLax || /_ENFORCED$/.test(contype ?? '')) yield ['NOT ENFORCED', 18];
-  }
-}
-
-function* features(node: Node, { keys, types }: Survey, text: string): Generator<Feature> {
-  for (const [key, feature, version] of KEYS) if (keys.has(key)) yield [feature, version];
-  for (const { names } of types) {
-    const name = readStrings(names).at(-1) ?? '';
+export function rejectNewSyntax(source: StatementText, node: Node, { keys, types }: Survey): void {
+  const { text } = source;
+  for (const [key, feature, version] of KEYS)
+    if (keys.has(key)) source.needsVersion(version, feature);
+  for (const { name } of types.map(readType)) {
     const version = TYPES.get(name);
-    if (version) yield [`the type ${name}`, version];
-  }
-  if (keys.has('Constraint') && /generated|enforced|not\s+null\s+["\w]/i.test(text)) {
-    yield* constraintFeatures(node, text);
-  }
-  for (const { subtype, def } of nodesOf(unwrap(node, 'AlterTableStmt')?.cmds, 'AlterTableCmd')) {
-    const feature = SUBCOMMANDS.get(subtype);
-    if (feature) yield feature;
-    if (unwrap(def, 'PartitionCmd')?.concurrent) yield ['DETACH PARTITION … CONCURRENTLY', 14];
+    if (version) source.needsVersion(version, `the type ${name}`);
   }
   for (const { defname = '' } of keys.has('DefElem') ? findNodes(node, 'DefElem') : []) {
     const version = OPTIONS.get(defname);
-    if (version) yield [`the option ${defname}`, version];
+    if (version) source.needsVersion(version, `the option ${defname}`);
   }
-  if (keys.has('RangeSubselect') && findNodes(node, 'RangeSubselect').some(({ alias }) => !alias)) {
-    yield ['a subquery in FROM without an alias', 16, 'Give it one'];
-  }
-  if (
-    /\b(0[xob][\da-f]|\d+_\d)/i.test(text) &&
-    [...tokensOf(text)].some(
-      ({ kind, start, end }) => kind === 'word' && /^(0[xob]|\d+_\d)/i.test(text.slice(start, end)),
-    )
-  ) {
-    // Before version 15 the rest of it was a word, which in a select list names the column.
-    const mayBeAlias = findNodes(node, 'SelectStmt').some(({ targetList }) => targetList);
-    yield [
-      'a number with underscores or in another base',
-      16,
-      undefined,
-      mayBeAlias ? 15 : undefined,
-    ];
-  }
-  if (unwrap(node, 'CreateTrigStmt')?.replace) {
-    yield ['CREATE OR REPLACE TRIGGER', 14, 'Use DROP TRIGGER IF EXISTS and then CREATE TRIGGER'];
-  }
-  if (unwrap(node, 'RenameStmt')?.relationType === 'OBJECT_VIEW') {
-    yield ['ALTER VIEW … RENAME COLUMN', 13, 'Use ALTER TABLE'];
-  }
-  if (unwrap(node, 'MergeStmt')?.returningClause) yield ['MERGE … RETURNING', 17];
-  for (const { pubobjtype, pubtable } of keys.has('PublicationObjSpec')
-    ? findNodes(node, 'PublicationObjSpec')
-    : []) {
-    if (pubobjtype?.includes('SCHEMA')) yield ['publishing the tables in a schema', 15];
-    if (pubtable?.whereClause ?? pubtable?.columns) yield ['publishing some rows or columns', 15];
-  }
-}
+  if (keys.has('RangeSubselect') && findNodes(node, 'RangeSubselect').some(({ alias }) => !alias))
+    source.needsVersion(16, 'a subquery in FROM without an alias', 'Give it one.');
+  if (unwrap(node, 'MergeStmt')?.returningClause) source.needsVersion(17, 'MERGE … RETURNING');
 
-export function rejectNewSyntax(source: StatementText, node: Node, found: Survey): void {
-  for (const [feature, version, remedy, refusedFrom] of features(node, found, source.text))
-    source.rejectOn(
-      { acceptedFrom: version, refusedFrom },
-      `${feature} needs version ${version}`,
-      remedy && `${remedy}.`,
-    );
+  const isNewNumber = ({ kind, start, end }: Token) =>
+    kind === 'word' && /^(0[xob]|\d+_\d)/i.test(text.slice(start, end));
+  if (!/\b(0[xob][\da-f]|\d+_\d)/i.test(text) || ![...tokensOf(text)].some(isNewNumber)) return;
+  // Before version 15 the rest of it was a word, which in a select list names the column.
+  const mayBeAlias = findNodes(node, 'SelectStmt').some(({ targetList }) => targetList);
+  const versions = { acceptedFrom: 16, refusedFrom: mayBeAlias ? 15 : undefined };
+  source.rejectOn(versions, 'a number with underscores or in another base needs version 16');
 }
-
-/** The first version with that built-in function, if it came after 12. */
-export const versionOfFunction = (name: string): number | undefined => FUNCTIONS.get(name);

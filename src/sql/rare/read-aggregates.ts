@@ -127,7 +127,7 @@ export function* readOperatorChange(
 ): Generator<Operation> {
   for (const { defname = '' } of nodesOf(options, 'DefElem')) {
     if (/^(commutator|negator|hashes|merges)$/.test(defname))
-      source.rejectOn({ acceptedFrom: 17 }, `changing ${defname.toUpperCase()} needs version 17`);
+      source.needsVersion(17, `changing ${defname.toUpperCase()}`);
     else if (!/^(restrict|join)$/.test(defname))
       source.reject(`an operator has no attribute \`${defname}\` to change`);
   }

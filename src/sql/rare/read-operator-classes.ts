@@ -44,7 +44,7 @@ function* readItem(
   if (number < 1 || number > (most ?? Infinity))
     source.reject(`${method} has no ${nounOfItem(item)} number ${number}`);
   if (itemtype === FUNCTION && method === 'btree' && number === 6)
-    source.rejectOn({ acceptedFrom: 18 }, 'function 6 of btree needs version 18');
+    source.needsVersion(18, 'function 6 of btree');
   if (typesOf(item).length > 2) source.reject('an item takes one or two types');
   if (order && limits) source.reject(`${method} has no operators FOR ORDER BY`);
   if (itemtype !== FUNCTION || !name) return;

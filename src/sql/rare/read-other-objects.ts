@@ -85,7 +85,7 @@ function* readEventTrigger(
   const called = readName(funcname);
   if (!/^(ddl_command_(start|end)|sql_drop|table_rewrite|login)$/.test(event))
     source.reject(`\`${event}\` is no event`);
-  if (event === 'login') source.rejectOn({ acceptedFrom: 17 }, 'the login event needs version 17');
+  if (event === 'login') source.needsVersion(17, 'the login event');
   if (filters.length > 1 || filters.some(({ defname }) => defname !== 'tag'))
     source.reject('an event trigger takes one filter, on TAG');
   if (tag !== undefined) source.reject(`\`${tag}\` is no command that fires an event trigger`);
@@ -108,7 +108,7 @@ function validateCollation(source: StatementText, list: Node[] | undefined): voi
   if (twice !== undefined)
     source.rejectOn({ refusedFrom: 15 }, `${twice.toUpperCase()} is given twice`);
   if (readOption(list, 'provider')?.toLowerCase() === 'builtin') {
-    source.rejectOn({ acceptedFrom: 17 }, 'the builtin provider needs version 17');
+    source.needsVersion(17, 'the builtin provider');
     if (!/^(C|C\.UTF-?8|PG_UNICODE_FAST)$/.test(readOption(list, 'locale') ?? ''))
       source.reject('the builtin provider needs the LOCALE C, C.UTF-8 or PG_UNICODE_FAST');
   }

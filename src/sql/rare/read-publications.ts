@@ -49,6 +49,7 @@ function readPublished(
   const columns = list && readStrings(list);
   const filter = whereClause && readStoredExpression(source, whereClause, "a publication's filter");
   const used = [...(columns ?? []), ...(filter ? columnsIn(filter) : [])];
+  if (filter ?? columns) source.needsVersion(15, 'publishing some rows or columns');
   if (verb === 'drop' && (filter ?? columns))
     source.reject('DROP TABLE takes no filter and no columns');
   source.rejectRepeat(columns ?? [], (twice) => `the column \`${twice}\` is listed twice`);
@@ -74,6 +75,7 @@ export function* readPublication(
   );
   const schemas = objects.flatMap((each) => (each.pubtable ? [] : (each.name ?? 'CURRENT_SCHEMA')));
 
+  if (schemas.length > 0) source.needsVersion(15, 'publishing the tables in a schema');
   validatePublicationOptions(source, options);
 
   if (verb !== 'drop' && schemas.some((schema) => schema.startsWith('pg_')))
