@@ -64,7 +64,7 @@ function passOf(alteration: Alteration): (typeof PASSES)[number] {
 
 type Queued = Alteration & { withEmptyColumn?: boolean };
 
-/** Returns the subcommands that it leaves for later passes. */
+/** Applies one subcommand. Returns the constraints of a new column, which wait for later passes. */
 function alter(
   session: Session,
   table: Table,

@@ -30,7 +30,7 @@ interface Frame {
   guard?: Guard;
 }
 
-/** Returns false when a RETURN was reached, and undefined when one may have been. */
+/** Applies the branch of an IF that runs. Returns false when a RETURN was reached, and undefined when one may have been. */
 function runBranch(session: Session, operation: OperationOf<'if'>, frame: Frame) {
   // A guard that can't be answered is taken to let its statements run, and not to end the block.
   const { value: answer, isSure } = decide(session, operation.condition) ?? {};
@@ -58,7 +58,7 @@ function mayReturn(statements: Statement[]): boolean {
     );
 }
 
-/** Returns false when a RETURN was reached, and undefined when one may have been. */
+/** Applies statements in order. Returns false when a RETURN was reached, and undefined when one may have been. */
 function run(session: Session, statements: Statement[], frame: Frame): boolean | undefined {
   const { batch, block } = frame;
   let goesOn: true | undefined = true;

@@ -3,7 +3,7 @@ import type { Name, Operation, Statement } from '../sql/operations';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
 
-/** Call it before the statement is applied. */
+/** Records the columns that an operation reads, fills or empties. Call it before the statement is applied. */
 export function noteColumnValues(
   session: Session,
   { redefinition }: Statement,

@@ -217,7 +217,7 @@ export function addConstraint(
   }
 }
 
-/** Also removes their parts in partitions. */
+/** Removes foreign keys from a table, and their parts from its partitions. */
 export function removeForeignKeys(session: Session, table: Table, dropped: ForeignKey[]): void {
   if (dropped.length === 0) return;
   const ids = new Set<number | undefined>(dropped.map(({ id }) => id));

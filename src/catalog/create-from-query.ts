@@ -3,7 +3,7 @@ import { repeatedIn } from '../sql/faults';
 import type { OperationOf } from '../sql/operations';
 import { isStar, type Output, type Query, type Source } from '../sql/query';
 import type { Column, Site } from './model';
-import { namesakeOf, newRelation, noteNewRelation } from './new-relations';
+import { existingRelation, newRelation, noteNewRelation } from './new-relations';
 import { defineView, runQuery } from './queries';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
@@ -65,7 +65,7 @@ export function createFromQuery(session: Session, operation: OperationOf<'create
   const { relation, query, references, withData, replace } = operation;
   const site = session.site();
   const scope = scopeOf(session, references);
-  const replaced = replace ? namesakeOf(session, operation) : undefined;
+  const replaced = replace ? existingRelation(session, operation) : undefined;
   const shape = {
     ...columnsOf(session, operation, scope.fieldsOf(references.outputs), site),
     ...(relation !== 'table' && {

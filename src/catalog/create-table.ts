@@ -13,7 +13,7 @@ import { createHypertable, joinPartition } from './partitions';
 import { noteSerial } from './sequences';
 import type { Session } from './session';
 
-/** Without `like`, it is for a child of the column's table. */
+/** Copies a column as a LIKE clause does, or without one as a child table inherits it. */
 function copyColumn(column: Column, site: Site, copied?: LikeClause): Column {
   const like: Partial<LikeClause> = copied ?? { defaults: true, generated: true };
   const { name, type, collation, generation } = column;

@@ -70,6 +70,7 @@ function doubtOperation(session: Session, operation: Operation): void {
   };
   const table =
     'table' in operation && operation.table ? session.findTable(operation.table, true) : undefined;
+  if ('object' in operation) return doubtObject(session, operation);
   switch (operation.kind) {
     case 'alterTable':
       return operation.alterations.forEach(
@@ -124,11 +125,7 @@ function doubtOperation(session: Session, operation: Operation): void {
       return doubts.addName(operation.name, ['attachments']);
     case 'publish':
       return doubts.addName(operation.publication, ['attachments']);
-    case 'createObject':
-    case 'alterObject':
-    case 'alterPolicy':
-    case 'dropObject':
-      return doubtObject(session, operation);
+
     case 'createRoutine':
       return doubts.addName(operation.definition.name.name, ['functions']);
     case 'dropRoutine':

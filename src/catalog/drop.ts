@@ -113,7 +113,7 @@ export function removeDependants(session: Session, records: readonly CatalogReco
   }
 }
 
-/** With `keepsColumns`, columns and types stay though their type goes. */
+/** Removes a record and all that depends on it. With `keepsColumns`, the columns of a removed type stay. */
 export function removeWithDependants(
   session: Session,
   record: CatalogRecord,

@@ -10,7 +10,7 @@ export interface Fate {
   last: FormerColumn;
 }
 
-/** Undefined unless the history took the name away, and nothing unread may have brought it back. */
+/** What became of a column. Undefined unless the history took its name away, and nothing unread may have brought that back. */
 export function fateOf({ doubts }: Catalog, table: Table, name: string): Fate | undefined {
   const { id, formerColumns = [] } = table;
   const lost = formerColumns.findLast((former) => former.name === name);

@@ -127,7 +127,7 @@ export function noteIndexesGone(
   }
 }
 
-/** Also removes their parts in partitions, and the foreign keys that rest on them. */
+/** Removes indexes from a table, with their parts in partitions and the foreign keys that rest on them. */
 export function removeIndexes(session: Session, table: Table, dropped: Index[], site: Site): void {
   if (dropped.length === 0) return;
   const { catalog } = session;

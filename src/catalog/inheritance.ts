@@ -56,7 +56,7 @@ export function keepInChildren(
     keepAsOwn(session, child, (kind, each) => kind === list && each === name);
 }
 
-/** For a table that has just left a parent. */
+/** Makes the columns and checks that a table had from a parent its own, once it has left that parent. */
 export function keepAfterLeaving(session: Session, table: Table): void {
   const parents = (session.current(table).inherits ?? []).flatMap(
     (id) => session.catalog.table(id) ?? [],

@@ -67,7 +67,7 @@ function note(
     });
 }
 
-/** Call it before the operation is applied. */
+/** Records each name in a drop that misses only by case. Call it before the operation is applied. */
 export function noteMissedDrops(session: Session, operation: Operation): void {
   for (const each of operation.kind === 'alterTable' ? operation.alterations : []) {
     const table = 'table' in operation ? operation.table : undefined;

@@ -7,7 +7,7 @@ import type { Session } from './session';
 import { findOwnType } from './type-facts';
 import { noteMissing, noteRecurrence, searchForType } from './unknown-names';
 
-/** With `isNeeded`, the statement fails if there is no such relation. */
+/** Notes that the running statement names a relation. With `isNeeded`, the statement fails if there is none. */
 export function useRelation(
   session: Session,
   name: Name,

@@ -105,7 +105,7 @@ export function typesNeededBy(operation: Operation): { type: Name; expects?: Typ
   }
 }
 
-/** Call it before the operation is applied. */
+/** Notes the relations and types that an operation names. Call it before the operation is applied. */
 export function noteNamesUsed(session: Session, operation: Operation): void {
   const [names, isNeeded] = subjectsOf(operation);
   const isIndex =
@@ -139,7 +139,7 @@ export function noteCallsUsed(session: Session, { operations, mentions }: Statem
   }
 }
 
-/** For a statement that has run: a column that it names is there, whatever the catalog says. */
+/** Doubts the columns that a shipped statement names and the catalog lacks. The statement has run, so they were there. */
 export function doubtMissingColumns(session: Session, operation: Operation): void {
   const { knows, doubts } = session;
   const doubt = (table: Table | undefined, names: readonly string[]) => {

@@ -17,7 +17,7 @@ export function newName(operation: Creation): Name {
 }
 
 /** The relation that already has that name. */
-export function namesakeOf(session: Session, operation: Creation): Table | undefined {
+export function existingRelation(session: Session, operation: Creation): Table | undefined {
   const name = newName(operation);
   const table = session.catalog.owner(session.schemaFor(name), name.name);
   return table?.name === name.name ? table : undefined;
@@ -59,7 +59,7 @@ export function relationCalled({ catalog, knows }: Session, schema: string, name
 export function newRelation(session: Session, operation: Creation, site: Site): Table | undefined {
   const { ifNotExists } = operation;
   const name = newName(operation);
-  const old = namesakeOf(session, operation);
+  const old = existingRelation(session, operation);
   if (ifNotExists && session.catalog.owner(session.schemaFor(name), name.name)) return undefined;
   // A DO block may catch the error. Elsewhere the statement worked, so the name was free.
   if (old && session.step.block) return undefined;
@@ -67,7 +67,7 @@ export function newRelation(session: Session, operation: Creation, site: Site): 
   return session.blankTable(name, operation.relation, site);
 }
 
-/** Call it once the relation has been saved. */
+/** Notes how sure it is that a relation is new. Call it once the relation has been saved. */
 export function noteNewRelation(session: Session, operation: Creation, table: Table): void {
   const { catalog, knows } = session;
   const { name, kind } = table;

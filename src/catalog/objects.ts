@@ -16,7 +16,7 @@ import type { Session } from './session';
 import { dependingOn, queryDependencies, scopeOf } from './typing/query-dependencies';
 import { noteMissing } from './unknown-names';
 
-/** Those that only migrations make. Hosts, extensions and administrators provide the other kinds too. */
+/** The kinds of object that only migrations create. Hosts, extensions and administrators provide the other kinds too. */
 const MADE_BY_MIGRATIONS = /^(statistics|conversion|cast|text search|operator)/;
 
 const liesInSchema = (kind: ObjectKind) => SCHEMA_OBJECTS.some((each) => each === kind);
@@ -31,7 +31,7 @@ export interface Location {
   place?: Id | string;
 }
 
-/** Undefined where its table or server isn't there. A new object goes where the search path starts. */
+/** Looks up the object that an operation names. Undefined where its table or server isn't there. */
 export function locateObject(
   session: Session,
   operation: Operation & ObjectName,
@@ -57,12 +57,12 @@ export function mayBeElsewhere(
   session: Session,
   { object: kind, name, within }: ObjectName,
 ): boolean {
-  const isNamesake = (each: DatabaseObject) => each.name === name.name && each.within === within;
+  const hasSameName = (each: DatabaseObject) => each.name === name.name && each.within === within;
   return (
     liesInSchema(kind) &&
     session.catalog
       .objects(kind)
-      .filter(isNamesake)
+      .filter(hasSameName)
       .some((each) => !each.schemaIsKnown || !session.knowsSchemaOf(name))
   );
 }

@@ -48,7 +48,7 @@ export interface OffPath {
   onPath: 'impossible' | 'unlikely' | 'possible';
 }
 
-/** For a relation's name that isn't found along the search path, but is in use in some other schema. */
+/** Describes a relation's name that isn't found along the search path, but is in use in another schema. */
 export function offPath(session: Session, name: Name): OffPath | undefined {
   const others = session.findRelation(name) ? [] : ownersOf(session.catalog, name);
   const schema = others[0] && (name.schema ?? others[0].schema);
@@ -61,7 +61,7 @@ export function offPath(session: Session, name: Name): OffPath | undefined {
   return { others, schema, onPath: isUnlikely ? 'unlikely' : 'possible' };
 }
 
-/** For a statement that only works if the runner's path has the schema. `isSlip` says that it more likely doesn't. */
+/** Notes that a statement only works if the runner's path has the schema. `isSlip` says that the path more likely lacks it. */
 export function noteOnPath(session: Session, schema: string, isSlip = false): void {
   const { unknownNames } = session.catalog;
   const key = keyOf('path', schema);

@@ -113,7 +113,7 @@ function noteEnum(session: Session, { type, values }: OperationOf<'createEnum'>)
     session.record({ kind: 'skippedEnum', site: session.site(), type: old.id, labels });
 }
 
-/** Call it before the operation is applied. */
+/** Records a creation that finds something different under its name. Call it before the operation is applied. */
 export function noteSkipped(session: Session, operation: Operation): void {
   // `unordered` hides `duplicates`, as a statement keeps only its strictest guard.
   const mayBeCaught =

@@ -14,12 +14,12 @@ import {
 } from './model';
 import { baseType, isBuiltIn } from './type-facts';
 
-/** With the schema in front unless it is public. */
+/** A table's name for a message, with its schema in front unless that is public. */
 export function tableName({ schema, name }: Pick<Table, 'schema' | 'name'>): string {
   return schema === DEFAULT_SCHEMA ? name : `${schema}.${name}`;
 }
 
-/** The same, as SQL. */
+/** A table's name as SQL, with its schema in front unless that is public. */
 export function quotedName({ schema, name }: Pick<Table, 'schema' | 'name'>): string {
   return (schema === DEFAULT_SCHEMA ? [name] : [schema, name]).map(quoteIdentifier).join('.');
 }
@@ -41,7 +41,7 @@ interface Deploy {
   shipsWith(file: string): boolean;
 }
 
-/** Whether it was there before the deploy, so that running code may use it. */
+/** Whether the table was there before the deploy, so that running code may use it. */
 export function existedBefore(table: Table, deploy: Deploy): boolean {
   const stored = table.kind === 'table' || table.kind === 'materializedView';
   return stored && !(table.site && deploy.shipsWith(table.site.step.migration));
@@ -60,7 +60,7 @@ export function isPublished(catalog: Catalog, table: Table): boolean {
   );
 }
 
-/** Its keys, foreign keys and checks. */
+/** A table's keys, foreign keys and checks. */
 export function constraintsOf({ indexes, foreignKeys, checks }: Table) {
   return [...indexes.filter(({ constraint }) => constraint), ...foreignKeys, ...checks];
 }

@@ -19,7 +19,7 @@ function operatorsOf(catalog: Catalog, type: ColumnType): string {
 
 const collationOf = ({ collation = 'default' }: Pick<Column, 'collation'>) => collation;
 
-/** Undefined when all that rests on the column can be kept as it is. */
+/** The indexes, checks and foreign keys that a type change builds or checks again. Undefined if there are none. */
 export function redoneByTypeChange(
   catalog: Catalog,
   table: Table,

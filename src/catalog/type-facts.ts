@@ -53,7 +53,7 @@ export function baseType(catalog: Catalog, type: ColumnType): ColumnType {
   return domainsOf(catalog, type).at(-1)?.base ?? type;
 }
 
-/** Whether it is that built-in type itself, and not an array of it or a domain over it. */
+/** Whether a type is one of those built-in types itself, and not an array of one or a domain over one. */
 export function isBuiltIn(type: ColumnType | undefined, ...names: string[]): boolean {
   return type !== undefined && !type.array && type.id === undefined && names.includes(type.name);
 }

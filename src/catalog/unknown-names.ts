@@ -73,7 +73,7 @@ interface Absence {
   near?: string;
 }
 
-/** For a name that the catalog lacks. Undefined where it may exist all the same. */
+/** Why a name that the catalog lacks is sure not to exist. Undefined where it may exist all the same. */
 export function absenceOf(
   session: Session,
   kind: UnknownKind,

@@ -62,7 +62,7 @@ function checkCopiedColumns(
   }
 }
 
-/** For a table that has just been created, and so has all the columns that its definitions use. */
+/** Checks the columns and partition key of a table that has just been created, as they may use any of its columns. */
 export function checkNewTable(
   judge: Judge,
   table: Table,

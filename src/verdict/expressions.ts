@@ -29,7 +29,7 @@ export function analysisIn(judge: Judge, table: Table | undefined): Analysis {
   );
 }
 
-/** For a stored expression. With an argument, `uuid(…)` is a cast. */
+/** Refuses another database's function in a stored expression. With an argument, `uuid(…)` is a cast. */
 function checkForeignFunctions(judge: Judge, value: Expression): void {
   for (const part of walk(value)) {
     if (part.kind !== 'call' || part.schema || (part.name === 'uuid' && part.args.length > 0))
@@ -42,7 +42,7 @@ function checkForeignFunctions(judge: Judge, value: Expression): void {
   }
 }
 
-/** Undefined for a string literal, which takes the type that is wanted, and for what isn't followed. */
+/** The type of an expression over a table. Undefined for a string literal, and for what isn't followed. */
 export function typeOf(judge: Judge, table: Table, value: Expression): KnownType | undefined {
   return typeIn(analysisIn(judge, table).typeOf(value));
 }
@@ -56,7 +56,7 @@ export function checkAnalysis(judge: Judge, { fault, unknownCalls }: Analysis): 
   for (const name of unknownCalls) refuseMissing(judge, 'call', name, 'function');
 }
 
-/** For a value that is to be stored in a column. `what` names it, as in "the default of `t(c)`". */
+/** Checks that a value can be stored in a column. `what` names the value, as in "the default of `t(c)`". */
 export function checkAssignment(
   judge: Judge,
   analysis: Analysis,
@@ -83,7 +83,10 @@ interface Role {
   more?: Partial<Refusal>;
 }
 
-/** Its columns and functions must exist, and its types fit together. Returns the type of one that has no role. */
+/**
+ * Checks that a stored expression's columns and functions exist, and that its types fit. Gives its
+ * type if it is neither a condition nor stored in a column.
+ */
 export function checkExpression(
   judge: Judge,
   table: Table,

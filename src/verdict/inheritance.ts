@@ -190,7 +190,8 @@ export function checkNewChild(
 ): void {
   const { knows } = judge;
   if (!knows.table(parent) || !knows.table(child)) return;
-  const lacks = `${named(child)} must match ${named(parent)}, but`;
+  const mismatch = (flaw: string, versions?: Versions) =>
+    judge.refuseOn(versions, `${named(child)} must match ${named(parent)}, but ${flaw}`);
   checkParent(judge, parent, child.schema === TEMPORARY_SCHEMA, asPartition);
   if (!/^(table|foreignTable)$/.test(child.kind)) judge.refuse(`${named(child)} isn't a table`);
   if (child.partitionOf !== undefined) judge.refuse(`${named(child)} is already a partition`);
@@ -205,38 +206,35 @@ export function checkNewChild(
     judge.refuse(`${named(child)} already inherits from ${named(parent)}`);
   for (const { name } of parent.columns) {
     const [theirs, own] = [knows.column(parent, name), knows.column(child, name)];
-    if (theirs && knows.lacksColumn(child, name))
-      judge.refuse(`${lacks} has no column \`${name}\``);
+    if (theirs && knows.lacksColumn(child, name)) mismatch(`has no column \`${name}\``);
     if (!theirs || !own) continue;
     const flaw = difference(shapeOf(judge, own), shapeOf(judge, theirs));
-    if (flaw) judge.refuse(`${lacks} \`${name}\` ${flaw}`);
-    if (theirs.generatedFrom && !own.generatedFrom)
-      judge.refuse(`${lacks} \`${name}\` isn't generated`);
+    if (flaw) mismatch(`\`${name}\` ${flaw}`);
+    if (theirs.generatedFrom && !own.generatedFrom) mismatch(`\`${name}\` isn't generated`);
     if (own.generatedFrom && !theirs.generatedFrom)
-      judge.refuseOn({ refusedFrom: 16 }, `${lacks} \`${name}\` is generated`);
+      mismatch(`\`${name}\` is generated`, { refusedFrom: 16 });
     if (own.generatedFrom && theirs.generatedFrom) {
       if (own.generation !== theirs.generation)
-        judge.refuse(`${lacks} \`${name}\` is stored in only one of them`);
+        mismatch(`\`${name}\` is stored in only one of them`);
       if (differ(own.generatedFrom, theirs.generatedFrom))
-        judge.refuseOn({ acceptedFrom: 16 }, `${lacks} \`${name}\` has another expression`);
+        mismatch(`\`${name}\` has another expression`, { acceptedFrom: 16 });
     }
     if (asPartition && own.generation === 'identity')
-      judge.refuseOn({ refusedFrom: 17 }, `${lacks} \`${name}\` is an identity column`);
+      mismatch(`\`${name}\` is an identity column`, { refusedFrom: 17 });
     if (theirs.notNull && !theirs.notNullAlone && own.notNullAlone)
-      judge.refuse(`${lacks} the NOT NULL of \`${name}\` is NO INHERIT`);
+      mismatch(`the NOT NULL of \`${name}\` is NO INHERIT`);
     if (theirs.notNullAddedAt && !own.notNull && !own.notNullAddedAt)
-      judge.refuse(`${lacks} \`${name}\` isn't NOT NULL`);
+      mismatch(`\`${name}\` isn't NOT NULL`);
     if (theirs.notNull && !theirs.notNullAlone && !own.notNull)
-      judge.refuse(`${lacks} \`${name}\` isn't NOT NULL`);
+      mismatch(`\`${name}\` isn't NOT NULL`);
   }
   const extra = child.columns.find(
     ({ name }) => knows.column(child, name) && knows.lacksColumn(parent, name),
   );
-  if (extra && asPartition) judge.refuse(`${lacks} also has the column \`${extra.name}\``);
+  if (extra && asPartition) mismatch(`also has the column \`${extra.name}\``);
   for (const check of parent.checks.filter((each) => !each.noInherit && knows.key(parent, each))) {
     const own = child.checks.find(({ name }) => name === check.name);
-    if (!own && knows.allKeys(child))
-      judge.refuse(`${lacks} has no check called \`${check.name}\``);
+    if (!own && knows.allKeys(child)) mismatch(`has no check called \`${check.name}\``);
     if (
       own &&
       knows.key(child, own) &&
@@ -245,7 +243,7 @@ export function checkNewChild(
         (own.notEnforced === true && !check.notEnforced) ||
         (check.validated && !own.validated && !check.notEnforced))
     )
-      judge.refuse(`${lacks} its check \`${check.name}\` is another`);
+      mismatch(`its check \`${check.name}\` is another`);
   }
   checkTriggersOfChild(judge, parent, child, asPartition);
   if (child.ofType !== undefined) judge.refuse(`${named(child)} takes its columns from a type`);
@@ -260,7 +258,7 @@ export function checkNewChild(
       knows.key(member, own) &&
       keyNames(theirs).join() !== keyNames(own).join()
     )
-      judge.refuse(`${lacks} has another primary key`);
+      mismatch(`has another primary key`);
     if (member.kind === 'foreignTable') checkForeignPartition(judge, parent);
     const key = parent.foreignKeys.find(
       (each) => each.references === member.id && knows.key(parent, each),

@@ -12,7 +12,7 @@ import type { Name, RelationKind } from '../sql/operations';
 import { withArticle, type Judge } from './judge';
 import { checkSerialSequence } from './serial-sequences';
 
-/** For a name that the catalog lacks. */
+/** Refuses a name that the catalog lacks, unless it may exist all the same. */
 export function refuseMissing(
   judge: Judge,
   kind: UnknownKind,

@@ -20,7 +20,7 @@ function describe({ object, name }: ObjectName, { owner }: Location): string {
     : `the ${object} for \`${name.name}\` of the server \`${owner.name}\``;
 }
 
-/** Undefined where the object's table or server isn't sure to be there. */
+/** Looks up the object that an operation names. Undefined where its table or server isn't sure to be there. */
 function locate(judge: Judge, operation: Operation & ObjectName): Location | undefined {
   const isOptional = hasIfExists(operation);
   return operation.table && !findTable(judge, operation.table, isOptional)

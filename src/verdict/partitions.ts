@@ -79,7 +79,7 @@ function overlaps(a: PartitionBound, b: PartitionBound, types: (KnownType | unde
   return texts(a.values).some((text) => !text.includes(UNKNOWN) && taken.includes(text));
 }
 
-/** For a table that is to become a partition of `parent`. */
+/** Checks the bound of a new partition against `parent` and its other partitions. */
 export function checkBound(judge: Judge, parent: Table, bound: PartitionBound): void {
   const { catalog, knows } = judge;
   const { partitionBy: keys, strategy } = parent;

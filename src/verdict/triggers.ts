@@ -88,7 +88,7 @@ export function checkTrigger(
     checkTriggerNames(judge, judge.catalog.family(table).slice(1), name);
 }
 
-/** For a table that is to become a partition, or to inherit. */
+/** Checks the row triggers of a table that is to become a partition, or to inherit. */
 export function checkTriggersOfChild(
   judge: Judge,
   parent: Table,

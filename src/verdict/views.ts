@@ -1,6 +1,6 @@
 /** Relations that are made from a query: their columns, and what OR REPLACE can't change. */
 import { TEMPORARY_SCHEMA, type Table } from '../catalog/model';
-import { namesakeOf, newName } from '../catalog/new-relations';
+import { existingRelation, newName } from '../catalog/new-relations';
 import { named } from '../catalog/records';
 import type { Field } from '../catalog/typing/scopes';
 import { isIdentical, isSame, knownType } from '../catalog/typing/types';
@@ -39,7 +39,7 @@ export function checkCreateFromQuery(
   operation: OperationOf<'createFromQuery'>,
 ): void {
   const { relation, references, replace } = operation;
-  const replaced = replace ? namesakeOf(judge.session, operation) : undefined;
+  const replaced = replace ? existingRelation(judge.session, operation) : undefined;
   if (!replaced) checkNewName(judge, newName(operation), { relations: true, types: true });
   const scope = checkQuery(judge, references);
   const fields = scope.fieldsOf(references.outputs);

@@ -4,7 +4,7 @@ import { builtInType } from '.';
 
 const words = (text: string) => text.trim().split(/\s+/);
 
-/** Also the shorthands for a column with a sequence. */
+/** Whether PostgreSQL has a type of that name, counting `serial` and the like. */
 export function isBuiltInType(name: string): boolean {
   return builtInType(name) !== undefined || SERIAL_TYPES.has(name);
 }

@@ -35,7 +35,7 @@ export function mutableCast(from: KnownType, to: KnownType): Mutability | undefi
   return isStable ? { does, remedy: WRAP, refusedFrom } : undefined;
 }
 
-/** For a built-in function or operator that isn't IMMUTABLE for these arguments. */
+/** Describes a call of a built-in function or operator that isn't IMMUTABLE for these arguments. */
 export function mutableCall(
   call: Expression & { name: string },
   args: readonly Argument[],
@@ -64,7 +64,7 @@ export function mutableCall(
       };
 }
 
-/** For JSON_VALUE and its kin, whose path is their only constant that starts with `$`. */
+/** Finds a method that isn't immutable in the path of JSON_VALUE, JSON_QUERY or JSON_EXISTS. The path is the constant with `$`. */
 export function mutablePath(args: Expression[]): Mutability | undefined {
   const path = args
     .map(bareConstant)

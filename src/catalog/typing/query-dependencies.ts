@@ -46,7 +46,7 @@ export function queryDependencies(
   ];
 }
 
-/** For the record that the running statement creates: `own`, and the types and objects that the statement names. */
+/** The dependencies of the record that the running statement creates: `own`, and the types and objects that the statement names. */
 export function dependingOn(
   { running }: Session,
   own: readonly Dependency[] = [],

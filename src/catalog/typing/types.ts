@@ -95,7 +95,7 @@ export const isPseudo = ({ category }: KnownType): boolean => category === 'P';
 export const isSame = (a: KnownType, b: KnownType): boolean =>
   a.name === b.name && a.array === b.array;
 
-/** With the same size or precision too, and the same domain. */
+/** Whether two types are the same in size, precision and domain too. */
 export function isIdentical(a: KnownType, b: KnownType): boolean {
   const [first, second] = [a, b].map(({ name, written: { modifiers, id } }) =>
     // A missing scale is zero, and an interval's fields can be spelt in several ways.
@@ -151,12 +151,16 @@ const FAMILIES = [
 /** Whether a foreign key's column can be compared with the key's, as in ATAddForeignKeyConstraint. */
 export function canReference(own: KnownType, key: KnownType): boolean {
   if (own.array || key.array) return isSame(own, key);
-  const isKin = FAMILIES.some((family) => family.includes(own.name) && family.includes(key.name));
+  const isSameFamily = FAMILIES.some(
+    (family) => family.includes(own.name) && family.includes(key.name),
+  );
   // The types that name an object are indexed as oid, and a range refers to a multirange by PERIOD.
   const isLoose =
     key.name.startsWith('reg') ||
     (own.category === 'R' && key.category === 'R' && subtypeOf(own) === subtypeOf(key));
-  return isKin || isLoose || (isString(own) && isString(key)) || convertsImplicitly(own, key);
+  return (
+    isSameFamily || isLoose || (isString(own) && isString(key)) || convertsImplicitly(own, key)
+  );
 }
 
 /** Whether COLLATE, COMPRESSION or a kind of storage other than PLAIN applies to the type. */
