@@ -16,10 +16,12 @@ const startsLike = (old: Index, index: Index) =>
 const keepsUnique = (old: Index, index: Index) =>
   index.unique && keyNames(index).every((name) => keyNames(old).includes(name));
 
-function dropsInDeploy(last: Migration): ChangeOf<'dropIndex'>[] {
+function dropsInDeploy(last: Migration): ChangeOf<'dropIndex' | 'dropKey'>[] {
   const migrations = [last];
   for (const { previous } of migrations) if (previous) migrations.push(previous);
-  return migrations.flatMap(({ changes }) => changes.filter((each) => each.kind === 'dropIndex'));
+  return migrations.flatMap(({ changes }) =>
+    changes.filter((each) => each.kind === 'dropIndex' || each.kind === 'dropKey'),
+  );
 }
 
 export default defineRule({
@@ -48,7 +50,11 @@ export default defineRule({
       );
       const transaction = migration.transactionOf(site.step);
       // Within one transaction, nobody sees the table without either index.
-      if (!build || (transaction && transaction === migration.transactionOf(build.site.step)))
+      if (
+        !build ||
+        build.site.step === site.step ||
+        (transaction && transaction === migration.transactionOf(build.site.step))
+      )
         continue;
       const others = build.table.indexes.filter(({ predicate, id }) => !predicate || id > old.id);
       const losesUnique =

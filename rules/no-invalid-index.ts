@@ -1,4 +1,4 @@
-import { tableName } from '../src/catalog';
+import { columnNamed, tableName, typeText, usesColumn } from '../src/catalog';
 import { subject } from '../src/lint/phrases';
 import { refusalsIn } from '../src/lint/refusals';
 import { defineRule } from '../src/lint/rule';
@@ -24,6 +24,10 @@ export default defineRule({
     changingFunction:
       `${FAILS} it calls {{name}}(), and an index may use only immutable functions. ` +
       'Compare with a constant instead.',
+    vectorWithoutClass: `${FAILS} {{type}} has no default operator class for {{method}}. Name the one for the distance that queries use, such as {{example}}.`,
+    vectorClass: `${FAILS} \`{{column}}\` is {{type}}, and its operator class is for another type. Use one such as {{example}}.`,
+    noDimensions: `${FAILS} {{method}} needs to know the dimensions of \`{{column}}\`. Declare it as {{type}}(n), or index a cast to that.`,
+    tooManyDimensions: `${FAILS} \`{{column}}\` has {{dimensions}} dimensions, and {{method}} takes at most {{limit}} for {{type}}. {{remedy}}.`,
     other: `${FAILS} {{problem}}.{{remedy}}`,
     partitioned:
       `${FAILS} a partitioned table can't be indexed concurrently. Create the index ON ONLY ` +
@@ -38,6 +42,20 @@ export default defineRule({
   check({ migration, catalog, changes, settings, report }) {
     const version = settings.server.postgresVersion;
     const refusals = refusalsIn(migration, catalog, settings);
+    // A change of type builds the column's indexes again.
+    for (const { site, table, cause } of changes('rewrite')) {
+      const after = table && migration.tables.get(table.id);
+      if (!after || cause.kind !== 'type' || site.step.block) continue;
+      const type = columnNamed(after, cause.column)?.type;
+      if (!type || typeText(catalog, type) !== cause.to) continue;
+      for (const index of after.indexes) {
+        const isRebuilt = index.site.order < site.order && usesColumn(index, cause.column);
+        const refusal = isRebuilt && refusalOf(catalog, after, index, version);
+        if (!refusal || !('type' in refusal)) continue;
+        const data = { subject: subject(after, index), method: index.method, ...refusal };
+        report({ at: site, messageId: refusal.kind, data });
+      }
+    }
     for (const { kind, site, table, index, concurrently } of changes('createIndex', 'dropIndex')) {
       if (!table || !index) continue;
       const data = {
@@ -49,9 +67,9 @@ export default defineRule({
       const refusal = kind === 'createIndex' && refusalOf(catalog, table, index, version);
       const other = refusals.get(site.step)?.refusal;
       if (refusal) {
-        const suitsBtree = ['unique', 'severalColumns', 'include', 'ordered'].includes(
-          refusal.kind,
-        );
+        const suitsBtree =
+          ['unique', 'severalColumns', 'include', 'ordered'].includes(refusal.kind) &&
+          !/^(hnsw|ivfflat)$/.test(index.method);
         report({
           at: site,
           messageId: refusal.kind,

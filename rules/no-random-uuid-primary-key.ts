@@ -53,8 +53,7 @@ export default defineRule({
       const { generator, domain, isWritten } = randomUuidSource(catalog, column) ?? {};
       if (!generator && !isLeftToApplication(key)) continue;
       const evidence = evidenceFor(key) ?? (generator ? undefined : habitFor(key));
-      const isGuessed =
-        options.reportWithoutDefault && isBuiltIn(column.type, 'uuid') && !column.default;
+      const isGuessed = options.reportWithoutDefault && isBuiltIn(column.type, 'uuid');
       if (evidence ? evidence.order === 'ordered' : !generator && !isGuessed) continue;
 
       const type = isUuid(catalog, column) || !column.type ? 'uuid' : 'uuid-text';

@@ -1,14 +1,17 @@
-import { columnsIn, quotedName, type Table } from '../src/catalog';
+import { columnsIn, quotedName, tableName, type Table } from '../src/catalog';
 import type { Costs } from '../src/costs';
 import { definitionSql, keySql } from '../src/filters/advice';
 import { takesParameter } from '../src/filters/comparison';
+import { knownTable } from '../src/filters/known-table';
+import { repeatedCall, scanUnder } from '../src/filters/policies';
 import { readScans } from '../src/filters/read-scans';
-import { missesOf, type Miss } from '../src/filters/verdict';
+import { isServed, missesOf, type Miss } from '../src/filters/verdict';
 import { subject } from '../src/lint/phrases';
 import { queriesIn } from '../src/lint/queries';
 import { defineRule } from '../src/lint/rule';
 import { formatNumber, formatShare } from '../src/simulator';
 import { locate } from '../src/source/sql-text';
+import { walk } from '../src/sql/expression';
 // The advised index must be one that these rules accept.
 import { DEFAULT_MAX_INDEXES } from './max-indexes-per-table';
 import { DEFAULT_MAX_VALUES } from './no-low-cardinality-index';
@@ -47,6 +50,20 @@ function remedyFor(costs: Costs, table: Table, { advice, ready, reason }: Miss):
   return ready ? `${change}, which \`${ready.name}\` serves` : `${change}, and ${add}`;
 }
 
+function describe(costs: Costs, table: Table, miss: Miss) {
+  const cost = costOf(costs, table, miss);
+  const data = {
+    subject: subject(table, columnsIn(miss.advice.key)),
+    near: miss.near?.name ?? '',
+    share: formatShare(cost.matchingRows / costs.shape(table).size.rows),
+    scanCost: formatNumber(cost.seqScanCost),
+    indexCost: formatNumber(cost.planCost),
+    basis: cost.basis,
+    remedy: remedyFor(costs, table, miss),
+  };
+  return { cost, data };
+}
+
 export default defineRule({
   description: 'Require an index that can serve the filter of each query',
   preset: 'strict',
@@ -62,6 +79,62 @@ export default defineRule({
     operatorClass: `${UNSERVED} the operator class of \`{{near}}\` doesn't cover this comparison. ${COST}`,
     collation: `${UNSERVED} \`{{near}}\` has another collation than the column. ${COST}`,
     partial: `${UNSERVED} the query doesn't imply the predicate of \`{{near}}\`. ${COST}`,
+    policy:
+      'No index serves the filter on `{{subject}}` that policy `{{policy}}` adds to every query{{calls}}. ' +
+      COST,
+    policyCall:
+      'A query of `{{table}}` calls {{call}} for each row that it reads, through policy `{{policy}}`. ' +
+      'Write `(SELECT {{call}})`, which runs once.',
+  },
+  check({ migration, catalog, costs, settings, report }) {
+    const { postgresVersion } = settings.server;
+    const locked = new Set(
+      migration.steps.flatMap(({ locks }) => locks.map(({ table }) => table.id)),
+    );
+    for (const table of [...locked].flatMap((id) => catalog.table(id) ?? [])) {
+      if (!table.rowSecurity || costs.isSmall(table)) continue;
+      const records = catalog.attachmentsOf(table, 'policy');
+      const policies = records.flatMap(({ policy }) => policy ?? []);
+      const isKnown = knownTable(catalog, table.name, table.schema) !== undefined;
+      // One index mends all the policies that lack it, so only the first of them is reported.
+      const advised = new Set<string>();
+      for (const { name, site, policy } of records) {
+        if (!policy?.using) continue;
+        const scan = scanUnder(table, policy, policies);
+        const call = repeatedCall(catalog, policy.using);
+        const terms = [...walk(policy.using)];
+        const isWorthReporting = (miss: Miss) => paysOff(costs, table, miss);
+        const misses = isKnown
+          ? missesOf(catalog, scan, { postgresVersion, isWorthReporting })
+          : [];
+        const about = { at: site, standing: { table } };
+        if (
+          call &&
+          misses.length === 0 &&
+          (call.isVolatile || !isServed(catalog, scan, postgresVersion))
+        ) {
+          report({
+            ...about,
+            messageId: 'policyCall',
+            data: { table: tableName(table), policy: name, call: call.name },
+          });
+        }
+        for (const miss of misses) {
+          const definition = definitionSql(miss.advice);
+          if (!terms.includes(miss.condition.expression) || advised.has(definition)) continue;
+          advised.add(definition);
+          const { cost, data } = describe(costs, table, miss);
+          const calls = call ? `, and ${call.name} runs for each row` : '';
+          const remedy = data.remedy + (call ? `, and write \`(SELECT ${call.name})\`` : '');
+          report({
+            ...about,
+            messageId: 'policy',
+            cost,
+            data: { ...data, policy: name, calls, remedy },
+          });
+        }
+      }
+    }
   },
   checkFile(context) {
     const { text, migrations, catalog, costs, settings, report } = context;
@@ -86,20 +159,10 @@ export default defineRule({
           isWorthReporting: (miss) => mayRecur(table, miss) && paysOff(costs, table, miss),
         });
         for (const miss of misses) {
-          const cost = costOf(costs, table, miss);
           report({
             at: { origin: locate(sql, miss.condition.start, miss.condition.end) },
             messageId: miss.reason,
-            cost,
-            data: {
-              subject: subject(table, columnsIn(miss.advice.key)),
-              near: miss.near?.name ?? '',
-              share: formatShare(cost.matchingRows / costs.shape(table).size.rows),
-              scanCost: formatNumber(cost.seqScanCost),
-              indexCost: formatNumber(cost.planCost),
-              basis: cost.basis,
-              remedy: remedyFor(costs, table, miss),
-            },
+            ...describe(costs, table, miss),
           });
         }
       }

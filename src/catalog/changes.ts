@@ -52,6 +52,7 @@ export type Change = { site: Site } & (
       index?: Index;
       concurrently: boolean;
     }
+  | { kind: 'dropKey'; table: Table; index: Index }
   | { kind: 'addKey'; table: Table; index: Index; builds: boolean }
   | {
       kind: 'addForeignKey';

@@ -277,6 +277,7 @@ export function dropConstraint(
   const table = session.current(target);
   const keys = table.indexes.filter((index) => index.constraint && index.name === name);
   if (hasConstraint(table, name)) session.noteRemoval('constraint', name, { place: table.id });
+  for (const index of keys) session.record({ kind: 'dropKey', site, table, index });
   removeIndexes(session, table, keys, site);
   if (!table.site && !table.replicaIdentity && keys.length === 0 && name.endsWith('_pkey')) {
     const published = isPublished(session.catalog, table);

@@ -3,19 +3,20 @@ import type { OperationOf, Target } from '../sql/operations';
 import { keysReferencing } from './knowledge';
 import type { Column, Step, Table } from './model';
 import { useIndex } from './name-uses';
-import { noteSeeds } from './seeds';
+import { noteComputed, noteSeeds } from './seeds';
 import type { Session } from './session';
 import { columnNamed, mayHoldRows } from './table-facts';
 import { fillsItself } from './type-facts';
 
 export function insert(
   session: Session,
-  { table: name, literalRows }: OperationOf<'insert'>,
+  { table: name, literalRows, computed }: OperationOf<'insert'>,
 ): void {
   const table = session.findTable(name, true);
   if (table?.kind !== 'table') return;
   notePendingEvents(session, table, 'INSERT');
   noteSeeds(session, table, literalRows);
+  if (computed) noteComputed(session, table, computed);
   // Rows that are written out in the migration are too few to make a table slow.
   if (literalRows !== undefined || mayHoldRows(table, session)) return;
   for (const member of session.catalog.family(table)) session.save({ ...member, filled: true });

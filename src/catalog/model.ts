@@ -67,6 +67,7 @@ export interface ColumnType {
   /** As in pg_type; for a type of the history's own, its name when the column got it. */
   readonly name: string;
   readonly modifiers: readonly number[];
+  readonly moreModifiers?: boolean;
   readonly array: boolean;
   /** The type, or the relation whose row type it is, where the history defines it. */
   readonly id?: Id;

@@ -1,6 +1,7 @@
 /** Tables whose rows the migrations themselves write out, such as lists of roles or countries. */
+import type { Expression, OperationOf } from '../sql/operations';
 import type { Catalog } from './catalog';
-import type { Id, Table } from './model';
+import type { Id, Site, Table } from './model';
 import type { Session } from './session';
 
 export interface Seeds {
@@ -10,6 +11,11 @@ export interface Seeds {
   readonly firstRows: number;
   readonly migrations: number;
   readonly lastMigration: string;
+  /** The last few inserts that computed some values, the latest first. They may show how keys are made. */
+  readonly computed?: readonly {
+    readonly site: Site;
+    readonly values: readonly { column: string; value: Expression }[];
+  }[];
 }
 
 /** So many rows are a whole list, and no sample. */
@@ -27,10 +33,31 @@ export function noteSeeds(
   const rows = mayRepeat ? Infinity : (literalRows ?? Infinity);
   if (old?.rows === Infinity) return;
   catalog.seeds.set(table.id, {
+    ...old,
     rows: (old?.rows ?? 0) + rows,
     firstRows: (old?.firstRows ?? 0) + (table.site?.step.migration === migration ? rows : 0),
     migrations: (old?.migrations ?? 0) + Number(old?.lastMigration !== migration),
     lastMigration: migration,
+  });
+}
+
+const INSERTS_KEPT = 4;
+
+export function noteComputed(
+  session: Session,
+  table: Table,
+  computed: NonNullable<OperationOf<'insert'>['computed']>,
+): void {
+  const { seeds } = session.catalog;
+  const old = seeds.get(table.id);
+  if (!old) return;
+  const values = computed.map(({ column, value }) => ({
+    column: typeof column === 'string' ? column : (table.columns[column]?.name ?? ''),
+    value,
+  }));
+  seeds.set(table.id, {
+    ...old,
+    computed: [{ site: session.site(), values }, ...(old.computed ?? [])].slice(0, INSERTS_KEPT),
   });
 }
 

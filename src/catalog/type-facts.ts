@@ -28,7 +28,7 @@ export function resolveType(session: Session, reference: TypeReference): ColumnT
   const id = isBuiltIn
     ? undefined
     : (session.findType(reference, true)?.id ?? rowTypeOf(session, reference));
-  return { name, modifiers, array, id };
+  return { name, modifiers, array, id, ...(reference.moreModifiers && { moreModifiers: true }) };
 }
 
 /** The domain that a type is, then the one which that is over, and so on. */

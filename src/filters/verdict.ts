@@ -165,6 +165,16 @@ function partitionColumns(catalog: Catalog, table: Table): string[] {
   ];
 }
 
+/** Whether an index may find the rows of a scan by its conditions. */
+export function isServed(
+  catalog: Catalog,
+  { table, conditions }: Scan,
+  postgresVersion: number,
+): boolean {
+  const judge = new Judge(catalog, table, { postgresVersion, isWorthReporting: () => false });
+  return judge.judge(conditions, [])?.length === 0;
+}
+
 /** Why no index serves a scan, if that is certain: one miss, or one for each index that an OR lacks. */
 export function missesOf(catalog: Catalog, scan: Scan, criteria: Criteria): Miss[] {
   const { table, conditions, drivers } = scan;

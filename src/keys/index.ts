@@ -3,15 +3,16 @@
  * alone seldom say, so it also asks the snapshot, the ORM's schema and the settings. Start at `evidenceFor`.
  */
 import path from 'node:path';
-import { domainsOf } from '../catalog/type-facts';
 import {
   isPartlyUnread,
   baseType,
-  functionsIn,
+  columnNamed,
+  fillsItself,
   isBuiltIn,
   keyNames,
   listedRows,
   primaryKeyOf,
+  randomUuidSource,
   type Catalog,
   type Column,
   type Table,
@@ -137,6 +138,31 @@ const BY_SCHEMA: Record<string, typeof byPrisma | undefined> = {
   drizzle: byDrizzle,
 };
 
+function byInserts(key: Key): Evidence | undefined {
+  const { catalog, files, table, column } = key;
+  if (listedRows(catalog, table) !== undefined) return undefined;
+  for (const { site, values } of catalog.seeds.get(table.id)?.computed ?? []) {
+    const own = values.find((each) => each.column === column.name);
+    if (!own) continue;
+    // SQL fills a text key with a UUID merely because it lacks the application's generator.
+    const inSql =
+      isUuid(catalog, column) && randomUuidSource(catalog, { ...column, default: own.value });
+    const isAlone = values.every(
+      (each) => each === own || columnNamed(table, each.column)?.type?.name !== column.type?.name,
+    );
+    const generator = inSql
+      ? { order: 'random' as const, name: `${inSql.generator}()` }
+      : generatorAt(files, site, column.name, isAlone);
+    const place = path.relative(key.settings.cwd, site.origin.file).replaceAll(path.sep, '/');
+    if (generator)
+      return {
+        order: generator.order,
+        says: `gets \`${generator.name}\` from an insert in ${place}`,
+      };
+  }
+  return undefined;
+}
+
 /** By its name or its place in a longer key, the column looks like another table's key. */
 function mayCopyKey({ table, column }: Key): boolean {
   const key = primaryKeyOf(table);
@@ -163,15 +189,8 @@ function bySetting(key: Key): Evidence | undefined {
 
 /** Whether it can hold a UUID that the server doesn't make, and that is no mere copy of a parent's key. */
 export function isLeftToApplication({ catalog, table, column }: Key): boolean {
-  const { type, site, generation } = column;
-  const value = column.default ?? domainsOf(catalog, type).find((each) => each.default)?.default;
-  if (
-    !type ||
-    !site ||
-    generation ||
-    isPartlyUnread(catalog, table) ||
-    (value && functionsIn(value).length > 0)
-  )
+  const { type, site } = column;
+  if (!type || !site || isPartlyUnread(catalog, table) || fillsItself(catalog, column))
     return false;
   return (
     isBuiltIn(baseType(catalog, type), 'uuid', 'text', 'varchar', 'bpchar') &&
@@ -188,9 +207,10 @@ export function evidenceFor(key: Key): Evidence | undefined {
   return measured ? { ...measured, change: written?.change } : written;
 }
 
-/** What is known of the application's keys in general. */
+/** A migration's own inserts and the setting only suggest what the application does, so either may silence the other. */
 export function habitFor(key: Key): Evidence | undefined {
-  return bySetting(key);
+  const all = [byInserts(key), bySetting(key)];
+  return all.find((each) => each?.order === 'ordered') ?? all.find(Boolean);
 }
 
 export function changeInApplication({ files, migration }: Key): string {

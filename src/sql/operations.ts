@@ -17,6 +17,8 @@ export interface Name {
 /** Built-in types carry their pg_type name: `int4`, `bool`, `timestamptz`. */
 export interface TypeReference extends Name {
   modifiers: number[];
+  /** It has a modifier that isn't written as a number, and so isn't listed. */
+  moreModifiers?: boolean;
   array: boolean;
 }
 
@@ -345,6 +347,8 @@ export type Operation =
       literalRows?: number;
       /** Missing where it lists no columns. */
       targets?: Target[];
+      /** The values of its first row that aren't written out, each with its column's name or place. */
+      computed?: { column: string | number; value: Expression }[];
       /** The columns after ON CONFLICT. */
       arbiter?: string[];
     }

@@ -8,6 +8,7 @@ import type {
   UpdateStmt,
   WithClause,
 } from 'libpg-query';
+import { UNKNOWN } from '../source/sql-text';
 import { bareColumn, bareConstant, isOperator } from './expression';
 import { splitQualifiedName } from './lexer';
 import type { Expression, Operation, Target } from './operations';
@@ -56,6 +57,12 @@ function readInsert(source: StatementText, insert: InsertStmt): Operation {
     !select.valuesLists &&
     (findNodes(select.fromClause ?? select.larg, 'RangeVar').length > 0 ||
       findNodes(select, 'FuncCall').some((call) => functionName(call) === 'generate_series'));
+  const computed = (counted[0] ?? []).flatMap((node, at) => {
+    const value = node && readExpression(node);
+    const written = bareConstant(value);
+    const isWritten = written !== undefined && !String(written).includes(UNKNOWN);
+    return value && !isWritten ? { column: columns[at]?.name ?? at, value } : [];
+  });
   const elements = nodesOf(insert.onConflictClause?.infer?.indexElems, 'IndexElem');
   const arbiter = elements.flatMap(({ name }) => name ?? []);
   return {
@@ -63,6 +70,7 @@ function readInsert(source: StatementText, insert: InsertStmt): Operation {
     table: readRelation(insert.relation),
     literalRows: isComputed ? undefined : rows.length,
     targets: insert.cols && readTargets(source, columns, (at) => counted.map((row) => row[at])),
+    computed: computed.length > 0 ? computed : undefined,
     arbiter: arbiter.length > 0 && arbiter.length === elements.length ? arbiter : undefined,
   };
 }

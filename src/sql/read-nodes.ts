@@ -62,12 +62,14 @@ export function readRelation(relation: RangeVar | undefined): Name {
 
 export function readType(type: TypeName | undefined): TypeReference {
   const { schema, name } = toName(readStrings(type?.names));
+  const modifiers = nodesOf(type?.typmods, 'A_Const').flatMap(({ ival }) =>
+    ival ? (ival.ival ?? 0) : [],
+  );
   return {
     schema: schema === 'pg_catalog' ? undefined : schema,
     name,
-    modifiers: nodesOf(type?.typmods, 'A_Const').flatMap(({ ival }) =>
-      ival ? (ival.ival ?? 0) : [],
-    ),
+    modifiers,
+    ...(modifiers.length < (type?.typmods?.length ?? 0) && { moreModifiers: true }),
     array: type?.arrayBounds !== undefined,
   };
 }

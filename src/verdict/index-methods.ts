@@ -1,13 +1,16 @@
-/** What PostgreSQL's built-in index methods, and the indexes of partitioned tables, can't do. */
+/** What PostgreSQL's and pgvector's index methods, and the indexes of partitioned tables, can't do. */
 import type { Catalog } from '../catalog/catalog';
+import { isPartlyUnread } from '../catalog/doubts';
 import { expressionsOf, keyColumn } from '../catalog/index-facts';
 import type { Index, Site, Table } from '../catalog/model';
 import { columnNamed } from '../catalog/table-facts';
 import { isBuiltIn } from '../catalog/type-facts';
 import { functionsIn, mayFoldToNull } from '../sql/expression';
 import { isVolatileBuiltIn } from '../sql/volatility';
+import { vectorRefusal, type VectorRefusal } from './vector-indexes';
 
 export type IndexRefusal =
+  | VectorRefusal
   | { kind: 'unique' | 'severalColumns' | 'include' | 'ordered' }
   | { kind: 'textWithoutClass' | 'json'; column: string }
   | { kind: 'changingFunction'; name: string };
@@ -20,6 +23,8 @@ const METHODS = new Map<string, { severalColumns: boolean; includeFrom: number; 
     ['gin', { severalColumns: true, includeFrom: Infinity, scalars: 'btree_gin' }],
     ['gist', { severalColumns: true, includeFrom: 12, scalars: 'btree_gist' }],
     ['spgist', { severalColumns: false, includeFrom: 14 }],
+    ['hnsw', { severalColumns: false, includeFrom: Infinity }],
+    ['ivfflat', { severalColumns: false, includeFrom: Infinity }],
     ['brin', { severalColumns: true, includeFrom: Infinity }],
   ],
 );
@@ -60,7 +65,9 @@ export function refusalOf(
       return { kind: 'textWithoutClass', column: column.name };
     }
   }
-  return undefined;
+  // A DO block is how migrations try such an index only where the dimensions allow it.
+  const vector = index.site.step.block ? undefined : vectorRefusal(table, index);
+  return vector && isStandard() && !isPartlyUnread(catalog, table) ? vector : undefined;
 }
 
 /** What a unique index must hold and doesn't. `column` is missing where the table is partitioned by an expression. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { lint, type LintOptions } from '../support/lint';
-import type { Files } from '../support/project';
+import { knexUp, type Files } from '../support/project';
 import { snapshotOf } from '../support/snapshot';
 
 const only = 'no-random-uuid-primary-key';
@@ -186,6 +186,44 @@ describe("Drizzle's schema", () => {
       /`ids\.v5` at lib\/ids\/make\.ts:2.*`\$defaultFn` call `v7\(\)`/,
     );
     expect(await messages(files)).toEqual([says, says]);
+  });
+});
+
+describe('an insert in a migration', () => {
+  const inserting = (body: string) => ({
+    'migrations/1.js': knexUp(
+      "await knex.raw('CREATE TABLE t (id uuid PRIMARY KEY, token uuid, n int)');",
+    ),
+    'migrations/2.js': `const { randomUUID } = require('crypto'); const { v7 } = require('uuid');\n${knexUp(body)}`,
+  });
+
+  test.each([
+    "await knex('t').insert({ id: randomUUID(), n: 1 });",
+    "const rows = [1, 2].map((n) => ({ id: randomUUID(), n })); await knex('t').insert(rows);",
+    "const id = randomUUID(); await knex.insert({ id }).into('t');",
+    "for (const row of await knex('old').select()) await knex('t').insert({ id: randomUUID(), n: row.n });",
+    "await knex.raw('INSERT INTO t (id, n) VALUES (?, ?)', [randomUUID(), Math.random()]);",
+    "await knex.raw(`INSERT INTO t (id) VALUES ('${randomUUID()}')`);",
+    "await knex.raw('INSERT INTO t SELECT gen_random_uuid(), NULL, n FROM old');",
+  ])('shows the generator: %s', async (body) => {
+    expect(await messages(inserting(body))).toEqual([
+      expect.stringContaining('from an insert in migrations/2.js'),
+    ]);
+  });
+
+  test.each([
+    "await knex('t').insert({ id: process.env.ID, token: randomUUID() });",
+    "await knex.raw('INSERT INTO t (id, token) VALUES (?, ?)', [process.env.ID, randomUUID()]);",
+  ])("doesn't take another column's: %s", async (body) => {
+    expect(await messages(inserting(body))).toEqual([]);
+  });
+
+  test('silences strict where it is ordered, and yields to an ordered setting', async () => {
+    expect(await messages(inserting("await knex('t').insert({ id: v7() });"), strict)).toEqual([]);
+    const settings = { applicationUuids: 'ordered' } as const;
+    expect(
+      await messages(inserting("await knex('t').insert({ id: randomUUID() });"), { settings }),
+    ).toEqual([]);
   });
 });
 

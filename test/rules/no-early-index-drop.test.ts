@@ -42,3 +42,19 @@ passes(
 passes('the clearing of a failed try', `DROP INDEX CONCURRENTLY IF EXISTS wider; ${BUILD}`, apart);
 passes('a drop that has shipped', [DROP, BUILD], { settings: { ...apart.settings, since: '003' } });
 passes('a small table', `${DROP}; ${BUILD}`, { settings: { ...apart.settings, rows: { t: 10 } } });
+
+const KEYED = casesFor(
+  'no-early-index-drop',
+  'CREATE TABLE t (a int CONSTRAINT one UNIQUE, b int)',
+);
+KEYED.reports(
+  'a constraint',
+  'ALTER TABLE t DROP CONSTRAINT one; CREATE UNIQUE INDEX CONCURRENTLY two ON t (a)',
+  'Duplicates',
+  apart,
+);
+KEYED.passes(
+  'a swap in one statement',
+  'ALTER TABLE t DROP CONSTRAINT one, ADD UNIQUE (a, b)',
+  apart,
+);

@@ -25,13 +25,20 @@ export function configuredSchemas(files: Files, folder: string, configName: RegE
 function schemaPathsIn(files: Files, config: string): string[] {
   const module = moduleAt(files, config);
   if (!module) return [];
-  return [...partsOf({ module, node: module.program }, false)].flatMap(({ node }) => {
-    if (node.type !== 'Property' || nameOf(node.key) !== 'schema') return [];
+  const properties = [...partsOf({ module, node: module.program }, false)].flatMap(({ node }) =>
+    node.type === 'Property' ? node : [],
+  );
+  return properties.flatMap((node) => {
+    // Within another option, `schema` names one of the database's.
+    const isNested = properties.some(({ start, end }) => start < node.start && node.end <= end);
+    if (isNested || nameOf(node.key) !== 'schema') return [];
     const strings = [...partsOf({ module, node: node.value }, true)].flatMap(
       (part) => (part.node.type === 'Literal' && nameOf(part.node)) || [],
     );
     // Several strings are a list of paths, or else the arguments of path.join.
-    return node.value.type === 'ArrayExpression' ? strings : path.join(...strings);
+    return node.value.type === 'ArrayExpression' || strings.length === 0
+      ? strings
+      : path.join(...strings);
   });
 }
 

@@ -1,6 +1,6 @@
 /** The `Sequelize` class as a migration gets it: data types, operators, and functions such as `literal`. */
 import type { Machine } from '../../js/machine';
-import { Host, unknown, type Value } from '../../js/values';
+import { Host, isFunction, unknown, type Value } from '../../js/values';
 import { UNKNOWN } from '../../source/sql-text';
 import { toReal } from '../script/real-values';
 import { library } from './compiler';
@@ -12,7 +12,9 @@ const FUNCTIONS = ['literal', 'fn', 'col', 'cast', 'and', 'or', 'where', 'json']
 
 export const toSequelize = (m: Machine, value: Value): unknown =>
   toReal(m, value, {
-    value: (each) => (each instanceof Real ? each.load() : undefined),
+    // A function as a default is for the model, and Sequelize gives the column none.
+    value: (each) =>
+      each instanceof Real ? each.load() : isFunction(each) ? () => UNKNOWN : undefined,
     key: (key) => (key.startsWith(OPERATOR) ? Symbol.for(key.slice(OPERATOR.length)) : key),
   });
 
