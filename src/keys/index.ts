@@ -56,6 +56,7 @@ const CORRELATION = { random: 0.1, ordered: 0.5 };
 const RANDOM_VERSIONS = [3, 4, 5];
 const ORDERED_VERSIONS = [1, 6, 7];
 const MOST = 0.9;
+const UUID_LENGTH = 36;
 
 export const isUuid = (catalog: Catalog, { type }: Column): boolean =>
   isBuiltIn(type && baseType(catalog, type), 'uuid');
@@ -140,7 +141,9 @@ const BY_SCHEMA: Record<string, typeof byPrisma | undefined> = {
 
 function byInserts(key: Key): Evidence | undefined {
   const { catalog, files, table, column } = key;
-  if (listedRows(catalog, table) !== undefined) return undefined;
+  // A key that can hold any text may have had another generator, such as ULIDs, ever since that insert.
+  const fitsOnlyUuids = isUuid(catalog, column) || column.type?.modifiers[0] === UUID_LENGTH;
+  if (!fitsOnlyUuids || listedRows(catalog, table) !== undefined) return undefined;
   for (const { site, values } of catalog.seeds.get(table.id)?.computed ?? []) {
     const own = values.find((each) => each.column === column.name);
     if (!own) continue;

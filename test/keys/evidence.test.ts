@@ -218,6 +218,16 @@ describe('an insert in a migration', () => {
     expect(await messages(inserting(body))).toEqual([]);
   });
 
+  test('says nothing of a key that can hold any text', async () => {
+    const files = inserting("await knex('t').insert({ id: randomUUID() });");
+    const typed = (type: string) => ({
+      ...files,
+      'migrations/1.js': files['migrations/1.js'].replace('id uuid', `id ${type}`),
+    });
+    expect(await subjects(typed('text'))).toEqual([]);
+    expect(await subjects(typed('varchar(36)'))).toEqual(['t(id)']);
+  });
+
   test('silences strict where it is ordered, and yields to an ordered setting', async () => {
     expect(await messages(inserting("await knex('t').insert({ id: v7() });"), strict)).toEqual([]);
     const settings = { applicationUuids: 'ordered' } as const;
