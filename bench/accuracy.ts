@@ -1,4 +1,4 @@
-/** Compares the findings on a checkout with what PostgreSQL's catalog held, or with the locks that it took. */
+/** Compares the findings on a checkout with what PostgreSQL's catalog held, the locks that it took, or what it did with the down parts. */
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parseFlags } from '../src/cli/flags';
@@ -6,6 +6,7 @@ import { lintPaths } from '../src/cli/lint';
 import { printable } from '../src/source/printable';
 import { SETTING_FLAGS } from '../src/settings';
 import { scoreLocks, type LockTruth } from './lock-score';
+import { scoreRollbacks, type RollbackTruth } from './rollback-score';
 
 interface Expected {
   dir: string;
@@ -43,12 +44,18 @@ async function main(): Promise<number> {
     return 2;
   }
   const expected = JSON.parse(readFileSync(answers, 'utf8')) as
-    Expected | ({ dir: string } & LockTruth);
+    Expected | ({ dir: string } & (LockTruth | RollbackTruth));
   const folder = path.join(checkout, expected.dir);
   // The checkout's own ESLint config is somebody else's code, and might switch rules off.
-  const flags = { ...values, migrations: [folder], 'no-config': true };
+  const flags = {
+    ...values,
+    migrations: [folder],
+    'no-config': true,
+    ...('restores' in expected && { preset: 'strict' }),
+  };
   const results = (await lintPaths([], flags)).linted.map(({ result }) => result);
   if ('hazardous' in expected) return scoreLocks(results, folder, expected) > 0 ? 1 : 0;
+  if ('restores' in expected) return scoreRollbacks(results, folder, expected) > 0 ? 1 : 0;
   const messages = results.flatMap((result) => result.messages);
   const of = (rule: string) => messages.filter(({ ruleId }) => ruleId === `pg-migrations/${rule}`);
   const subjects = (list: { table: string; columns: string[] }[]) =>

@@ -7,8 +7,10 @@ import noConcurrentInTransaction from './no-concurrent-in-transaction';
 import noConcurrentIndexTimeout from './no-concurrent-index-timeout';
 import noDataLoss from './no-data-loss';
 import noEarlyIndexDrop from './no-early-index-drop';
+import noFailingRollback from './no-failing-rollback';
 import noFailingStatement from './no-failing-statement';
 import noHistoryChange from './no-history-change';
+import noIncompleteRollback from './no-incomplete-rollback';
 import noInvalidIndex from './no-invalid-index';
 import noInvalidIndexRetry from './no-invalid-index-retry';
 import noLongLock from './no-long-lock';
@@ -53,8 +55,10 @@ export const rules = {
   'no-concurrent-index-timeout': noConcurrentIndexTimeout,
   'no-data-loss': noDataLoss,
   'no-early-index-drop': noEarlyIndexDrop,
+  'no-failing-rollback': noFailingRollback,
   'no-failing-statement': noFailingStatement,
   'no-history-change': noHistoryChange,
+  'no-incomplete-rollback': noIncompleteRollback,
   'no-invalid-index': noInvalidIndex,
   'no-invalid-index-retry': noInvalidIndexRetry,
   'no-long-lock': noLongLock,

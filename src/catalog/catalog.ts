@@ -124,6 +124,13 @@ export class Catalog {
     this.#counter = counter;
   }
 
+  /** The relations and types that have been made, changed or dropped. */
+  changedSince({ position }: Checkpoint): Id[] {
+    return [
+      ...new Set([this.#tables, this.#types].flatMap((map) => map.keysWrittenSince(position))),
+    ];
+  }
+
   save(): SavedCatalog {
     return { maps: this.journal.save(), counter: this.#counter };
   }

@@ -10,9 +10,10 @@ import { columnNamed } from './table-facts';
 import { redoneByTypeChange } from './type-dependants';
 import { fillsItself, resolveType } from './type-facts';
 
-/** DEFAULT NULL is stored as no default at all. */
+/** DEFAULT NULL gives a row nothing, so it counts as no default. */
 function storedDefault({ default: value }: Pick<ColumnDefinition, 'default'>) {
-  return value?.kind === 'constant' && value.value === null ? undefined : value;
+  const nullDefault = value?.kind === 'constant' && value.value === null;
+  return { default: nullDefault ? undefined : value, nullDefault };
 }
 
 export function defineColumn(session: Session, definition: ColumnDefinition): Column {
@@ -24,7 +25,7 @@ export function defineColumn(session: Session, definition: ColumnDefinition): Co
     notNull,
     notNullName: definition.notNullName,
     notNullAlone: definition.notNullAlone,
-    default: storedDefault(definition),
+    ...storedDefault(definition),
     generation,
     generatedFrom,
     site: session.site(origin),
@@ -70,7 +71,7 @@ export function setDefault(
   // A serial column is an integer with a default, and no more than that once the default goes.
   const { generation } = columnNamed(table, name) ?? {};
   changeColumn(session, tables, name, {
-    default: storedDefault(alteration),
+    ...storedDefault(alteration),
     defaultSite: site,
     generation: generation === 'serial' ? undefined : generation,
   });

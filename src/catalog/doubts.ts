@@ -4,7 +4,7 @@
  */
 import type { Effects, ObjectGroup } from '../sql/effects';
 import type { RelationKind } from '../sql/operations';
-import type { Catalog } from './catalog';
+import type { Catalog, Checkpoint } from './catalog';
 import { keyOf, TrackedMap } from './journal';
 import type { Id, Site, Table } from './model';
 
@@ -39,6 +39,12 @@ export class Doubts {
   /** When the doubt last arose, on the scale of a site's `order`; 0 if it never did. */
   timeOf(...doubt: Doubt): number {
     return this.#times.get(keyOf(...doubt)) ?? 0;
+  }
+
+  /** Tells which doubts have arisen since a checkpoint, also after the catalog is rewound. */
+  since({ position }: Checkpoint): (...doubt: Doubt) => boolean {
+    const keys = new Set(this.#times.keysWrittenSince(position));
+    return (...doubt) => keys.has(keyOf(...doubt));
   }
 
   add(...doubt: Doubt): void {

@@ -14,3 +14,4 @@ export { listedRows } from './seeds';
 export { sequenceOf } from './sequences';
 export * from './table-facts';
 export { baseType, fillsItself, isBuiltIn, typeText } from './type-facts';
+export type { Difference } from './differences';

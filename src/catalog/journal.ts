@@ -9,6 +9,15 @@ type Key = string | number;
 /** A map by its number, and a key in it. With no key, it is the whole map. */
 export type Read = [map: number, key?: Key];
 
+interface Write {
+  map: number;
+  key: Key;
+  before: unknown;
+  after: unknown;
+  /** The map had never held the key. */
+  isNew: boolean;
+}
+
 /** A map whose writes can be undone. */
 export class TrackedMap<Name extends Key, Value> {
   /** A deleted key stays, with no value, so that undoing the deletion keeps the order. */
@@ -51,7 +60,7 @@ export class TrackedMap<Name extends Key, Value> {
     const before = this.#values.get(key);
     if (before === value) return;
     const isNew = before === undefined && !this.#values.has(key);
-    this.journal.note(this as unknown as TrackedMap<Key, unknown>, key, before, isNew);
+    this.journal.note({ map: this.#number, key, before, after: value, isNew });
     this.put(key, value, false);
     this.#times.set(key, (this.#lastTime = this.journal.time));
   }
@@ -61,6 +70,11 @@ export class TrackedMap<Name extends Key, Value> {
     this.#size += Number(value !== undefined) - Number(this.#values.get(key) !== undefined);
     if (forget) this.#values.delete(key);
     else this.#values.set(key, value);
+  }
+
+  /** With repeats, and with those that were deleted. */
+  keysWrittenSince(position: number): Name[] {
+    return this.journal.keysWrittenSince(position, this.#number) as Name[];
   }
 
   writtenAt(key: Key | undefined): number {
@@ -85,16 +99,15 @@ export class Journal {
   time = 0;
   onRead: ((read: Read) => void) | undefined;
   #isReadOnly = false;
-  readonly #undo: { map: TrackedMap<Key, unknown>; key: Key; value: unknown; isNew: boolean }[] =
-    [];
+  readonly #undo: Write[] = [];
 
   get position(): number {
     return this.#undo.length;
   }
 
-  note(map: TrackedMap<Key, unknown>, key: Key, value: unknown, isNew: boolean): void {
+  note(write: Write): void {
     if (this.#isReadOnly) throw new Error('The catalog is read-only here.');
-    this.#undo.push({ map, key, value, isNew });
+    this.#undo.push(write);
   }
 
   /** Runs code that must not change the catalog. */
@@ -107,9 +120,29 @@ export class Journal {
     }
   }
 
+  #takeBack(writes: Write[]): void {
+    for (const { map, key, before, isNew } of writes.reverse())
+      this.maps[map]?.put(key, before, isNew);
+  }
+
   rewind(position: number): void {
-    for (const { map, key, value, isNew } of this.#undo.splice(position).reverse())
-      map.put(key, value, isNew);
+    this.#takeBack(this.#undo.splice(position));
+  }
+
+  /** Takes a copy of another journal's maps from one of its positions to another, noting nothing. */
+  follow(other: Journal, from: number, to: number): void {
+    this.#takeBack(other.#undo.slice(to, from));
+    for (const { map, key, after } of other.#undo.slice(from, to))
+      this.maps[map]?.put(key, after, false);
+  }
+
+  /** Makes the writes that another journal has noted between two positions. */
+  repeat(other: Journal, from: number, to: number): void {
+    for (const { map, key, after } of other.#undo.slice(from, to)) this.maps[map]?.set(key, after);
+  }
+
+  keysWrittenSince(position: number, map: number): Key[] {
+    return this.#undo.slice(position).flatMap((write) => (write.map === map ? write.key : []));
   }
 
   /** No later than this, unless the write came before the last `restore`. Then it is -1. */

@@ -86,6 +86,8 @@ export interface Column {
   /** Where a NOT NULL constraint was added NOT VALID, until it is validated. */
   readonly notNullAddedAt?: Site;
   readonly default?: Expression;
+  /** DEFAULT NULL was written. The server keeps that only where the type has a length or a precision. */
+  readonly nullDefault?: boolean;
   readonly generation?: ColumnDefinition['generation'];
   readonly generatedFrom?: Expression;
   /** Only its parents define it, so it goes when they lose it. */

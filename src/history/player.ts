@@ -3,6 +3,7 @@ import { deserialize, serialize } from 'node:v8';
 import { endSession } from '../catalog/apply';
 import { Catalog, type Checkpoint, type SavedCatalog } from '../catalog/catalog';
 
+import { Past } from '../catalog/past';
 import { Session } from '../catalog/session';
 import { check } from '../verdict';
 import type { KeptCatalog } from './cache/store';
@@ -24,6 +25,8 @@ export class Player {
   /** The files that a git ref proves to be pending. */
   proven: ReadonlySet<string> = new Set();
   #played: Played[] = [];
+  /** Dropped whenever the catalog changes. */
+  #past: Past | undefined;
 
   /** How many migrations the catalog holds. */
   get position(): number {
@@ -34,17 +37,28 @@ export class Player {
     return this.#played[position - this.base]?.migration;
   }
 
+  /** Gives `work` a copy of the catalog as a migration left it, and the checkpoint from before that one. */
+  visit<Result>(position: number, work: (catalog: Catalog, start: Checkpoint) => Result) {
+    const at = position - this.base;
+    const [from, to = this.catalog.checkpoint()] = [at, at + 1].map(
+      (each) => this.#played[each]?.before,
+    );
+    return from && (this.#past ??= new Past(this.catalog)).visit(from, to, work);
+  }
+
   /** From a catalog that was saved, or else from an empty one. */
   startAt(kept: KeptCatalog | undefined): void {
     this.catalog.restore(kept && (deserialize(kept.packed.bytes()) as SavedCatalog));
     this.base = kept?.position ?? 0;
     this.#played = [];
+    this.#past = undefined;
   }
 
   rewindTo(position: number): void {
     if (position < this.base) return this.startAt(undefined);
     const [first] = this.#played.splice(position - this.base);
     if (first) this.catalog.rewind(first.before);
+    this.#past = undefined;
   }
 
   /** Undefined where an expression nests too deeply for that. */
@@ -74,6 +88,7 @@ export class Player {
     const { file, isMigration, isGuest, followsUnseen, pending, hasRun } = planned;
     const { catalog } = this;
     const before = catalog.checkpoint();
+    this.#past = undefined;
     const { lockTimeout } = catalog.facts;
     const open = this.#played.at(-1)?.open;
     const shipsWith = (other: string) =>

@@ -6,8 +6,8 @@ import { findSql, runScript, type Database, type Failure } from '../runners';
 import { isSql } from '../runners/file-names';
 import { perFile } from '../runners/per-file';
 import { plainScripts, plainSql } from '../runners/plain';
-import type { Given, Runner } from '../runners/runner';
-import { batchesOf, upPart } from '../runners/sql-parts';
+import type { Given, Part, Runner } from '../runners/runner';
+import { batchesOf } from '../runners/sql-parts';
 import type { Settings } from '../settings';
 import { looksLikeUtf16, MAX_FILE_BYTES, SAVED_AS_UTF16, TOO_LARGE } from '../source/decode';
 import type { Files } from '../source/files';
@@ -17,6 +17,7 @@ import type { Name, Statement } from '../sql/operations';
 import { toName } from '../sql/read-nodes';
 import { readSql } from '../sql/read-sql';
 import { QUESTIONS, type Question } from './questions';
+import { sqlPartOf } from './sql-part';
 
 type Recording =
   | { statements: Statement[]; batch: Omit<Batch, 'statements'> }
@@ -45,6 +46,8 @@ export interface Reading {
   wrapped: boolean;
   mayBeWrapped?: boolean;
   sentAtOnce: boolean;
+  /** It is a down part that throws. */
+  throws?: boolean;
   /** The .sql files in the history that a script sends. */
   includes: string[];
 }
@@ -158,15 +161,16 @@ class Recorder implements Database {
   }
 }
 
-export type Facts = Pick<Reading, 'runner' | 'wrapped' | 'mayBeWrapped' | 'sentAtOnce'>;
+export type Facts = Pick<Reading, 'runner' | 'wrapped' | 'mayBeWrapped' | 'sentAtOnce' | 'throws'>;
 
-function readSqlFile(file: string, text: string, recorder: Recorder, runner = plainSql): Facts {
+function readSqlFile(planned: Planned, text: string, recorder: Recorder, part: Part): Facts {
   const { files, settings } = recorder.context;
-  const { sql = {} } = runner;
-  const span = { file, start: 0, end: text.length };
-  const segments = [{ start: 0, end: text.length, source: span, verbatim: true }];
-  const statements = readSql({ text: upPart(text, sql), span, segments }, settings.placeholders);
-  const { optsOut, atOnce = false, joins } = sql.send?.({ file, text, files, statements }) ?? {};
+  const { runner = plainSql } = planned;
+  const sql = sqlPartOf({ file: planned.file, text }, runner, part, files);
+  const statements = readSql(sql, settings.placeholders);
+  const { file } = sql.span;
+  const sent = { file, text: file === planned.file ? text : sql.text, files, statements };
+  const { optsOut, atOnce = false, joins } = runner.sql?.send?.(sent, part) ?? {};
   const wraps = runner.transaction !== 'none';
   // Where sending it at once is all the wrapping there is, the setting speaks of that.
   const sentAtOnce = atOnce && (wraps || settings.transaction !== false);
@@ -189,19 +193,22 @@ export function scriptRunOf(
   };
 }
 
-function readScript(file: string, text: string, recorder: Recorder, planned: Planned): Facts {
+function readScript(planned: Planned, text: string, recorder: Recorder, part: Part): Facts {
   const { files, settings } = recorder.context;
-  const { given } = planned;
+  const { file, given } = planned;
   const searchPath = given?.searchPath;
   if (searchPath) {
     recorder.tape.push({ searchPath });
     useSearchPath(recorder.session, searchPath);
   }
-  const facts = runScript(file, text, recorder, files, scriptRunOf(planned, settings));
-  const { runner = plainScripts, transaction, mayBeWrapped } = facts;
+  const facts = runScript(file, text, recorder, files, {
+    ...scriptRunOf(planned, settings),
+    entry: part,
+  });
+  const { runner = plainScripts, transaction, mayBeWrapped, throws } = facts;
   const wrapped =
     transaction ?? settings.transaction ?? given?.transaction ?? runner.transaction !== 'none';
-  return { runner, wrapped, mayBeWrapped, sentAtOnce: false };
+  return { runner, wrapped, mayBeWrapped, throws, sentAtOnce: false };
 }
 
 function readApplicationCode(file: string, text: string, recorder: Recorder): Facts {
@@ -219,16 +226,21 @@ function refusal(text: string | undefined): string | undefined {
 }
 
 /** Reads the file and applies it to the session. */
-export function read(planned: Planned, session: Session, context: ReadingContext): Reading {
-  const { file, isMigration, runner } = planned;
+export function read(
+  planned: Planned,
+  session: Session,
+  context: ReadingContext,
+  part: Part = 'up',
+): Reading {
+  const { file, isMigration } = planned;
   const recorder = new Recorder(session, context);
   const text = context.files.read(file);
   const reason = refusal(text);
   let facts: Facts = { runner: plainSql, wrapped: false, sentAtOnce: false };
   if (text === undefined || reason)
     recorder.unreadable({ file, start: 0, end: 0 }, reason ?? '', []);
-  else if (isSql(file)) facts = readSqlFile(file, text, recorder, runner);
-  else if (isMigration) facts = readScript(file, text, recorder, planned);
+  else if (isSql(file)) facts = readSqlFile(planned, text, recorder, part);
+  else if (isMigration) facts = readScript(planned, text, recorder, part);
   else facts = readApplicationCode(file, text, recorder);
   if (context.settings.transactionPerFile || planned.given?.perFile)
     facts.runner = perFile(facts.runner);

@@ -9,6 +9,7 @@ import { LaterUses, MAX_MIGRATIONS, type Search } from './later-uses';
 import type { Migration } from './migration';
 import { Player } from './player';
 import { play, read, type Planned, type ReadingContext } from './reading';
+import { mayHaveDownPart, rollBack, type Rollback } from './rollback';
 
 /** A catalog is saved this far from the end, so that an edit to one of the newest files starts from it. */
 const SAVE_BEFORE_END = 3;
@@ -107,6 +108,14 @@ export class Replay {
       this.#deployPending();
       return this.#deployed.get(alone) ?? [];
     });
+  }
+
+  /** Of a migration that `migrationsIn` has given. */
+  rollbackOf(up: Migration): Rollback | undefined {
+    const at = this.#senders.get(up.file)?.[0] ?? -1;
+    const planned = this.#slots[at]?.planned;
+    if (!planned || !mayHaveDownPart(up, this.context)) return undefined;
+    return this.#player.visit(at, (...place) => rollBack(up, planned, this.context, ...place));
   }
 
   /** A later file may change the transactions of earlier ones, so the whole deploy is done at once. */

@@ -1,11 +1,11 @@
 /** The SQL that a part of a migration sends, with its text. The replay keeps only what that SQL does. */
-import path from 'node:path';
 import { runScript, type Database, type Runner } from '../runners';
 import { isSql } from '../runners/file-names';
-import { upPart } from '../runners/sql-parts';
+import type { Part } from '../runners/runner';
 import type { SqlText } from '../source/sql-text';
 import type { History } from './history';
 import { scriptRunOf } from './reading';
+import { sqlPartOf } from './sql-part';
 
 export interface SentSql {
   pieces: SqlText[];
@@ -13,52 +13,15 @@ export interface SentSql {
   unread: number;
 }
 
-function whole(file: string, text: string): SentSql {
-  const span = { file, start: 0, end: text.length };
-  const segments = [{ start: 0, end: text.length, source: span, verbatim: true }];
-  return { pieces: [{ text, span, segments }], unread: 0 };
-}
-
-/** The file beside a .sql migration that undoes it, if there is one. */
-export function downFileOf(file: string, { disk }: History): string | undefined {
-  const name = path.basename(file);
-  const names = [
-    name.replace(/(?<![a-z])up(?=\.sql$)/i, 'down'),
-    name.replace(/\.do\./, '.undo.'),
-    name.replace(/^V(?=\d)/, 'U'),
-  ];
-  return names
-    .map((each) => path.join(path.dirname(file), each))
-    .find((each) => each !== file && disk.read(each) !== undefined);
-}
-
-function sqlPart(
-  history: History,
-  file: string,
-  text: string,
-  runner: Runner,
-  part: 'up' | 'down',
-) {
-  const up = upPart(text, runner.sql ?? {});
-  if (part === 'up') return whole(file, up);
-  const downFile = downFileOf(file, history);
-  if (downFile) return whole(downFile, history.disk.read(downFile) ?? '');
-  // All else is blanked, so that offsets stay as they are.
-  const down = (runner.sql?.downParts?.(text) ?? []).reduce(
-    (before, { start, end }) => before.padEnd(start) + text.slice(start, end),
-    '',
-  );
-  return whole(file, down);
-}
-
 /** `text` stands in for the file's own. The questions that `up` asks about the schema get the answers that they got in the history. */
 export function sentBy(
   history: History,
   { file, runner }: { file: string; runner: Runner },
   text: string,
-  part: 'up' | 'down',
+  part: Part,
 ): SentSql {
-  if (isSql(file)) return sqlPart(history, file, text, runner, part);
+  if (isSql(file))
+    return { pieces: [sqlPartOf({ file, text }, runner, part, history.disk)], unread: 0 };
   const sent: SentSql = { pieces: [], unread: 0 };
   const answers = part === 'up' ? history.answersIn(file) : [];
   const ask = <Answer>(question: string, table: string, column?: string) => {

@@ -3,6 +3,7 @@ import { Costs } from '../costs';
 import { historyWith } from '../history/find-history';
 import type { History } from '../history/history';
 import type { Migration } from '../history/migration';
+import type { Rollback } from '../history/rollback';
 import type { Departure } from '../history/shipping';
 import { isForOtherDatabase, isSql, looksLikeMigration } from '../runners/file-names';
 import type { Runner } from '../runners/runner';
@@ -21,6 +22,8 @@ export interface Analysis extends EditedFile {
   runner: Runner | undefined;
   /** How the file departs from what has shipped. */
   departures: Departure[];
+  /** Its down part is read only when this is called. */
+  rollbackOf(migration: Migration): Rollback | undefined;
   locate(span: Span): { start: Position; end: Position };
 }
 
@@ -55,6 +58,7 @@ export function analyse({ file, text, history, departures }: Placed): Analysis {
   const migrations = history.migrationsIn(file);
   const { catalog, settings } = history;
   const positionOf = positionsIn(text, isSql(file) ? SQL_LINE_END : SCRIPT_LINE_END);
+  const rollbacks = new Map<Migration, Rollback | undefined>();
   return {
     file,
     text,
@@ -72,6 +76,10 @@ export function analyse({ file, text, history, departures }: Placed): Analysis {
     runner: history.entryOf(file)?.runner ?? history.runner,
     departures,
     mayBeNamedFrom: (migration, search) => history.mayBeNamedFrom(migration, file, search),
+    rollbackOf(migration) {
+      if (!rollbacks.has(migration)) rollbacks.set(migration, history.rollbackOf(migration));
+      return rollbacks.get(migration);
+    },
     locate: ({ start, end }) => ({ start: positionOf(start), end: positionOf(end) }),
   };
 }

@@ -14,8 +14,10 @@ export const dbmate: Runner = {
   arrange: byNameWithNumber,
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*migrate:(up|down)\b/gim),
-    send: ({ text }) => ({
-      optsOut: /^[ \t]*--\s*migrate:up\b.*\btransaction:false/m.test(text),
+    send: ({ text }, part) => ({
+      optsOut: new RegExp(String.raw`^[ \t]*--\s*migrate:${part}\b.*\btransaction:false`, 'm').test(
+        text,
+      ),
       atOnce: true,
     }),
   },

@@ -16,7 +16,7 @@ import { runnerOfScript } from './choose';
 import { isVersioned } from './file-names';
 import { PACKAGES } from './list';
 import { plainClient, plainScripts } from './plain';
-import type { Given, Invocation, Runner } from './runner';
+import type { Part, Given, Invocation, Runner } from './runner';
 import { sendArgument, sendRemaining } from './script/carriers';
 import type { Database, ScriptOptions } from './script/database';
 import { mayHoldSql } from './script/may-hold-sql';
@@ -42,13 +42,15 @@ function tablesMentioned(text: string): string[] {
 export interface ScriptFacts extends Pick<Invocation, 'transaction' | 'mayBeWrapped'> {
   /** Undefined for a file that is no migration: a helper, a test, a config file. */
   runner?: Runner;
+  /** Its `down` throws, which is how a migration says that it can't be undone. */
+  throws?: boolean;
 }
 
 /** How a script is to be run. */
 export interface ScriptRun extends ScriptOptions, Given {
   /** Its folder's runner, where that is known. */
   runner?: Runner;
-  entry?: 'up' | 'down';
+  entry?: Part;
 }
 
 interface Migration {
@@ -98,13 +100,19 @@ const mainExport = (m: Machine, exports: Value): Value =>
     : exports;
 
 /** Calls a function as its runner would, and lets everything it started finish. */
-function perform(m: Machine, up: Value, self: Value, invocation: Invocation): void {
+function perform(
+  m: Machine,
+  up: Value,
+  self: Value,
+  invocation: Invocation,
+  part: Part = 'up',
+): void {
   if (up instanceof Closure && !up.scope.source.main) m.site = up.createdAt;
   serverOf(m).waiting.clear();
   try {
     // Some runners offer a hook outside the transaction, where concurrent indexes get built.
-    const hook =
-      self instanceof Obj && self.props.has('beforeUp') && getMember(m, self, 'beforeUp');
+    const name = part === 'up' ? 'beforeUp' : 'beforeDown';
+    const hook = self instanceof Obj && self.props.has(name) && getMember(m, self, name);
     for (const step of hook ? [hook, up] : [up]) {
       const result = awaitValue(m, call(m, step, invocation.args, self));
       if (invocation.returnsSql) sendArgument(m, result);
@@ -145,7 +153,7 @@ function runMigration(
   const runner = run?.runner ?? runnerOfScript(UpShape.of(m, up, isInstance));
   const invocation = invocationBy(runner, m, object, run);
   try {
-    perform(m, up, object, invocation);
+    perform(m, up, object, invocation, run?.entry);
   } finally {
     const { transaction, mayBeWrapped } = invocation;
     Object.assign(facts, { runner, transaction }, mayBeWrapped && { mayBeWrapped });
@@ -208,6 +216,7 @@ function evaluateFile(m: Machine, facts: ScriptFacts, run: ScriptRun): void {
     return isMissing ? undefined : runMigration(m, { ...migration, up }, facts, run);
   }
 
+  if (entry === 'down') return;
   const main = mainExport(m, exports);
   if (main instanceof Unknown && numbered) {
     return runMigration(m, { object: new Obj(), up: main, isInstance: false }, facts);
@@ -256,8 +265,7 @@ export function runScript(
   try {
     evaluateFile(m, facts, options);
   } catch (error) {
-    // Throwing is how a migration says that it can't be undone.
-    if (error instanceof Thrown && options.entry === 'down') return facts;
+    if (error instanceof Thrown && options.entry === 'down') return { ...facts, throws: true };
     if (error instanceof Thrown) m.site = error.site;
     facts.runner ??= plainScripts;
     const reason =

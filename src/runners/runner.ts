@@ -111,6 +111,8 @@ export interface SqlFile {
   statements: Statement[];
 }
 
+export type Part = 'up' | 'down';
+
 export interface Sending {
   /** The file asks to run outside the runner's transaction. */
   optsOut?: boolean;
@@ -123,7 +125,7 @@ export interface Sending {
 export interface SqlFiles {
   /** The stretches of a file that undo it. */
   downParts?(text: string): Range[];
-  send?(file: SqlFile): Sending;
+  send?(file: SqlFile, part: Part): Sending;
   /** A mark that ends a statement, and that has to follow each new one. */
   readonly separator?: string;
   /** Completes "Run it …" for a statement that `joins` has put in one piece with others. */

@@ -24,8 +24,10 @@ export const sqlMigrate: Runner = {
   },
   sql: {
     downParts: downPartsAt(/^[ \t]*--+[ \t]*\+migrate[ \t]+(up|down)\b/gim),
-    send: ({ text }) => ({
-      optsOut: /^[ \t]*--\s*\+migrate\s+up\s+notransaction/im.test(text),
+    send: ({ text }, part) => ({
+      optsOut: new RegExp(String.raw`^[ \t]*--\s*\+migrate\s+${part}\s+notransaction`, 'im').test(
+        text,
+      ),
       joins: joinedByBlocksAndLines(text),
     }),
     apart: OUTSIDE_BLOCKS,
