@@ -5,7 +5,9 @@ import noBooleanIndex from './no-boolean-index';
 import noBreakingChange from './no-breaking-change';
 import noConcurrentInTransaction from './no-concurrent-in-transaction';
 import noConcurrentIndexTimeout from './no-concurrent-index-timeout';
+import noConflictingRows from './no-conflicting-rows';
 import noDataLoss from './no-data-loss';
+import noDeadlockRisk from './no-deadlock-risk';
 import noEarlyIndexDrop from './no-early-index-drop';
 import noFailingRollback from './no-failing-rollback';
 import noFailingStatement from './no-failing-statement';
@@ -53,7 +55,9 @@ export const rules = {
   'no-breaking-change': noBreakingChange,
   'no-concurrent-in-transaction': noConcurrentInTransaction,
   'no-concurrent-index-timeout': noConcurrentIndexTimeout,
+  'no-conflicting-rows': noConflictingRows,
   'no-data-loss': noDataLoss,
+  'no-deadlock-risk': noDeadlockRisk,
   'no-early-index-drop': noEarlyIndexDrop,
   'no-failing-rollback': noFailingRollback,
   'no-failing-statement': noFailingStatement,

@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { blocking, listed } from '../src/lint/phrases';
+import { alsoLocked, blocking, listed } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
@@ -20,11 +20,14 @@ export default defineRule({
       'EXCLUSIVE lock. That {{blocking}}. First give `{{partition}}` a CHECK that rules out the new ' +
       'bound, added NOT VALID and then validated.',
   },
-  check({ changes, costs, isBusy, report }) {
+  check({ migration, changes, costs, isBusy, report }) {
     for (const { kind, site, partition } of changes('attachUnproven', 'scanDefaultPartition')) {
       if (!isBusy(partition, site.step)) continue;
       const cost = costs.lock(partition, 'ACCESS EXCLUSIVE', () => ({ kind: 'validation-scan' }));
-      const data = { partition: tableName(partition), blocking: blocking(cost) };
+      const data = {
+        partition: tableName(partition),
+        blocking: blocking(cost) + alsoLocked(migration, site.step, partition),
+      };
       report({
         at: site,
         messageId: kind === 'attachUnproven' ? 'attach' : 'defaultPartition',
@@ -40,7 +43,11 @@ export default defineRule({
         verifies: foreignKeys.length > 0,
       }));
       const missing = listed([...indexes, ...foreignKeys].map(({ name }) => name));
-      const data = { partition: tableName(partition), missing, blocking: blocking(cost) };
+      const data = {
+        partition: tableName(partition),
+        missing,
+        blocking: blocking(cost) + alsoLocked(migration, site.step, partition),
+      };
       report({ at: site, messageId: 'unprepared', cost, data });
     }
   },

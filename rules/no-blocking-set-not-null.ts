@@ -1,6 +1,6 @@
 import { columnNamed, type ChangeOf } from '../src/catalog';
 import { byPass } from '../src/lint/passes';
-import { blocking, laterTransaction, subject } from '../src/lint/phrases';
+import { alsoLocked, blocking, laterTransaction, subject } from '../src/lint/phrases';
 import { isRewritten } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 import { quoteIdentifier } from '../src/sql/quote';
@@ -48,7 +48,7 @@ export default defineRule({
         data: {
           subject: subject(table, columns),
           proof: hasOwnForm && quoted.length === 1 ? `NOT NULL ${quoted.join()}` : check,
-          blocking: blocking(cost),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, table),
           later: laterTransaction(migration),
           how:
             (site.step.batch.generated && migration.runner.scripts?.words?.keepNullability) || '',

@@ -1,21 +1,34 @@
-import { existedBefore, tableName, type Table } from '../src/catalog';
+import { existedBefore, tableName, type Step, type Table } from '../src/catalog';
 import type { Cost } from '../src/costs';
 import { fullScansOf } from '../src/filters/full-scans';
 import type { Migration } from '../src/history/migration';
 import { repeatsIn, seriesAmong } from '../src/lint/batches';
 import { blockingLockDuring, exclusiveLocksByTransaction, type TakenLock } from '../src/lint/locks';
-import { blocking, holding, laterTransaction, listed, queueing } from '../src/lint/phrases';
+import {
+  alsoLocked,
+  blocking,
+  holding,
+  laterTransaction,
+  listed,
+  queueing,
+} from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import type { LockResult } from '../src/simulator';
 
 const COST = 'while the transaction holds {{holding}}. That {{blocking}}.';
 const COPIES = /^(INSERT|CREATE|REFRESH)/;
 
-function underLock(migration: Migration, lock: TakenLock, table: Table, cost: LockResult & Cost) {
+function underLock(
+  migration: Migration,
+  step: Step,
+  lock: TakenLock,
+  table: Table,
+  cost: LockResult & Cost,
+) {
   return {
     table: tableName(table),
     holding: holding(migration, lock, table),
-    blocking: blocking(cost),
+    blocking: blocking(cost) + alsoLocked(migration, step, lock.table),
     later: laterTransaction(migration),
   };
 }
@@ -71,7 +84,7 @@ export default defineRule({
         cost,
         data: {
           verb: changed && verb !== 'MERGE' ? changed : verb,
-          ...underLock(migration, lock, table, cost),
+          ...underLock(migration, site.step, lock, table, cost),
         },
       });
     }
@@ -104,7 +117,7 @@ export default defineRule({
         cost,
         data: {
           verb: changesAll && verb !== 'MERGE' ? changesAll : verb,
-          ...underLock(migration, lock, table, cost),
+          ...underLock(migration, site.step, lock, table, cost),
         },
       });
     }

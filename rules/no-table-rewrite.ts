@@ -1,5 +1,5 @@
 import { tableName, type ChangeOf, type RewriteCause } from '../src/catalog';
-import { blocking, listed } from '../src/lint/phrases';
+import { alsoLocked, blocking, listed } from '../src/lint/phrases';
 import { dependsOnTimeZone, isRewritten, rewritesBy } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 import { quoteLiteral } from '../src/sql/quote';
@@ -71,7 +71,7 @@ export default defineRule({
           ...data,
           others: others.length > 0 ? ` (and likewise ${listed(others)})` : '',
           table: movesHeap ? name : `${name} and its indexes`,
-          blocking: blocking(cost),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, table),
         },
       });
     }
@@ -105,7 +105,7 @@ export default defineRule({
           columns: listed(all.map(({ column }) => column)),
           table: tableName(table),
           work: parts.map(({ verb, names }) => `${verb} ${names}`).join(' and '),
-          blocking: blocking(cost),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, table),
           remedy: all.every(({ sameType }) => sameType)
             ? `The type stays the same, so change only what differs${keepType ?? ''}`
             : `Drop ${indexes.length + constraints.length > 1 ? 'them' : 'it'} first, and afterwards ` +

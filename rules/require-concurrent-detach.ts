@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { queueing, whereConcurrent } from '../src/lint/phrases';
+import { alsoLocked, queueing, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
 const FIRST_VERSION_WITH_CONCURRENT_DETACH = 14;
@@ -29,7 +29,7 @@ export default defineRule({
         data: {
           partition: tableName(partition),
           table: tableName(table),
-          queueing: queueing(cost),
+          queueing: queueing(cost) + alsoLocked(migration, site.step, table, partition),
           where: whereConcurrent(migration, site.step),
         },
       });

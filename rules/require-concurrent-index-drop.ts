@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
 import { locksExclusivelyAnyway } from '../src/lint/locks';
-import { queueing, whereConcurrent } from '../src/lint/phrases';
+import { alsoLocked, queueing, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
 export default defineRule({
@@ -35,7 +35,7 @@ export default defineRule({
         data: {
           index: name,
           table: table ? `\`${tableName(table)}\`` : 'its table',
-          queueing: queueing(cost),
+          queueing: queueing(cost) + alsoLocked(migration, site.step, table),
           where: whereConcurrent(migration, site.step),
         },
       });

@@ -1,6 +1,6 @@
 import { tableName } from '../src/catalog';
 import { lockHeldOn } from '../src/lint/locks';
-import { alreadyHeld, blocking, whereConcurrent } from '../src/lint/phrases';
+import { alreadyHeld, alsoLocked, blocking, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
 const COST =
@@ -38,7 +38,7 @@ export default defineRule({
           index: index.name,
           table: tableName(table),
           held: alreadyHeld(migration, 'SHARE', held),
-          blocking: blocking(cost),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, table),
           unique: index.unique ? 'UNIQUE ' : '',
           where: whereConcurrent(migration, site.step),
         },

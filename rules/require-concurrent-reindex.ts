@@ -1,5 +1,5 @@
 import { tableName, type ChangeOf, type Index } from '../src/catalog';
-import { blocking, whereConcurrent } from '../src/lint/phrases';
+import { alsoLocked, blocking, whereConcurrent } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 
 function target({ scope, name, tables: [table] }: ChangeOf<'reindex'>): string {
@@ -58,7 +58,7 @@ export default defineRule({
           target: target(change),
           index: index?.name ?? '',
           indexes: scope === 'index' ? 'the index' : 'its indexes',
-          blocking: blocking(cost),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, ...tables),
           scope: scope.toUpperCase(),
           where: whereConcurrent(migration, site.step),
         },

@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { blocking, whereConcurrent } from '../src/lint/phrases';
+import { alsoLocked, blocking, whereConcurrent } from '../src/lint/phrases';
 import { isRewritten } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 
@@ -40,7 +40,7 @@ export default defineRule({
               : `${index.constraint ?? 'unique'} constraint`,
           name: index.name,
           table: tableName(table),
-          blocking: blocking(cost),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, table),
           where: whereConcurrent(migration, site.step),
         },
       });

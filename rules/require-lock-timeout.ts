@@ -1,7 +1,14 @@
 import { existedBefore, tableName, type Step } from '../src/catalog';
-import { firstWaitsWithoutTimeout, isAtLeast, lockTimeoutAt, strongest } from '../src/lint/locks';
-import { aLock, lockWait } from '../src/lint/phrases';
+import {
+  firstWaitsWithoutTimeout,
+  isAtLeast,
+  lockOn,
+  lockTimeoutAt,
+  strongest,
+} from '../src/lint/locks';
+import { aLock, listed, lockWait } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import type { LockMode } from '../src/simulator';
 
 export default defineRule({
   description: 'Require a lock_timeout before a blocking lock on an existing table',
@@ -45,6 +52,19 @@ export default defineRule({
             !costs.isSmall(table),
         ),
       );
+    /** "`a` and `b`, and SHARE on `c`": all that the statement keeps writers out of, by the lock that it takes. */
+    const lockedTables = (step: Step, first: LockMode) => {
+      const byMode = new Map<LockMode, Set<string>>([[first, new Set()]]);
+      for (const { table } of step.locks) {
+        const mode = lockOn(table, step) ?? first;
+        if (isAtLeast(mode, 'SHARE') && existedBefore(table, migration))
+          byMode.set(mode, (byMode.get(mode) ?? new Set<string>()).add(tableName(table)));
+      }
+      return Array.from(
+        byMode,
+        ([mode, names]) => `${mode === first ? '' : `${mode} on `}${listed([...names])}`,
+      ).join(', and ');
+    };
     const waits = (step: Step) =>
       !(projectTimeout && !lockTimeoutAt(migration, step)) &&
       (awaitedBy(step) !== undefined || (onUnknownTable.has(step) && isBusy(undefined)));
@@ -58,7 +78,7 @@ export default defineRule({
         suggest: [{ kind: 'lockTimeout', before: step }],
         data: {
           lock: aLock(cost.mode),
-          table: lock ? `\`${tableName(lock.table)}\`` : 'an existing table',
+          table: lock ? lockedTables(step, lock.mode) : 'an existing table',
           wait: lockWait(cost),
           once: migration.runner.lockTimeout
             ? 'with the line that `pg-migrations-lint init` prints'

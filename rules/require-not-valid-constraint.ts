@@ -1,9 +1,11 @@
 import { tableName, type ChangeOf, type Table } from '../src/catalog';
+import { breakingValues } from '../src/lint/existing-rows';
 import { blockingLockDuring, inOneTransaction, lockHeldOn, lockOn } from '../src/lint/locks';
 import { byPass } from '../src/lint/passes';
 import {
   aLock,
   alreadyHeld,
+  alsoLocked,
   blocking,
   holding,
   laterTransaction,
@@ -86,7 +88,7 @@ function checkAdded(
         aLock(mode) +
         (other ? ` ${alsoOn} \`${tableName(other)}\`` : '') +
         alreadyHeld(migration, mode, held),
-      blocking: blocking(cost),
+      blocking: blocking(cost) + alsoLocked(migration, site.step, table, other),
       raw: throughRaw(migration, site.step),
       later: laterTransaction(migration),
       others:
@@ -112,7 +114,7 @@ function checkValidated(context: Context, change: ChangeOf<'validate'>) {
       name,
       table: tableName(table),
       lock: holding(migration, lock, table),
-      blocking: blocking(cost),
+      blocking: blocking(cost) + alsoLocked(migration, site.step, lock.table),
       later: laterTransaction(migration),
     },
   });
@@ -132,9 +134,9 @@ export default defineRule({
       if (change.kind === 'validate') checkValidated(context, change);
       else checkAdded(context, change);
     }
-    // A check that a new column breaks is reported by no-new-required-column.
+    // A check that a new column breaks is reported by no-conflicting-rows.
     const checks = changes('addCheck').filter(
-      ({ check, emptyColumn }) => check.validated && (!emptyColumn || emptyColumn.notNull),
+      (change) => change.check.validated && !breakingValues(context, change),
     );
     for (const [first, ...others] of byPass(checks)) {
       if (isBusy(first.table, first.site.step)) checkAdded(context, first, others);

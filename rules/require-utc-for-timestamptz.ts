@@ -1,5 +1,5 @@
 import { tableName } from '../src/catalog';
-import { blocking, listed } from '../src/lint/phrases';
+import { alsoLocked, blocking, listed } from '../src/lint/phrases';
 import { isRewritten, rewritesBy } from '../src/lint/rewrites';
 import { defineRule } from '../src/lint/rule';
 
@@ -32,7 +32,12 @@ export default defineRule({
         at: site,
         messageId: 'timeZone',
         cost,
-        data: { columns, to: cause.to, table: tableName(table), blocking: blocking(cost) },
+        data: {
+          columns,
+          to: cause.to,
+          table: tableName(table),
+          blocking: blocking(cost) + alsoLocked(migration, site.step, table),
+        },
       });
     }
   },

@@ -76,13 +76,7 @@ export type Change = { site: Site } & (
       checks: Check[];
       foreignKeys: ForeignKey[];
     }
-  | {
-      kind: 'addCheck';
-      table: Table;
-      check: Check;
-      /** A column that it requires, and that the migration has just added with nothing to fill it. */
-      emptyColumn?: Column;
-    }
+  | { kind: 'addCheck'; table: Table; check: Check }
   | { kind: 'validate'; table: Table; name: string; added?: Site; referenced?: Table }
   | {
       kind: 'setNotNull';
@@ -139,6 +133,11 @@ export type Change = { site: Site } & (
   /** A statement that may save values elsewhere reads these columns of these tables; `*` is all. */
   | { kind: 'readColumns'; tables: Id[]; columns: string[] }
   | { kind: 'updateColumns'; table: Table; columns: string[] }
+  | { kind: 'deleteRows'; table: Table }
+  /** An INSERT … SELECT from `sources` leaves these NOT NULL columns null. */
+  | { kind: 'insertNulls'; table: Table; columns: string[]; sources: Table[] }
+  /** A function or procedure that isn't built in is called, and may write to any table. */
+  | { kind: 'callRoutine' }
   | { kind: 'emptyTable'; table: Table }
   | { kind: 'unreadable'; reason: string }
 );

@@ -1,12 +1,45 @@
 /** Records where a migration reads, fills or discards the values of columns. */
-import type { Name, Operation, Statement } from '../sql/operations';
+import type { Trigger } from '../sql/objects';
+import type { Name, Operation, OperationOf, Statement } from '../sql/operations';
+import { tablesIn } from '../sql/query';
+import type { Table } from './model';
 import type { Session } from './session';
 import { columnNamed } from './table-facts';
+import { fillsItself } from './type-facts';
+
+/** The NOT NULL columns to which an INSERT … SELECT gives no value, and which nothing else can fill. */
+function columnsLeftNull(session: Session, table: Table, insert: OperationOf<'insert'>): string[] {
+  const { catalog, knows, running } = session;
+  const { targets, selectsNull, literalRows } = insert;
+  const listed =
+    targets?.map(({ name }) => name) ?? selectsNull?.map((_, at) => table.columns[at]?.name);
+  if (!listed || literalRows !== undefined || table.kind !== 'table') return [];
+  const columns = table.columns.filter((column) => {
+    const at = listed.indexOf(column.name);
+    return column.notNull && (at < 0 ? !fillsItself(catalog, column) : selectsNull?.[at]);
+  });
+  if (columns.length === 0 || running.guard === 'uncertain') return [];
+  // A trigger may fill the row first, and a rule may send it elsewhere.
+  const mayIntervene = [...catalog.family(table), catalog.table(table.partitionOf) ?? table].some(
+    (each) =>
+      catalog.attachmentsOf(each, 'rule').length > 0 ||
+      catalog
+        .attachmentsOf(each, 'trigger')
+        .some(({ trigger }) => trigger?.timing === 'before' && mayFill(trigger)),
+  );
+  function mayFill(trigger: Trigger): boolean {
+    const words = catalog.function(trigger.function.name)?.words;
+    return !words || words.includes('null') || columns.some(({ name }) => words.includes(name));
+  }
+  if (mayIntervene || !knows.allColumns(table) || !knows.clearSince(table.site, 'attachments'))
+    return [];
+  return columns.flatMap(({ name }) => knows.column(table, name)?.name ?? []);
+}
 
 /** Records the columns that an operation reads, fills or empties. Call it before the statement is applied. */
 export function noteColumnValues(
   session: Session,
-  { redefinition }: Statement,
+  { redefinition, operations }: Statement,
   operation: Operation,
 ): void {
   const tablesOf = (...names: Name[]) =>
@@ -30,12 +63,22 @@ export function noteColumnValues(
         columns: columns.map(({ column = '*' }) => column),
       });
     }
+    case 'insert': {
+      const [table] = tablesOf(operation.table);
+      const [query] = operations;
+      const columns = table ? columnsLeftNull(session, table, operation) : [];
+      if (!table || columns.length === 0 || query?.kind !== 'query') return;
+      const sources = tablesOf(...tablesIn(query.query));
+      return session.record({ kind: 'insertNulls', site: session.site(), table, columns, sources });
+    }
     case 'truncate':
       return empty(...operation.tables);
     case 'modify': {
-      if (operation.verb === 'DELETE')
-        return operation.wholeTable ? empty(operation.table) : undefined;
       const [table] = tablesOf(operation.table);
+      if (operation.verb === 'DELETE') {
+        const kind = operation.wholeTable ? 'emptyTable' : 'deleteRows';
+        return table && session.record({ kind, site: session.site(), table });
+      }
       const columns = operation.targets.map(({ name }) => name);
       return (
         table && session.record({ kind: 'updateColumns', site: session.site(), table, columns })

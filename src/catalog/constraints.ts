@@ -1,8 +1,8 @@
-import { columnsIn, conjuncts, notNullColumn } from '../sql/expression';
+import { columnsIn } from '../sql/expression';
 import type { AlterationOf, ConstraintDefinition, KeyKind } from '../sql/operations';
 import { changeColumn } from './change-column';
 import { submit } from './checking';
-import { isStillEmpty, isUnfilled } from './data';
+import { isStillEmpty } from './data';
 import { noteEnumUse } from './enum-values';
 import { keyColumn, keyNames, primaryKeyOf } from './index-facts';
 import { addIndex, isPrebuilt, noteIndexesGone, removeIndexes, updateIndex } from './indexes';
@@ -181,10 +181,7 @@ function addCheck(
     if (!hasConstraint(member, name)) session.save({ ...member, checks: [...member.checks, own] });
   }
   if (addition.withTable) return;
-  const emptyColumn = conjuncts(expression)
-    .map((term) => columnNamed(table, notNullColumn(term)))
-    .find((column) => column && isUnfilled(session, table, column));
-  session.record({ kind: 'addCheck', site, table, check, emptyColumn });
+  session.record({ kind: 'addCheck', site, table, check });
 }
 
 export function addConstraint(

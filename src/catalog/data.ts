@@ -1,12 +1,11 @@
 /** Statements about a table's rows rather than its definition. */
 import type { OperationOf, Target } from '../sql/operations';
 import { keysReferencing } from './knowledge';
-import type { Column, Step, Table } from './model';
+import type { Table } from './model';
 import { useIndex } from './name-uses';
 import { noteComputed, noteSeeds } from './seeds';
 import type { Session } from './session';
 import { columnNamed, mayHoldRows } from './table-facts';
-import { fillsItself } from './type-facts';
 
 export function insert(
   session: Session,
@@ -31,16 +30,6 @@ export function isStillEmpty(session: Session, table: Table, name: string | unde
     !column.generation &&
     !session.assigned.has(`${table.id} ${column.name}`)
   );
-}
-
-/** Whether the column is sure to be null in every row: since it was added, the table has only been altered. */
-export function isUnfilled(session: Session, table: Table, column: Column): boolean {
-  const { site, typeSite, defaultSite } = column;
-  if (!site || typeSite || defaultSite || fillsItself(session.catalog, column)) return false;
-  const onlyAlters = ({ locks }: Step) =>
-    locks.some((lock) => lock.table.id === table.id && lock.mode === 'ACCESS EXCLUSIVE');
-  const from = session.steps.lastIndexOf(site.step);
-  return from >= 0 && session.steps.slice(from).every(onlyAlters);
 }
 
 export function modify(session: Session, operation: OperationOf<'modify'>): void {

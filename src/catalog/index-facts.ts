@@ -60,7 +60,10 @@ export function indexesStartingWith(
 }
 
 /** Whether the index finds the rows that refer to one parent without reading others. */
-export function servesForeignKey(index: Index, { columns }: Pick<ForeignKey, 'columns'>): boolean {
+export function servesForeignKey(
+  index: IndexDefinition & Pick<Index, 'invalid'>,
+  { columns }: Pick<ForeignKey, 'columns'>,
+): boolean {
   if (index.invalid || !isBtreeOrHash(index)) return false;
   const isKeyColumn = (column: string | undefined) =>
     column !== undefined && columns.includes(column);

@@ -36,8 +36,10 @@ function markUnreadable(session: Session, reason: string, tables: readonly Name[
 
 function callFunction(session: Session, { name, strings }: OperationOf<'callFunction'>): void {
   const own = session.catalog.function(name);
+  const isForeign = !own && !name.startsWith('pg_') && builtInRoutines(name).length === 0;
+  if (own ?? isForeign) session.record({ kind: 'callRoutine', site: session.site() });
   // A function from elsewhere that is called for its own sake may create anything, or alter what it is given.
-  if (!own && !name.startsWith('pg_') && builtInRoutines(name).length === 0) {
+  if (isForeign) {
     session.doubts.add('unseen');
     for (const text of strings)
       session.doubts.addName(text.replace(/^.*\./, '').replaceAll('"', ''));

@@ -30,6 +30,7 @@ export function auditAsJson(audit: Audit): string {
       ranks: entries.map(({ rank }) => rank),
     })),
     guides: audit.guides,
+    drift: audit.drift,
   };
   return `${JSON.stringify(report, undefined, 2)}\n`;
 }

@@ -1,6 +1,9 @@
 import { counted, formatBytes } from '../simulator';
+import { printable } from '../source/printable';
 import {
   auditEntries,
+  DRIFT_NOTE,
+  DRIFT_TITLE,
   groupedBy,
   MOST_WORTH_DOING,
   nextSteps,
@@ -33,7 +36,14 @@ function tableBlock(group: Group): Block {
 export function auditAsText(audit: Audit): string {
   const entries = auditEntries(audit);
   const summary = wrapped(summaryOf(audit, entries).join(' '));
-  if (entries.length === 0) return joined([summary]);
+  const differences = audit.drift.flatMap(({ message }) =>
+    wrapped(printable(message), PROSE_COLUMNS - 2),
+  );
+  const drift =
+    differences.length > 0
+      ? [DRIFT_TITLE, ...indented([...differences, ...wrapped(DRIFT_NOTE, PROSE_COLUMNS - 2)])]
+      : [];
+  if (entries.length === 0) return joined([summary, drift]);
   const byRule = groupedBy(entries, 'rule').sort((a, b) => b.entries.length - a.entries.length);
   const scans = mostScannedTables(audit.snapshot);
   return joined([
@@ -45,6 +55,7 @@ export function auditAsText(audit: Audit): string {
     nextSteps(entries),
     wrapped(rankingNote(entries)),
     ...groupedBy(entries, 'table').map(tableBlock),
+    drift,
     ...audit.guides.map(({ title, steps }) => [
       title,
       ...steps.flatMap((step, at) =>

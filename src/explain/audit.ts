@@ -19,6 +19,20 @@ export interface AuditFinding extends Finding {
   readonly measured?: { readonly calls: number; readonly bytesRead: number };
 }
 
+/** A way in which the snapshot's database differs from the schema that the migrations lead to. */
+export interface Drift {
+  readonly kind: 'extra' | 'missing' | 'different' | 'invalid';
+  readonly object: 'table' | 'column' | 'index';
+  readonly table: string;
+  readonly name: string;
+  readonly message: string;
+}
+
+export const DRIFT_TITLE = 'Drift from the migrations';
+export const DRIFT_NOTE =
+  "Migrations that hadn't run when the snapshot was taken show up here too. To keep an index that was " +
+  'made by hand, add it to a migration with IF NOT EXISTS.';
+
 export interface Audit {
   readonly findings: readonly AuditFinding[];
   readonly histories: readonly {
@@ -36,6 +50,7 @@ export interface Audit {
   /** Steps that apply to several findings, and so are given once. */
   readonly guides: readonly { readonly title: string; readonly steps: readonly string[] }[];
   readonly snapshot?: Snapshot;
+  readonly drift: readonly Drift[];
 }
 
 export interface AuditEntry extends Entry {

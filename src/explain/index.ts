@@ -1,4 +1,4 @@
-export type { Audit, AuditFinding } from './audit';
+export type { Audit, AuditFinding, Drift } from './audit';
 export { auditAsJson } from './audit-json';
 export { auditAsText } from './audit-text';
 export { auditAsHtml } from './html/audit-page';

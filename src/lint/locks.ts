@@ -113,7 +113,7 @@ function follow(migration: Migration, before: Timeline | undefined): Timeline {
 }
 
 /** The locks that are held while a statement runs: its own, and those its transaction took before. */
-function heldDuring(migration: Migration, step: Step): TakenLock[] {
+export function heldDuring(migration: Migration, step: Step): TakenLock[] {
   const moment = timelineOf(migration).get(step);
   return moment?.holdings.locks.slice(0, moment.held) ?? [];
 }

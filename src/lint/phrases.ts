@@ -1,6 +1,14 @@
 /** Wording that several rules share. */
 import path from 'node:path';
-import { keyNames, tableName, type Change, type Index, type Step, type Table } from '../catalog';
+import {
+  existedBefore,
+  keyNames,
+  tableName,
+  type Change,
+  type Index,
+  type Step,
+  type Table,
+} from '../catalog';
 import type { Cost } from '../costs';
 import type { Migration } from '../history/migration';
 import { historyFolderOf } from '../runners/file-names';
@@ -13,7 +21,7 @@ import {
   type WritesResult,
 } from '../simulator';
 import { waysOutOfTransaction } from './leaving-transactions';
-import type { TakenLock } from './locks';
+import { heldDuring, isAtLeast, type TakenLock } from './locks';
 
 /** How a schema rule names what it reports: `table(column, column)`. */
 export function subject(table: Table, of: Index | readonly string[]): string {
@@ -63,6 +71,22 @@ export function holding(migration: Migration, lock: TakenLock, named: Table): st
   const { table, mode } = lock;
   const held = `${aLock(mode)} on ${table.id === named.id ? 'it' : `\`${tableName(table)}\``}`;
   return held + takenEarlier(migration, lock);
+}
+
+/** ", with `b` locked as well": the existing tables besides those `named` whose writers the statement's transaction keeps out. */
+export function alsoLocked(
+  migration: Migration,
+  step: Step,
+  ...named: (Table | undefined)[]
+): string {
+  const isNamed = ({ id, partitionOf }: Table) =>
+    named.some((table) => table && (table.id === id || table.id === partitionOf));
+  const others = heldDuring(migration, step).filter(
+    ({ table, mode }) =>
+      isAtLeast(mode, 'SHARE') && existedBefore(table, migration) && !isNamed(table),
+  );
+  const names = [...new Map(others.map(({ table }) => [table.id, tableName(table)])).values()];
+  return names.length > 0 ? `, with ${listed(names)} locked as well` : '';
 }
 
 function noModelOf(methods: readonly string[]): string {

@@ -15,6 +15,8 @@ function drop(deploy: Deploy, table: Relation, alteration: Alteration): void {
   if (alteration.kind === 'dropConstraint') {
     const member = constraintIn(deploy, table, alteration.name, alteration.ifExists);
     if (member) dropConstraint(table, member);
+    // A new table's unnamed constraints have no name here, and this may be any of them.
+    else table.members = table.members.filter(({ name }) => name !== '');
   }
   if (alteration.kind === 'setNotNull' && !alteration.notNull) {
     const column = deploy.column(table, alteration.column);

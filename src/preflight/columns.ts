@@ -99,7 +99,10 @@ export function addColumn(
     isGenerated: generatedFrom !== undefined,
     value: FRESH,
   };
-  column.value = collated(firstValue(deploy, table, column, definition, text), collation);
+  const value = firstValue(deploy, table, column, definition, text);
+  // The planner would compute an expression of a constant even where no row calls for it, and may fail on that.
+  const sql = definition.default ? `(SELECT ${value.sql})` : value.sql;
+  column.value = collated({ ...value, sql }, collation);
   if (notNull && (bareConstant(definition.default) ?? null) === null)
     askNotNull(deploy, table, column);
   column.notNull = notNull;

@@ -180,6 +180,17 @@ function memberOf(
       ? deploy.columns(parent, referencedColumns)
       : columnsOf(...(key?.keys ?? []));
   if (!parentColumns) return undefined;
+  const isKey = (each: Member) =>
+    each.kind === 'index' &&
+    each.unique &&
+    each.keys.length === parentColumns.length &&
+    columnsOf(...each.keys).every((column) => parentColumns.includes(column));
+  if (referencedColumns.length > 0 && !temporal && !parent.isPartial && !parent.members.some(isKey))
+    deploy.missing(
+      'unique key on',
+      parent.name,
+      `${tableName(parent)}(${referencedColumns.join(', ')})`,
+    );
   if (temporal) deploy.notKnown(`The foreign key \`${name}\` has a PERIOD, which isn't checked.`);
   const acts = /[cnd]/.test(onDelete + onUpdate);
   const matchesFully = text?.matchesFully ?? false;

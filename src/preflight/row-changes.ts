@@ -3,6 +3,7 @@ import type { Effects } from '../sql/effects';
 import type { OperationOf } from '../sql/operations';
 import type { Deploy } from './deploy';
 import { familyOf, keysTo, type Relation } from './model';
+import { subject } from './questions';
 
 /** `cause` names the statement. A generated column may follow any of the others. */
 export function doubtColumns(table: Relation, names: readonly string[], cause: string): void {
@@ -111,6 +112,16 @@ export function changeRows(
   if (!table) return;
   const targets = (operation.targets ?? []).map(({ name }) => name);
   deploy.columns(table, targets);
+  for (const change of deploy.current.changes)
+    if (
+      change.kind === 'insertNulls' &&
+      operation.kind === 'insert' &&
+      change.table.name === table.name
+    )
+      deploy.notKnown(
+        `This INSERT leaves ${subject(table, change.columns)} null, and fails if its query returns a row.`,
+        'nulls',
+      );
   if (table.noun === 'view') {
     const names = table.reads.map(({ name }) => name);
     runsCode(deploy, ['update', ...names, ...table.triggers.values()], cause);

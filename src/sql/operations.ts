@@ -349,6 +349,8 @@ export type Operation =
       targets?: Target[];
       /** The values of its first row that aren't written out, each with its column's name or place. */
       computed?: { column: string | number; value: Expression }[];
+      /** For each value that its SELECT lists, whether that is NULL. Missing where it has a `*`. */
+      selectsNull?: boolean[];
       /** The columns after ON CONFLICT. */
       arbiter?: string[];
     }

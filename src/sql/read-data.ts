@@ -71,6 +71,9 @@ function readInsert(source: StatementText, insert: InsertStmt): Operation {
     literalRows: isComputed ? undefined : rows.length,
     targets: insert.cols && readTargets(source, columns, (at) => counted.map((row) => row[at])),
     computed: computed.length > 0 ? computed : undefined,
+    selectsNull: select?.valuesLists
+      ? undefined
+      : counted[0]?.map((value) => !!value && bareConstant(readExpression(value)) === null),
     arbiter: arbiter.length > 0 && arbiter.length === elements.length ? arbiter : undefined,
   };
 }

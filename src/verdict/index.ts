@@ -7,3 +7,4 @@ export { check } from './check';
 export { refusalsAmong } from './conditions';
 export { partitionColumnsLackedBy, refusalOf, type IndexRefusal } from './index-methods';
 export { migrationFileName } from './judge';
+export { truthOf, type Value } from './literal-checks';

@@ -10,7 +10,7 @@ import { quoteLiteral } from '../sql/quote';
 import { ancestorsOf } from './family';
 import type { Judge } from './judge';
 
-type Value = string | number | boolean | null;
+export type Value = string | number | boolean | null;
 
 const ORDERINGS = new Map<string, (a: number, b: number) => boolean>([
   ['<', (a, b) => a < b],
@@ -36,7 +36,7 @@ function valueAs(type: KnownType, literal: Expression | undefined): Value | unde
 }
 
 /** The truth of a condition, where null is SQL's, and undefined means that it can't be told. */
-function truthOf(
+export function truthOf(
   condition: Expression,
   valueOf: (operand: Expression) => Value | undefined,
 ): boolean | null | undefined {

@@ -10,12 +10,6 @@ const emptyDatabase = sharedDatabase();
 test.each([
   'ALTER TABLE t ADD a int NOT NULL',
   'ALTER TABLE t ADD a int PRIMARY KEY',
-  'ALTER TABLE t ADD a int CHECK (a IS NOT NULL)',
-  'ALTER TABLE t ADD a int, ADD CHECK (a > 0 AND a IS NOT NULL)',
-  'ALTER TABLE t ADD a int; ALTER TABLE t ADD CHECK (a IS NOT NULL)',
-  'ALTER TABLE t ADD a int, ADD CHECK (a IS NOT NULL) NOT VALID',
-  'ALTER TABLE t ADD a count CHECK (a IS NOT NULL)',
-  'ALTER TABLE t ADD a int; UPDATE t SET a = 1; ALTER TABLE t ADD CHECK (a IS NOT NULL)',
   'ALTER TABLE t ADD a int NOT NULL DEFAULT NULL',
   'ALTER TABLE t ADD a int NOT NULL DEFAULT 0',
   'ALTER TABLE t ADD a count NOT NULL',

@@ -4,6 +4,7 @@ import { KEY_STEPS } from '../../repair/audit/key-steps';
 import type { Mend } from '../../repair/audit/standing';
 import type { Settings } from '../../settings';
 import { formatCount } from '../../simulator';
+import { driftOf, isMendedByHand } from './drift';
 import type { Audited } from './gather';
 import { writtenBy } from './mend-flags';
 import { withRealQueries, type Advice } from './real-queries';
@@ -40,7 +41,9 @@ export function adviceIn(audited: Audited): Advice[] {
     };
     return { finding: listed, standing };
   });
-  return withRealQueries(own, audited);
+  return withRealQueries(own, audited).filter(
+    ({ standing }) => !isMendedByHand(audited.history, standing),
+  );
 }
 
 function sizesBy({ snapshot, assumedRows, rowsByTable }: Settings): string {
@@ -75,6 +78,7 @@ export function reportOf(all: readonly Audited[]): Audit {
     }),
     sizes: [...new Set(settings.map(sizesBy))].join(' '),
     guides: hasRandomKeys ? [{ title: 'Changing a random primary key', steps: KEY_STEPS }] : [],
+    drift: driftOf(all.map(({ history }) => history)),
     snapshot: settings.find(({ snapshot }) => snapshot)?.snapshot,
   };
 }

@@ -1,7 +1,10 @@
 /** The audit as one page. Each finding is a line that unfolds, and a small script filters them. */
 import { formatBytes } from '../../simulator';
+import { printable } from '../../source/printable';
 import {
   auditEntries,
+  DRIFT_NOTE,
+  DRIFT_TITLE,
   groupedBy,
   MOST_WORTH_DOING,
   nextSteps,
@@ -27,11 +30,20 @@ export function auditAsHtml(audit: Audit): string {
         </ol>
       </section>`,
   );
+  const drift =
+    audit.drift.length > 0 &&
+    html`<section>
+      <h2>${DRIFT_TITLE}</h2>
+      <ul>
+        ${audit.drift.map(({ message }) => html`<li>${withCode(printable(message))}</li>`)}
+      </ul>
+      <p>${DRIFT_NOTE}</p>
+    </section>`;
   return pageOf(
     `Schema audit: ${countOfFindings(entries).toLowerCase()}`,
     html`<h1>Schema audit</h1>
       <p>${summaryOf(audit, entries).join(' ')}</p>
-      ${entries.length > 0 && [overview(entries), allFindings(entries)]} ${guides}
+      ${entries.length > 0 && [overview(entries), allFindings(entries)]} ${drift} ${guides}
       ${scansSection(audit.snapshot)}`,
     { style: AUDIT_STYLE, script: AUDIT_SCRIPT },
   );
