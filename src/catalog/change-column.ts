@@ -1,3 +1,4 @@
+/** The one way to change a column's record, which every subcommand uses. */
 import type { Column, Table } from './model';
 import type { Session } from './session';
 

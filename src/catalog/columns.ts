@@ -1,3 +1,4 @@
+/** Adds columns, and changes their defaults, types and expressions. */
 import type { AlterationOf, ColumnDefinition } from '../sql/operations';
 import { changeColumn } from './change-column';
 import { noteEnumUse } from './enum-values';

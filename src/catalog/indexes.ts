@@ -1,3 +1,4 @@
+/** Creates, attaches, rebuilds and drops indexes. */
 import type { IndexDefinition, IndexElement, OperationOf } from '../sql/operations';
 import { noteEnumUse } from './enum-values';
 import {

@@ -11,7 +11,7 @@ import { bringsUnseenObjects, effectsOfCalls } from './doubt-statement';
 import { removeWithDependants } from './drop';
 import type { DatabaseObject, Id, Table } from './model';
 import { isTable, placeAfter, placeOf } from './records';
-import { useTriggerFunction } from './routines';
+import { useTriggerFunction } from './routine-lookups';
 import type { Session } from './session';
 import { dependingOn, queryDependencies, scopeOf } from './typing/query-dependencies';
 import { noteMissing } from './unknown-names';

@@ -1,3 +1,4 @@
+/** Attaches and detaches partitions, and makes TimescaleDB's hypertables. */
 import {
   allowedValues,
   bareColumn,

@@ -12,7 +12,7 @@ import { doubtMissingColumns, noteCallsUsed, noteNamesUsed } from './needed-name
 import { mayBeSkipped } from './new-relations';
 import { alterObject, noteMissingObject } from './objects';
 import { APPLIERS } from './operations';
-import { noteMissingRoutine } from './routines';
+import { noteMissingRoutine } from './routine-lookups';
 import type { Session } from './session';
 import { noteSkipped } from './skipped';
 

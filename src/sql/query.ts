@@ -1,10 +1,10 @@
-import type { Expression, Name } from './operations';
-
 /**
  * A query in two parts. `Query` is the tree of what it reads and how it narrows that down, which tells
  * whether it reads a table whole. `References` lists every name and expression in that tree, each with
  * the sources that it can see, which tells whether the server can make sense of it.
  */
+import type { Expression, Name } from './operations';
+
 export type QueryVerb =
   | 'SELECT'
   | 'INSERT'

@@ -4,7 +4,7 @@ import { usesColumn } from '../catalog/index-facts';
 import { keysReferencing } from '../catalog/knowledge';
 import type { CatalogRecord, ForeignKey, Id, Index, Table, User } from '../catalog/model';
 import { isObject, isRoutine, isTable, named, nounOf } from '../catalog/records';
-import { routineNoun } from '../catalog/routines';
+import { routineNoun } from '../catalog/routine-lookups';
 import { recordsIn } from '../catalog/schemas';
 import { hasOneSchema, sequenceUsers } from '../catalog/sequences';
 import { columnsIn } from '../sql/expression';

@@ -5,16 +5,18 @@ import type { Routine, Site } from '../catalog/model';
 import { named, placeAfter } from '../catalog/records';
 import {
   isIdentified,
-  parametersOf,
-  resolveRoutine,
   resolveTypes,
-  routineInPlaceOf,
   routineNoun,
   searchForRoutine,
   signatureOf,
   unknownKindFor,
-  type ResolvedRoutine,
   type RoutineChange,
+} from '../catalog/routine-lookups';
+import {
+  parametersOf,
+  resolveRoutine,
+  routineInPlaceOf,
+  type ResolvedRoutine,
 } from '../catalog/routines';
 import { canAssign, isPseudo, knownType } from '../catalog/typing/types';
 import { isOwnSchema } from '../catalog/unknown-names';

@@ -1,7 +1,7 @@
 /** What a trigger needs of its table and its function. A partitioned table's row triggers are its partitions' too. */
 import type { Table } from '../catalog/model';
 import { named } from '../catalog/records';
-import { isProvidedTrigger } from '../catalog/routines';
+import { isProvidedTrigger } from '../catalog/routine-lookups';
 import type { Trigger } from '../sql/objects';
 import type { Name, OperationOf } from '../sql/operations';
 import { refuseIf } from './family';

@@ -1,6 +1,6 @@
 /** The functions that aggregates, operators, operator classes, base types and foreign-data wrappers are built on. */
 import { builtInCast } from '../../catalog/built-ins';
-import { supportCandidates } from '../../catalog/routines';
+import { supportCandidates } from '../../catalog/routine-lookups';
 import { isPseudo, isSame, writtenType } from '../../catalog/typing/types';
 import type { SupportFunction } from '../../sql/objects';
 import type { Judge } from '../judge';
