@@ -29,7 +29,9 @@ export const searchesRows = (statement: Remainder): boolean =>
   has(statement, 'select', 'update', 'delete', 'merge', 'conflict');
 
 /** Whether it takes away, renames or retypes the table or one of the columns. */
-function reshapes({ sent }: Remainder, { table, columns }: Subject): boolean {
+function reshapes({ sent }: Remainder, { kind, table, columns }: Subject): boolean {
+  // NOT NULL outlives a change of type, which builders send along with it.
+  const matters = kind === 'notNull' ? ['dropColumn'] : ['dropColumn', 'setType'];
   return operationsOf(sent).some((operation) => {
     if (operation.kind === 'renameColumn') return columns.includes(operation.name);
     if (operation.kind === 'dropRelation')
@@ -37,7 +39,9 @@ function reshapes({ sent }: Remainder, { table, columns }: Subject): boolean {
     if (operation.kind !== 'alterTable') return /^(rename|move)Relation$/.test(operation.kind);
     return operation.alterations.some(
       (each) =>
-        (each.kind === 'dropColumn' || each.kind === 'setType') && columns.includes(each.column),
+        matters.includes(each.kind) &&
+        'column' in each &&
+        columns.some((name) => name === each.column),
     );
   });
 }

@@ -28,7 +28,9 @@ export function lineRemoval({ text, comments }: ScriptSource, node: Node): Repla
   // At the top of a block or a file, the blank lines that follow go instead of those that precede.
   const next = /(^|[{[])$/.test(before) ? text.slice(end).search(/\S/) : -1;
   const isLast = /[}\]]/.test(text[end + next] ?? '');
-  return next < 0 || isLast ? remove(before.length, end) : remove(start, end + next);
+  if (next < 0 || isLast) return remove(before.length, end);
+  const lastBreak = text.slice(end, end + next).search(/\r?\n[ \t]*$/);
+  return before === '' ? remove(start, end + next) : remove(before.length, end + lastBreak);
 }
 
 export class Pruner {

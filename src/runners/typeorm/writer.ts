@@ -14,7 +14,7 @@ const classNameFor = (site: WritingSite) => `${pascalCase(site.words)}${timeFor(
 /** The default mode refuses `transaction = false`. This works in every mode. */
 const commit = (handle: string) => ({
   before: [
-    '// What follows has to run outside the transaction that earlier statements ran in.',
+    '// What follows must not share a transaction with earlier statements.',
     `const wasInTransaction = ${handle}.isTransactionActive;`,
     `if (wasInTransaction) await ${handle}.commitTransaction();`,
   ],
