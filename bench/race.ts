@@ -10,14 +10,20 @@ export interface Runner {
 export const median = (values: number[]): number =>
   values.toSorted((a, b) => a - b)[values.length >> 1] ?? NaN;
 
+/** Reading extra certificates triples Node's own start, which would flatter every ratio. */
+const ENVIRONMENT = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+
 export function run(cwd: string, [command = '', ...args]: string[]) {
   const start = performance.now();
   const { status, stdout, stderr } = spawnSync(command, args, {
     cwd,
+    env: ENVIRONMENT,
     encoding: 'utf8',
     maxBuffer: Infinity,
   });
-  if (status !== 0 && status !== 1) throw new Error(`${command} failed: ${stderr}`);
+  // Node also exits with 1 when it crashes, but then there are no findings.
+  if (status !== 0 && (status !== 1 || stdout === ''))
+    throw new Error(`${command} failed: ${stderr}`);
   return { seconds: (performance.now() - start) / 1000, stdout, stderr };
 }
 
@@ -44,6 +50,6 @@ export function race(
   console.log(title);
   for (const { name, seconds } of times) {
     const ratio = seconds / (times[0]?.seconds ?? NaN);
-    console.log(`  ${name.padEnd(20)} ${seconds.toFixed(3)} s  ${ratio.toFixed(2)}×`);
+    console.log(`  ${name.padEnd(36)} ${seconds.toFixed(3)} s  ${ratio.toFixed(2)}×`);
   }
 }

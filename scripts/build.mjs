@@ -5,7 +5,6 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { buildSync } from 'esbuild';
-import { precompile } from './precompile.mjs';
 
 const { resolve } = createRequire(import.meta.url);
 
@@ -106,5 +105,3 @@ update(
 
 const schema = execFileSync(process.execPath, ['dist/cli.js', 'config-schema']);
 update('dist/config.schema.json', String(schema));
-
-precompile(digest);

@@ -25,6 +25,7 @@ import {
   type RuleEntries,
   type RuleEntry,
 } from '../config/levels';
+import { cacheFolder } from '../history/cache/files';
 import { isScript } from '../runners/file-names';
 import {
   checkSettings,
@@ -35,6 +36,7 @@ import {
   type Layer,
   type Settings,
 } from '../settings';
+import { buildDigest } from '../source/built-code';
 import { EslintConfigs, type EslintEntry } from './eslint-config';
 import { oneOf, UsageError, type FlagValues } from './flags';
 import { relativePath } from './paths';
@@ -153,7 +155,8 @@ export class Configuration {
 
     const given = config && path.resolve(config);
     const isJson = given !== undefined && !/\.[cm]?[jt]s$/.test(given);
-    this.#eslint = without || isJson ? undefined : new EslintConfigs(given);
+    this.#eslint =
+      without || isJson ? undefined : new EslintConfigs(given, (source) => this.#cacheFor(source));
     this.#findJson = isJson ? () => given : finderOf(without ? [] : [CONFIG_FILE_NAME]);
   }
 
@@ -166,6 +169,16 @@ export class Configuration {
     if (file === undefined) return undefined;
     if (!this.#jsonFiles.has(file)) this.#jsonFiles.set(file, readConfigFile(file));
     return this.#jsonFiles.get(file);
+  }
+
+  /** Where what an ESLint config says is kept. Unbuilt source may change at any time, and keeps nothing. */
+  #cacheFor(source: string): string | undefined {
+    if (buildDigest === undefined) return undefined;
+    const json = this.#json(this.#findJson(path.dirname(source)));
+    const { cache, root } = [...layersFor(json, source), this.#flags]
+      .map((layer) => ({ ...layer, cache: checkSettings(layer).cache }))
+      .findLast((layer) => layer.cache !== undefined) ?? { root: '' };
+    return cacheFolder(cache ?? true, root, source);
   }
 
   /** The configs for a folder: whether ESLint's has this plugin, and the JSON one. */

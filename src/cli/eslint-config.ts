@@ -14,6 +14,8 @@ import {
 import { PACKAGE_NAME } from '../plugin/package';
 import { CONFIG_FILE_SETTING, PRESET_SETTING } from '../plugin/setting-keys';
 import { isSql } from '../runners/file-names';
+import { KeptAnswers, type Basis } from './eslint-cache';
+import { outlineDuring, type Outline } from './eslint-cache/outline';
 import { UsageError } from './flags';
 import { relativePath } from './paths';
 
@@ -45,11 +47,12 @@ interface Calculated {
 }
 
 /** The project's own copy, as its version decides how a config is read. */
-function eslintNear(configFile: string): typeof ESLint {
-  const load = createRequire(configFile);
+function eslintNear(configFile: string, part = ''): string {
   const paths = [path.dirname(configFile), __dirname];
-  return (load(load.resolve('eslint', { paths })) as { ESLint: typeof ESLint }).ESLint;
+  return createRequire(configFile).resolve(`eslint${part}`, { paths });
 }
+
+const load = createRequire(__filename);
 
 function entryOf(source: string, file: string, config: Calculated | undefined) {
   const { plugins = {}, settings = {}, rules = {}, language, linterOptions } = config ?? {};
@@ -98,26 +101,83 @@ function isMissingPackage({ code, message }: NodeJS.ErrnoException): boolean {
   );
 }
 
+/** One ESLint config. ESLint is loaded only for what the cache can't answer. */
+class Reader {
+  #engines: Record<'ignoring' | 'all', ESLint> | undefined;
+  readonly #kept: KeptAnswers<EslintEntry | undefined> | undefined;
+
+  constructor(
+    readonly source: string,
+    readonly isGiven: boolean,
+    cacheFolder: string | undefined,
+  ) {
+    if (cacheFolder !== undefined)
+      this.#kept = new KeptAnswers(cacheFolder, JSON.stringify([source, isGiven, process.cwd()]));
+  }
+
+  get engines() {
+    if (this.#engines) return this.#engines;
+    const { source } = this;
+    const Engine = (load(eslintNear(source)) as { ESLint: typeof ESLint }).ESLint;
+    const options: ESLint.Options = {
+      // Like ESLint, this takes the patterns of a config given by flag from the working folder.
+      ...(this.isGiven ? { overrideConfigFile: source } : { cwd: path.dirname(source) }),
+      // With every file matched, one that has no config is one that is ignored.
+      overrideConfig: { files: ['**/*.@([sS][qQ][lL]|?([cm])[jt]s)'] },
+    };
+    return (this.#engines = {
+      ignoring: new Engine(options),
+      all: new Engine({ ...options, ignore: false }),
+    });
+  }
+
+  /** Has ESLint load the config, and gives what its answers will rest on. */
+  async #loadWatching(file: string): Promise<Basis | undefined> {
+    const { inputsOf } = await import('./eslint-cache/watch.js');
+    const outlines: (Outline | undefined)[] = [];
+    const inputs = await inputsOf(async () => {
+      for (const engine of [this.engines.ignoring, this.engines.all]) {
+        const ask = () => engine.calculateConfigForFile(file);
+        outlines.push(await outlineDuring(eslintNear(this.source), ask));
+      }
+    });
+    return inputs && outlines.every((each) => each !== undefined)
+      ? { inputs, outlines }
+      : undefined;
+  }
+
+  async #ask(file: string): Promise<EslintEntry | undefined> {
+    const { source, engines } = this;
+    const config = await engines.ignoring.calculateConfigForFile(file);
+    if (config) return entryOf(source, file, config);
+    const entry = entryOf(source, file, await engines.all.calculateConfigForFile(file));
+    return entry && { ...entry, state: 'ignored' };
+  }
+
+  async entryFor(file: string): Promise<EslintEntry | undefined> {
+    const known = this.#kept?.recall(file);
+    if (known) return known.answer;
+    if (!this.#engines) this.#kept?.restOn(await this.#loadWatching(file));
+    const entry = await this.#ask(file);
+    // Settings in the ESLint config may turn the cache off, or move it.
+    if ('cache' in Object(entry?.settings)) this.#kept?.restOn(undefined);
+    this.#kept?.keep(file, entry);
+    return entry;
+  }
+}
+
 /** Finds each file's ESLint config, and loads ESLint only if there is one. */
 export class EslintConfigs {
   /** For standard error. */
   readonly notes: string[] = [];
   readonly #nearest = finderOf(ESLINT_CONFIG_NAMES);
-  readonly #readers = new Map<string, Record<'ignoring' | 'all', ESLint> | undefined>();
+  readonly #readers = new Map<string, Reader | undefined>();
 
-  /** `given` is the config that a flag names. */
-  constructor(readonly given?: string) {}
-
-  #open(source: string) {
-    const Engine = eslintNear(source);
-    const options: ESLint.Options = {
-      // Like ESLint, this takes the patterns of a config given by flag from the working folder.
-      ...(this.given ? { overrideConfigFile: source } : { cwd: path.dirname(source) }),
-      // With every file matched, one that has no config is one that is ignored.
-      overrideConfig: { files: ['**/*.@([sS][qQ][lL]|?([cm])[jt]s)'] },
-    };
-    return { ignoring: new Engine(options), all: new Engine({ ...options, ignore: false }) };
-  }
+  /** `given` is the config that a flag names. `cacheFor` gives a config's cache folder, if it has one. */
+  constructor(
+    readonly given?: string,
+    readonly cacheFor?: (source: string) => string | undefined,
+  ) {}
 
   /** The config that ESLint would use for the file. */
   #sourceFor(file: string): string | undefined {
@@ -127,21 +187,18 @@ export class EslintConfigs {
     if (!working || working === nearest) return nearest;
     // ESLint 9 uses the working folder's config for all that lies under it.
     const isUnder = file.startsWith(path.join(path.dirname(working), path.sep));
-    return isUnder && eslintNear(working).version.startsWith('9.') ? working : nearest;
+    const manifest = () => load(eslintNear(working, '/package.json')) as { version: string };
+    return isUnder && manifest().version.startsWith('9.') ? working : nearest;
   }
 
   /** Undefined where no config gives the file this plugin. */
   async #entryFor(file: string): Promise<EslintEntry | undefined> {
     const source = this.#sourceFor(file);
     if (source === undefined) return undefined;
+    if (!this.#readers.has(source))
+      this.#readers.set(source, new Reader(source, source === this.given, this.cacheFor?.(source)));
     try {
-      if (!this.#readers.has(source)) this.#readers.set(source, this.#open(source));
-      const reader = this.#readers.get(source);
-      if (!reader) return undefined;
-      const config = await reader.ignoring.calculateConfigForFile(file);
-      if (config) return entryOf(source, file, config);
-      const entry = entryOf(source, file, await reader.all.calculateConfigForFile(file));
-      return entry && { ...entry, state: 'ignored' };
+      return await this.#readers.get(source)?.entryFor(file);
     } catch (thrown) {
       const error = thrown instanceof Error ? thrown : new Error(String(thrown));
       const cause = error.message
@@ -168,7 +225,7 @@ export class EslintConfigs {
     if (entry) return entry.state;
     const reader = this.#readers.get(this.#sourceFor(file) ?? '');
     if (!reader) return 'unloadable';
-    return (await reader.ignoring.isPathIgnored(file)) ? 'ignored' : 'open';
+    return (await reader.engines.ignoring.isPathIgnored(file)) ? 'ignored' : 'open';
   }
 
   /** The entry of a covered file like this one, in its folder or above. It shows that this one is left out by choice. */

@@ -2,7 +2,11 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type Picomatch from 'picomatch';
 
-export type Matcher = (file: string) => boolean;
+export interface Matcher {
+  (file: string): boolean;
+  /** Lets another process make it again. */
+  madeFrom?: { patterns: readonly string[]; root: string };
+}
 
 function testOf(written: string): Matcher {
   const pattern = written.replace(/^\.?\/|\/$/g, '');
@@ -23,9 +27,10 @@ export function matcherOf(patterns: readonly string[], root: string): Matcher {
     includes: !pattern.startsWith('!'),
     test: testOf(pattern.replace(/^!/, '')),
   }));
-  return (file) => {
+  const matches = (file: string) => {
     if (tests.length === 0) return false;
     const relative = path.relative(root, file).replaceAll(path.sep, '/');
     return tests.findLast(({ test }) => test(relative))?.includes ?? false;
   };
+  return Object.assign(matches, { madeFrom: { patterns, root } });
 }

@@ -26,6 +26,11 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
+/** Whether a write after the given time could get the timestamp that the file has, or has got it. */
+export function isJustWritten({ ctimeMs }: Stats, time: number): boolean {
+  return time - ctimeMs < (ctimeMs % 1000 === 0 ? COARSE_CLOCK_TICK_MS : CLOCK_TICK_MS);
+}
+
 function namesIn(folder: string): string[] | undefined {
   try {
     return readdirSync(folder);
@@ -49,8 +54,7 @@ function load(path: string): Entry {
   const found = overlaid(path);
   if (found) return loadOverlaid(path, found);
   const stats = statOf(path);
-  const tick = stats && stats.ctimeMs % 1000 === 0 ? COARSE_CLOCK_TICK_MS : CLOCK_TICK_MS;
-  const entry: Entry = { stats, racy: stats !== undefined && Date.now() - stats.ctimeMs < tick };
+  const entry: Entry = { stats, racy: stats !== undefined && isJustWritten(stats, Date.now()) };
   // To a caller, what can't be read is the same as what is missing.
   if (stats?.isDirectory()) entry.names = namesIn(path);
   else if (stats) {

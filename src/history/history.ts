@@ -2,7 +2,6 @@
  * This folder finds a history, asks its runner, and replays it on a catalog. `find-history.ts` is
  * the way in, and this file holds one history together.
  */
-import path from 'node:path';
 import type { Catalog } from '../catalog/catalog';
 import { runnerNamed, runnersOf, Survey, type Runner } from '../runners';
 import { historyFolderOf, isSql, isVersioned } from '../runners/file-names';
@@ -17,7 +16,7 @@ import {
   type Listed,
 } from './arrangement';
 import type { Commit } from './branch-point';
-import { defaultFolder } from './cache/files';
+import { cacheFolder } from './cache/files';
 import { Findings } from './cache/findings';
 import { Store } from './cache/store';
 import { Disk } from './disk';
@@ -96,10 +95,7 @@ export class History {
       this.settings;
     const sources = (this.#openedFor = this.sources.toSorted());
     const [first] = sources;
-    const folder = () => {
-      if (cache === false || first === undefined) return undefined;
-      return cache === true ? defaultFolder(first) : path.resolve(cwd, cache);
-    };
+    const folder = () => (first === undefined ? undefined : cacheFolder(cache, cwd, first));
     const { named, isAlternative, onlyShipped } = this.options;
     const key = JSON.stringify([
       sources,

@@ -1,11 +1,7 @@
-/**
- * The build bundles the product and each tool's compiler into files under dist/lib, and has V8 compile
- * them. Loading that result is several times quicker than parsing, and every run pays for loading.
- */
-import { readFileSync } from 'node:fs';
+/** The build bundles the product and each tool's compiler into files under dist/lib. This loads them. */
 import path from 'node:path';
 import { cachedDataVersionTag } from 'node:v8';
-import { Script } from 'node:vm';
+import { scriptOf } from './compiled-code';
 
 /** Set by the build: a digest of all that it bundles. Undefined in unbuilt source. */
 declare const BUILD_DIGEST: string | undefined;
@@ -22,23 +18,11 @@ type Wrapper = (
 
 const loaded = new Map<string, { exports: unknown }>();
 
-/** Missing where another version of Node did the build. */
-function compiled(file: string): Buffer | undefined {
-  try {
-    return readFileSync(`${file}.${buildDigest}.${cachedDataVersionTag()}.v8`);
-  } catch {
-    return undefined;
-  }
-}
-
 export function loadBuilt(name: string): unknown {
   let module = loaded.get(name);
   if (!module) {
     const filename = path.join(__dirname, 'lib', `${name.replaceAll('/', '-')}.js`);
-    const script = new Script(readFileSync(filename, 'utf8'), {
-      filename,
-      cachedData: compiled(filename),
-    });
+    const script = scriptOf(filename, `${filename}.${buildDigest}.${cachedDataVersionTag()}.v8`);
     const exports = {};
     module = { exports };
     (script.runInThisContext() as Wrapper)(

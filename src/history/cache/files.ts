@@ -1,6 +1,6 @@
 /**
- * The cache keeps one file for each history, so that a later process redoes only what has changed.
- * This file knows where they lie and how they are packed. Whatever goes wrong here costs only time.
+ * The cache keeps one file for each history and ESLint config, so that a later process redoes only
+ * what has changed. This file knows where they lie and how they are packed. Whatever goes wrong here costs only time.
  */
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { homedir } from 'node:os';
@@ -28,13 +28,23 @@ function usersFolder(): string {
 }
 
 /** In the nearest node_modules of the project that holds the path, or else among the user's caches. */
-export function defaultFolder(source: string): string {
+function defaultFolder(source: string): string {
   for (const folder of ancestors(source)) {
     const modules = path.join(folder, 'node_modules');
     if (existsSync(modules)) return path.join(modules, '.cache', NAME);
     if (existsSync(path.join(folder, '.git'))) break;
   }
   return path.join(usersFolder(), NAME);
+}
+
+/** The folder that the `cache` setting stands for. A path in it starts from `root`. */
+export function cacheFolder(
+  cache: string | boolean,
+  root: string,
+  source: string,
+): string | undefined {
+  if (cache === false) return undefined;
+  return cache === true ? defaultFolder(source) : path.resolve(root, cache);
 }
 
 export const fileFor = (folder: string, key: string): string =>
