@@ -11,7 +11,7 @@ function whole(file: string, text: string): SqlText {
 }
 
 /** The file beside a .sql migration that undoes it, if there is one. */
-export function downFileOf(file: string, files: Files): string | undefined {
+function downFileOf(file: string, files: Files): string | undefined {
   const name = path.basename(file);
   const names = [
     name.replace(/(?<![a-z])up(?=\.sql$)/i, 'down'),

@@ -1,5 +1,4 @@
 /** Wording that several rules share. */
-import path from 'node:path';
 import {
   existedBefore,
   keyNames,
@@ -11,7 +10,7 @@ import {
 } from '../catalog';
 import type { Cost } from '../costs';
 import type { Migration } from '../history/migration';
-import { historyFolderOf } from '../runners/file-names';
+import { migrationFileName } from '../verdict';
 import {
   formatBytes,
   formatCount,
@@ -39,9 +38,9 @@ export function aLock(mode: LockMode): string {
   return `${/^[AE]/.test(mode) ? 'an' : 'a'} ${mode} lock`;
 }
 
-/** The migration that a statement is in, by its path within the history. */
+/** The migration that a statement is in. */
 export function migrationName({ migration }: Step): string {
-  return `\`${path.relative(historyFolderOf(migration), migration).replaceAll(path.sep, '/')}\``;
+  return `\`${migrationFileName(migration)}\``;
 }
 
 /** " in `2_add.js`", where a statement is in an earlier file of the deploy. */

@@ -9,7 +9,7 @@ const manifest = load.resolve(
   buildDigest ? '../package.json' : 'eslint-plugin-pg-migrations/package.json',
 );
 
-export const PACKAGE_FOLDER = path.dirname(manifest);
+const PACKAGE_FOLDER = path.dirname(manifest);
 export const { name: PACKAGE_NAME, version: VERSION } = load(manifest) as {
   name: string;
   version: string;

@@ -6,8 +6,7 @@ const LINE_COMMAND = /^([^\S\n]*):(?=:)/gm;
 const INLINE_COMMAND = /#(?=#(?:vso)?\[)/gi;
 
 /** The escape is JSON's, so JSON still reads the same. */
-export const withoutInlineCommands = (text: string): string =>
-  text.replace(INLINE_COMMAND, '\\u0023');
+const withoutInlineCommands = (text: string): string => text.replace(INLINE_COMMAND, '\\u0023');
 
 /** Output of which a CI job's log runs no part, whatever users' names in it hold. */
 export const withoutCommands = (text: string): string =>

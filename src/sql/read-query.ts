@@ -56,7 +56,7 @@ function emptyQuery(outputs = ANY_COLUMNS): Query {
 }
 
 /** A list of names after an alias renames the first columns. */
-export function withColumnNames(query: Query, names: readonly string[]): Query {
+function withColumnNames(query: Query, names: readonly string[]): Query {
   if (names.length === 0) return query;
   const outputs = query.outputs.slice(0, names.length).some(isStar)
     ? ANY_COLUMNS

@@ -148,7 +148,7 @@ export function checkSetType(
 }
 
 /** The foreign keys on either side of a column are made again once its type has changed. */
-export function checkRetypedKeys(judge: Judge, table: Table, name: string): void {
+function checkRetypedKeys(judge: Judge, table: Table, name: string): void {
   const { catalog, knows } = judge;
   const own = table.foreignKeys.filter(
     (key) => key.columns.includes(name) && knows.key(table, key),
