@@ -10,7 +10,7 @@ import { rulePage } from './rule-page';
 import { SETTINGS_HELP } from './settings-help';
 import { writePage } from './write-page';
 
-const USAGE = `Usage: pg-migrations-lint explain <path>[:line] [--html out.html] [flags]
+const USAGE = `Usage: pg-migrations-lint explain [paths… | file:line] [--html out.html] [flags]
        pg-migrations-lint explain <rule>
 
 Shows the working behind the cost of each finding, or of those on one line.

@@ -10,11 +10,14 @@ import {
   isScript,
   isSql,
   looksLikeMigration,
+  USUAL_FOLDERS,
+  usualFolderOf,
 } from '../runners/file-names';
 import type { Settings } from '../settings';
 import { entriesIn, kindOf } from '../source/file-system';
 import { readText } from '../source/read-file';
 import { UsageError } from './flags';
+import { relativePath } from './paths';
 
 const SKIPPED_FOLDER = /^(\..*|node_modules|dist|build|target|vendor|coverage)$/;
 
@@ -61,6 +64,20 @@ export function listPaths(paths: readonly string[]): Listed[] {
         : { written, isFolder: false, files: isSql(source) || isScript(source) ? [source] : [] },
     ),
   );
+}
+
+/** The usual folders at or under the working folder, for a command that has no path and no config. */
+export function usualFolders(): string[] {
+  const cwd = process.cwd();
+  if (usualFolderOf(cwd)) return ['.'];
+  const files = [...filesUnder(cwd)].filter((file) => !isForOtherDatabase(file));
+  const folders = new Set(files.flatMap((file) => usualFolderOf(path.dirname(file)) ?? []));
+  if (folders.size === 0)
+    throw new UsageError(
+      `No migrations in a folder with a usual name (${USUAL_FOLDERS.join(', ')}). ` +
+        'Name a folder of migrations, or run `init` to find them.',
+    );
+  return [...folders].map((folder) => relativePath(folder));
 }
 
 /** What the configuration says of a file. */

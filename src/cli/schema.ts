@@ -4,13 +4,13 @@ import { historyOfFolder, namedHistory } from '../history/find-history';
 import type { History } from '../history/history';
 import { historyFolderOf } from '../runners/file-names';
 import { SETTING_FLAGS, settingsFromFlags, type Settings } from '../settings';
-import { findFiles, resolvePath } from './find-files';
+import { findFiles, resolvePath, usualFolders } from './find-files';
 import { parseFlags, UsageError } from './flags';
 import { asLines, type Outcome } from './outcome';
 import { relativePath } from './paths';
 import { SETTINGS_HELP } from './settings-help';
 
-const USAGE = `Usage: pg-migrations-lint schema <path> [--json] [flags]
+const USAGE = `Usage: pg-migrations-lint schema [paths…] [--json] [flags]
 
 Prints the schema that a history leads to. Several folders, or a glob, make one history.
 
@@ -21,8 +21,7 @@ const FLAGS = { json: { type: 'boolean' }, ...SETTING_FLAGS, help: { type: 'bool
 
 function historyAt(paths: string[], settings: Settings): History {
   if (settings.migrations.length > 0) return namedHistory(settings);
-  if (paths.length === 0) throw new UsageError('Name a folder of migrations.');
-  const files = findFiles(paths, settings);
+  const files = findFiles(paths.length > 0 ? paths : usualFolders(), settings);
   const folders = [...new Set(files.map(historyFolderOf))];
   // Such a folder holds what the migrations above it import or read.
   const outer = folders.filter(
@@ -34,7 +33,7 @@ function historyAt(paths: string[], settings: Settings): History {
   if (paths.flatMap(resolvePath).length > 1)
     return namedHistory({ ...settings, migrations: outer });
   throw new UsageError(
-    `${paths.join()} holds several histories. Name one, or all that belong together: ${outer.map((folder) => relativePath(folder)).join(', ')}.`,
+    `${paths.join() || 'This folder'} holds several histories. Name one, or all that belong together: ${outer.map((folder) => relativePath(folder)).join(', ')}.`,
   );
 }
 

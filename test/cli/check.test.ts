@@ -22,7 +22,6 @@ describe('exit codes', () => {
   });
 
   test.each([
-    ['check', /Name a folder/],
     ['check missing', /No such file or folder: missing/],
     ['check migrations src', /No migrations in src/],
     ['check sqlite', /No migrations in sqlite/],
