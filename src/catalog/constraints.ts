@@ -18,7 +18,7 @@ import {
   validateNotNull,
 } from './not-null';
 import type { Session } from './session';
-import { columnNamed, constraintsOf, isPublished } from './table-facts';
+import { constraintsOf, isPublished } from './table-facts';
 
 type Definition<Kind> = ConstraintDefinition & { kind: Kind };
 

@@ -13,12 +13,14 @@ export interface SentSql {
   unread: number;
 }
 
-/** `text` stands in for the file's own. The questions that `up` asks about the schema get the answers that they got in the history. */
+/** `text` stands in for the file's own. The questions that `up` asks about the schema get the answers that they got in the history.
+ * SQL that a script reads from another file is placed at the call that sends it, unless `withOtherFiles` is set. */
 export function sentBy(
   history: History,
   { file, runner }: { file: string; runner: Runner },
   text: string,
   part: Part,
+  withOtherFiles = false,
 ): SentSql {
   if (isSql(file))
     return { pieces: [sqlPartOf({ file, text }, runner, part, history.disk)], unread: 0 };
@@ -35,7 +37,7 @@ export function sentBy(
     execute(sql) {
       sent.pieces.push({
         ...sql,
-        segments: sql.segments.filter(({ source }) => source.file === file),
+        segments: sql.segments.filter(({ source }) => withOtherFiles || source.file === file),
       });
     },
     hasTable: (table) => ask('hasTable', table),

@@ -10,14 +10,14 @@ const COUNT_SETTING = 'pg_migrations.count';
 
 /**
  * SQL can't catch an error, so a block tries the rows one by one. Without `counts`, it shows each row
- * that fails as a notice.
+ * that fails as a notice. OFFSET keeps the planner from folding a row's nulls into the expression.
  */
 function tryingEachRow({ from, expressions }: NonNullable<Question['computes']>, counts: boolean) {
   const body = [
     '#variable_conflict use_column',
     `DECLARE tried_row ${from.replace(/^ONLY /, '')}%ROWTYPE;${counts ? ' failures bigint := 0;' : ''}`,
     `BEGIN FOR tried_row IN SELECT * FROM ${from} LOOP`,
-    `BEGIN PERFORM ${expressions.join(', ')} FROM (SELECT tried_row.*) AS one_row;`,
+    `BEGIN PERFORM ${expressions.join(', ')} FROM (SELECT tried_row.* OFFSET 0) AS one_row;`,
     'EXCEPTION WHEN data_exception OR integrity_constraint_violation OR plpgsql_error THEN',
     counts ? 'failures := failures + 1;' : "RAISE NOTICE '%', tried_row;",
     'END; END LOOP;',
@@ -39,7 +39,7 @@ async function countRaising(server: Server, { computes, searchPath }: Question) 
       ]);
     })
     .catch(() => []);
-  return Number(rows[0]?.count) || undefined;
+  return rows[0] && Number(rows[0].count);
 }
 
 export function notAsked({ at, kind, need }: Question, doubt: string): Finding {
@@ -83,6 +83,9 @@ export async function answer(server: Server, question: Question): Promise<Findin
     if (!RAISED_BY_ROW.test(code)) return notAsked(question, `asking fails with SQLSTATE ${code}`);
     const list = question.listRaising ?? (computes ? tryingEachRow(computes, false) : count);
     const rows = await countRaising(server, question);
+    // The planner may compute a part of the query that the statement itself never comes to.
+    if (rows === 0)
+      return notAsked(question, `asking fails with SQLSTATE ${code}, though on no row`);
     return found(question, rows, `on which that raises an error (SQLSTATE ${code})`, list);
   }
 }

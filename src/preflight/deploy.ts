@@ -57,7 +57,12 @@ export class Deploy {
     // The history follows a CASCADE fully, so `check` judges the names that it has.
     if (this.hasCascaded && kind !== 'missing' && kind !== 'invalid-index')
       if (this.shippedNames.has(name)) return;
-    const doubt = isUncertain ? MAY_NOT_RUN : (this.doubts.get(name) ?? this.doubts.get('*'));
+    const unset = isPlaceholder(problem)
+      ? 'that is a placeholder, which `placeholders` can fill'
+      : undefined;
+    const doubt = isUncertain
+      ? MAY_NOT_RUN
+      : (unset ?? this.doubts.get(name) ?? this.doubts.get('*'));
     if (doubt) this.notKnown(`${problem} But ${doubt}.`, kind);
     else this.items.push({ at, kind, status: 'fails', message: problem });
   }

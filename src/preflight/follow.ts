@@ -37,7 +37,7 @@ export function readPending(
   refusalsOn: Pending['refusalsOn'],
 ): Pending {
   const text = history.disk.read(migration.file) ?? '';
-  const { pieces, unread } = sentBy(history, migration, text, 'up');
+  const { pieces, unread } = sentBy(history, migration, text, 'up', true);
   const statements = pieces.flatMap((sql) => statementsIn(sql, history.settings.placeholders));
   matchSteps(statements, migration.steps);
   const commands = statements.flatMap((sent) => sent.commands);
@@ -223,12 +223,15 @@ export function follow(deploy: Deploy, history: History, all: readonly Pending[]
       const { step, sent, operations, statement, guard } = command;
       const at = step?.origin ?? locate(sent.sql, command.start, command.end);
       const words = wordsIn(textOf(sent, command));
+      const own = changes.filter(({ site }) => site.step === step);
+      // Among calls that run side by side, one that the history found nothing to do for may have its error caught.
+      const mayBeCaught = statement.guard === 'unordered' && own.length === 0;
       deploy.current = {
         at,
         place: placeOf(at),
         step,
-        changes: changes.filter(({ site }) => site.step === step),
-        isGuarded: guard !== undefined || asked.some((name) => words.includes(name)),
+        changes: own,
+        isGuarded: guard !== undefined || mayBeCaught || asked.some((name) => words.includes(name)),
         isUncertain: guard === 'uncertain',
       };
       if (sent.isBlock && !step && guard !== undefined) {

@@ -124,6 +124,22 @@ describe('the rows', () => {
       'CREATE SCHEMA other; CREATE TABLE other.users AS SELECT 0 AS id',
     ));
 
+  test('SQL that a script reads from a file counts once, at its own place', async () => {
+    const up = knexUp(
+      "await knex.raw(require('fs').readFileSync(`${__dirname}/002-change.sql`, 'utf8'));",
+    );
+    const sql = `ALTER TABLE users ADD nick text;\n${GUARDED(KEY)};`;
+    await database.prepare(SHIPPED, ROWS, [up], { 'migrations/002-change.sql': sql });
+    expect(await database.findings()).toMatchObject([
+      { file: 'migrations/002-change.sql', line: 2, kind: 'orphans', status: 'fails' },
+    ]);
+  });
+
+  test("a placeholder without a value isn't taken for a missing schema", async () => {
+    await database.prepare(SHIPPED, ROWS, ['CREATE TABLE ${tenant}.notes (id int);']);
+    expect(await database.findings()).toMatchObject([{ status: 'unknown' }]);
+  });
+
   test("a script's builder calls are followed", async () => {
     const up =
       knexUp(`await knex.schema.alterTable('users', (t) => t.renameColumn('team_id', 'team'));

@@ -66,6 +66,7 @@ function deploysIn(linted: readonly Linted[]): Map<History, Pending[]> {
       .filter(({ file }) =>
         settings.since === undefined ? named.has(file) : !history.isShipped(file),
       )
+      .filter(({ file, isHelper }) => !isHelper && !history.isSentByScript(file))
       .flatMap(({ file }) => history.migrationsIn(file).filter((each) => each.file === file));
     deploys.set(
       history,
