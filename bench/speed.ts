@@ -69,7 +69,7 @@ const squawk = once(() => {
 
 let edits = 0;
 const newTable = () => knexMigration(100_000 + ++edits, 100_000 + edits);
-const newest = ({ folder }: Project) => path.join(folder, '99990101000000_newest.js');
+const newest = ({ folder }: Project) => path.join(folder, '20990101000000_newest.js');
 
 /** Gives a function that writes a migration which alters the table with the most references. */
 function alterationIn(project: Project): () => string {
@@ -88,7 +88,7 @@ function raceHook(): void {
   const hook = ['sh', '.git/hooks/pre-commit'];
   // Each lap has a migration of a new name, as each commit would.
   const prepare = () =>
-    project.stage(path.join(project.folder, `${99990101000000 + edits}_new.js`), newTable());
+    project.stage(path.join(project.folder, `${20990101000000 + edits}_new.js`), newTable());
   race(project.root, 'The hook, on a commit with a new Knex migration', {
     'check --config pg-migrations.json': { command: check(...JSON_ONLY), prepare },
     'the hook': { command: hook, prepare },

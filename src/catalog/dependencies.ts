@@ -15,21 +15,20 @@ export type Link =
   | [kind: 'call' | 'cast', name: string];
 
 function linksIn(expressions: readonly (Expression | undefined)[]): Link[] {
-  return expressions
-    .flatMap((expression) => (expression ? [...walk(expression)] : []))
-    .flatMap((part): Link[] =>
-      part.kind === 'call'
-        ? [['call', part.name]]
-        : part.kind === 'cast'
-          ? [['cast', part.type.name]]
-          : [],
-    );
+  const links: Link[] = [];
+  for (const expression of expressions) {
+    for (const part of expression ? walk(expression) : []) {
+      if (part.kind === 'call') links.push(['call', part.name]);
+      else if (part.kind === 'cast') links.push(['cast', part.type.name]);
+    }
+  }
+  return links;
 }
 
 const linksTo = (
   kind: Exclude<Link[0], 'call' | 'cast'>,
   ids: readonly (Id | undefined)[],
-): Link[] => ids.flatMap((id): Link[] => (id === undefined ? [] : [[kind, id]]));
+): Link[] => ids.filter((id) => id !== undefined).map((id) => [kind, id]);
 
 /** The items of a list that another lacks. A change mostly touches one, so what both have at either end is passed over. */
 export function differing<Item>(

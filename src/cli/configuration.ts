@@ -68,9 +68,12 @@ export interface FileConfig {
 /** Whether a config has the file linted. `unsaid` leaves that to where the file lies and what it holds. */
 export type Coverage = EslintEntry['state'] | 'unsaid';
 
+/** Files that their configs treat alike share one. */
 interface Sources {
   eslint?: EslintEntry;
   json?: ConfigFile;
+  settings?: Settings;
+  config?: FileConfig;
 }
 
 function ruleFlags(written: readonly string[]): RuleEntries {
@@ -124,6 +127,18 @@ function eslintLayer({ settings: written = {}, source }: EslintEntry): Layer {
   }
 }
 
+const numbers = new Map<EslintEntry | string | undefined, number>();
+
+/** The same for entries that say the same. Most files have the very same object, which is looked at once. */
+function numberOf(entry: EslintEntry | undefined): number {
+  if (!numbers.has(entry)) {
+    const text = JSON.stringify([entry]);
+    const number = numbers.get(text) ?? numbers.size;
+    numbers.set(text, number).set(entry, number);
+  }
+  return numbers.get(entry) ?? 0;
+}
+
 export class Configuration {
   /** The texts of the files being linted, so that no history reads them a second time. */
   readonly texts = new Map<string, string>();
@@ -135,7 +150,8 @@ export class Configuration {
   readonly #jsonFiles = new Map<string, ConfigFile>();
   readonly #sources = new Map<string, Sources>();
   readonly #settings = new Map<string, Settings>();
-  readonly #configs = new Map<string, FileConfig>();
+  readonly #noSources: Sources = {};
+  readonly #shared = new Map<string, Sources>();
   readonly #notes = new Set<string>();
 
   /** `always` are settings that no config or flag can change. */
@@ -201,7 +217,11 @@ export class Configuration {
             'A preset reads the one beside or above the ESLint config.',
         );
       }
-      this.#sources.set(file, { eslint, json: this.#json(eslint ? eslint.configFile : nearest) });
+      const json = this.#json(eslint ? eslint.configFile : nearest);
+      const sections = json?.sections.map(({ appliesTo }) => appliesTo?.(file));
+      const key = `${numberOf(eslint)} ${sections?.join()} ${json?.file}`;
+      if (!this.#shared.has(key)) this.#shared.set(key, { eslint, json });
+      this.#sources.set(file, this.#shared.get(key) ?? {});
     }
   }
 
@@ -229,7 +249,9 @@ export class Configuration {
 
   /** With no file, those of the flags alone. */
   settingsFor(file = ''): Settings {
-    const { eslint, json } = this.#sources.get(file) ?? {};
+    const sources = this.#sources.get(file) ?? this.#noSources;
+    if (sources.settings) return sources.settings;
+    const { eslint, json } = sources;
     const layers = layersFor(json, file);
     const key = eslint || json ? JSON.stringify([layers, eslint?.source, eslint?.settings]) : '';
     let settings = this.#settings.get(key);
@@ -238,7 +260,7 @@ export class Configuration {
       settings = { ...resolveLayers(all, process.cwd()), ...this.always, singleRun: this.texts };
       this.#settings.set(key, settings);
     }
-    return settings;
+    return (sources.settings = settings);
   }
 
   #rulesFor({ eslint, json }: Sources, file: string): RuleEntries {
@@ -249,19 +271,12 @@ export class Configuration {
   }
 
   configFor(file: string): FileConfig {
-    const sources = this.#sources.get(file) ?? {};
-    const { eslint, json } = sources;
-    const key = JSON.stringify([eslint, json?.file, layersFor(json, file), entriesFor(json, file)]);
-    let config = this.#configs.get(key);
-    if (!config) {
-      config = {
-        settings: this.settingsFor(file),
-        rules: mergeEntries(this.#rulesFor(sources, file), this.#ruleFlags),
-        namespace: eslint?.namespace ?? PLUGIN_NAME,
-        noInlineConfig: eslint?.noInlineConfig ?? false,
-      };
-      this.#configs.set(key, config);
-    }
-    return config;
+    const sources = this.#sources.get(file) ?? this.#noSources;
+    return (sources.config ??= {
+      settings: this.settingsFor(file),
+      rules: mergeEntries(this.#rulesFor(sources, file), this.#ruleFlags),
+      namespace: sources.eslint?.namespace ?? PLUGIN_NAME,
+      noInlineConfig: sources.eslint?.noInlineConfig ?? false,
+    });
   }
 }

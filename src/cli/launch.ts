@@ -1,6 +1,11 @@
 #!/usr/bin/env node
+import { createRequire } from 'node:module';
 import { setFlagsFromString } from 'node:v8';
 import { loadBuilt } from '../source/built-code';
+
+// Once a flag is set, V8 refuses the compiled code that Node has for its own modules. So these go first.
+const load = createRequire(__filename);
+for (const name of ['child_process', 'crypto', 'os', 'tty']) load(`node:${name}`);
 
 // Optimising the SQL parser's WASM takes longer than it saves, and the process can't end meanwhile.
 setFlagsFromString('--no-wasm-dynamic-tiering');

@@ -1,10 +1,9 @@
 import type { Linter } from 'eslint';
 import { ruleNamed, type RuleEntry } from '../config/levels';
 import { place } from '../lint/analysis';
-import { judgeOf, messageOf, problemFinder, type Shown } from '../lint/judge';
+import { judgeOf, messageOf, problemFinder, SUGGESTION, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
 import type { PluginRule } from '../lint/rule';
-import { SUGGESTION } from '../plugin/eslint-context';
 import type { FileConfig } from './configuration';
 
 type RuleOn = RuleEntry & { name: string; rule: PluginRule };

@@ -1,6 +1,8 @@
 import type { ESLint, Linter } from 'eslint';
+import { ruleNamed } from '../config/levels';
 import { historyWith } from '../history/find-history';
 import type { History } from '../history/history';
+import { place } from '../lint/analysis';
 import { isSql, looksLikeMigration } from '../runners/file-names';
 import { readText } from '../source/read-file';
 import { Configuration, type CONFIG_FLAGS, type FileConfig } from './configuration';
@@ -9,6 +11,16 @@ import { messagesIn } from './lint-directly';
 import { selectFiles } from './select-files';
 
 const DIRECTIVE = /\beslint(?:-disable|-enable|\s)/;
+const CONFIG_COMMENT = /\beslint(?:-env)?\s/;
+
+/** Whether ESLint's reading of the comments may change the result. Loading it takes longer than the rest of a check. */
+function needsEslint(file: string, text: string, config: FileConfig): boolean {
+  if (config.noInlineConfig || !DIRECTIVE.test(text)) return false;
+  if (CONFIG_COMMENT.test(text) || place(file, text, config.settings)) return true;
+  // A shipped file has no findings to silence, but a comment in it may name a rule that doesn't exist.
+  const named = text.split(`${config.namespace}/`).slice(1);
+  return named.some((rest) => !ruleNamed(/^[\w-]*/.exec(rest)?.[0] ?? ''));
+}
 
 function resultOf(
   filePath: string,
@@ -43,7 +55,7 @@ export async function lintFile(
       { ruleId: null, fatal: true, severity: 2, line: 1, column: 1, message },
     ]);
   }
-  if (!config.noInlineConfig && DIRECTIVE.test(text)) {
+  if (needsEslint(file, text, config)) {
     const { lintThroughEslint } = await import('./lint-through-eslint.js');
     const { messages, suppressedMessages } = await lintThroughEslint(file, text, config);
     return resultOf(file, text, messages, suppressedMessages);

@@ -27,9 +27,11 @@ export function matcherOf(patterns: readonly string[], root: string): Matcher {
     includes: !pattern.startsWith('!'),
     test: testOf(pattern.replace(/^!/, '')),
   }));
+  const prefix = path.join(root, path.sep);
   const matches = (file: string) => {
     if (tests.length === 0) return false;
-    const relative = path.relative(root, file).replaceAll(path.sep, '/');
+    const below = file.startsWith(prefix) ? file.slice(prefix.length) : path.relative(root, file);
+    const relative = below.replaceAll(path.sep, '/');
     return tests.findLast(({ test }) => test(relative))?.includes ?? false;
   };
   return Object.assign(matches, { madeFrom: { patterns, root } });

@@ -126,10 +126,6 @@ const resolved = new Map<string, Resolved>();
 const stampOf = (files: string[]): string => files.map((file) => statOf(file)?.ctimeMs).join();
 
 function resolve(top: string, ref: string): Resolved {
-  const found = git(top, ['rev-parse', '--verify', '-q', '--end-of-options', `${ref}^{commit}`]);
-  if (found.status === 1) return { commit: undefined, watched: [], stamp: 'never fresh' };
-  const task = `tell which migrations have shipped in ${JSON.stringify(ref)}`;
-  const id = succeeded(found, task).stdout.toString().trim();
   const names = [
     'MERGE_HEAD',
     'HEAD',
@@ -143,9 +139,14 @@ function resolve(top: string, ref: string): Resolved {
       (kind) => `refs/${kind}/${ref.replace(/^refs\/\w+\/|[~^].*/g, '')}`,
     ),
   ];
-  const watched = (
-    linesOf(top, 'rev-parse', ...names.flatMap((name) => ['--git-path', name])) ?? []
-  ).map((file) => path.resolve(top, file));
+  const asked = names.flatMap((name) => ['--git-path', name]);
+  const revision = ['--verify', '-q', '--end-of-options', `${ref}^{commit}`];
+  const found = git(top, ['rev-parse', ...asked, ...revision]);
+  if (found.status === 1) return { commit: undefined, watched: [], stamp: 'never fresh' };
+  const task = `tell which migrations have shipped in ${JSON.stringify(ref)}`;
+  const lines = succeeded(found, task).stdout.toString().trim().split('\n');
+  const id = lines.pop() ?? '';
+  const watched = lines.map((file) => path.resolve(top, file));
   // The commit that concludes a merge will have these for parents too.
   const mergeHead = readText(watched[0] ?? '');
   const merged = (typeof mergeHead === 'string' && mergeHead.match(/^[\da-f]+$/gm)) || [];

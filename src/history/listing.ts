@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Glob from 'tinyglobby';
+import { inFolder } from '../js/resolve';
 import { isNamedByFolder, isScript, isSql, isVersionFolder } from '../runners/file-names';
 import type { Entry } from '../runners/runner';
 import { entriesIn } from '../source/file-system';
@@ -33,7 +34,7 @@ function* walk(files: Files, folder: string, prefix: string, depth: number): Gen
   // Where migrations are folders, one may be named like a file.
   const hasFolders = names.some(isPlainFolder);
   for (const name of names) {
-    const file = path.join(folder, name);
+    const file = inFolder(folder, name);
     if (name.startsWith('.')) continue;
     const isFolder =
       isPlainFolder(name) || (hasFolders && isVersionFolder(name) && files.list(file));

@@ -3,7 +3,7 @@ import path from 'node:path';
 import { SettingsError } from '../settings/values';
 import type { Overlaid } from '../source/file-system';
 import { readFromDisk } from '../source/read-file';
-import { git, recordsOf, succeeded, topOf } from './git';
+import { git, linesOf, recordsOf, succeeded, topOf } from './git';
 import {
   blobId,
   entriesOf,
@@ -39,9 +39,6 @@ export class Staged {
     if (top === undefined)
       throw new SettingsError(`Can't read what is staged: no git repository holds ${folder}.`);
     this.top = top;
-    // Outside a repository, `diff` would answer with its usage, and hide why git refuses this one.
-    const [head] = git(top, ['rev-parse', '--verify', '-q', 'HEAD']).stdout.toString().split('\n');
-    const against = head || this.#ask('hash-object', '-t', 'tree', '--stdin').stdout.toString();
     const flags = [
       '--cached',
       '--raw',
@@ -49,7 +46,15 @@ export class Staged {
       '--ignore-submodules=none',
       '--ita-invisible-in-index',
     ];
-    const records = recordsOf(this.#ask('diff-index', ...flags, against.trim(), '--'));
+    // Outside a repository, `diff` would answer with its usage, and hide why git refuses this one.
+    let found = git(top, ['diff-index', ...flags, 'HEAD', '--'], { withIndex: true });
+    if (found.status !== 0) {
+      // Before the first commit, everything is new.
+      const [head] = linesOf(top, 'rev-parse', '--verify', '-q', 'HEAD') ?? [];
+      const against = head ?? this.#ask('hash-object', '-t', 'tree', '--stdin').stdout.toString();
+      found = this.#ask('diff-index', ...flags, against.trim(), '--');
+    }
+    const records = recordsOf(found);
     for (let at = 0; at < records.length; at += 2) {
       const [before, now, , , status] = records[at]?.slice(1).split(' ') ?? [];
       this.changes.push({

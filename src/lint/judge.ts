@@ -5,6 +5,9 @@ import type { Suggestion } from '../repair/suggestions';
 import { analyse, place, type Analysis, type Placed } from './analysis';
 import type { PluginRule, Problem } from './rule';
 
+/** The id of every suggestion's message. Its words come with the edit. */
+export const SUGGESTION = 'suggestion';
+
 /** A problem as it is shown, in plain data. */
 export interface Shown extends Pick<Problem, 'loc' | 'messageId' | 'data' | 'isMoot'> {
   suggestions: Suggestion[];

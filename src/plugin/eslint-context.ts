@@ -2,7 +2,7 @@
 import type { TSESLint } from '@typescript-eslint/utils';
 import path from 'node:path';
 import { layersFor, readConfigFile } from '../config/config-file';
-import { judgeOf, type Judge, type Shown } from '../lint/judge';
+import { judgeOf, SUGGESTION, type Judge, type Shown } from '../lint/judge';
 import { REFUSALS_RULE } from '../lint/refusals';
 import type { PluginRule } from '../lint/rule';
 import { isSql } from '../runners/file-names';
@@ -11,9 +11,6 @@ import { RULES_READY } from './empty-program';
 import { followMoves } from './moved-findings';
 import { CONFIG_FILE_SETTING, RESOLVED_SETTINGS } from './setting-keys';
 import { settingsFor } from './settings-cache';
-
-/** The id of every suggestion's message. Its words come with the edit. */
-export const SUGGESTION = 'suggestion';
 
 export type Context = Readonly<TSESLint.RuleContext<string, [object?]>>;
 

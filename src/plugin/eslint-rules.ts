@@ -2,8 +2,9 @@ import { RuleCreator } from '@typescript-eslint/utils/eslint-utils';
 import type { JSONSchema4 } from '@typescript-eslint/utils/json-schema';
 import { pathToFileURL } from 'node:url';
 import { rules } from '../../rules';
+import { SUGGESTION } from '../lint/judge';
 import type { RuleDocs } from '../lint/rule';
-import { reportTo, SUGGESTION, type Context } from './eslint-context';
+import { reportTo, type Context } from './eslint-context';
 import { rulePagePath } from './package';
 
 const createRule = RuleCreator<RuleDocs>((name) => pathToFileURL(rulePagePath(name)).href);

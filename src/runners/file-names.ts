@@ -40,8 +40,16 @@ export const isVersionFolder = (name: string): boolean => VERSION_FOLDER.test(na
 export const isNamedByFolder = (name: string): boolean => NAMED_BY_FOLDER.test(name);
 export const exportsUp = (text: string): boolean => EXPORTS_UP.test(text);
 
-function partsOf(file: string): string[] {
-  return file.split(/[\\/]/);
+const nameStartOf = (file: string) => Math.max(file.lastIndexOf('/'), file.lastIndexOf('\\')) + 1;
+
+/** Each file is asked about many times, and its neighbours next. */
+let last = { folder: '', names: [] as readonly string[] };
+
+/** The names of the folders on the way to a file. */
+function foldersOf(file: string): readonly string[] {
+  const folder = file.slice(0, nameStartOf(file));
+  if (folder !== last.folder) last = { folder, names: folder.split(/[\\/]/).slice(0, -1) };
+  return last.names;
 }
 
 /** The name without its extension or `up`, which a script shares with the SQL that it reads. */
@@ -51,7 +59,7 @@ export function stemOf(name: string): string {
 
 /** The folders from the innermost usual one down to the file; none if it isn't in one. */
 function migrationFolders(file: string): string[] {
-  const folders = partsOf(file).slice(0, -1);
+  const folders = foldersOf(file);
   const at = folders.findLastIndex((folder) => USUAL_FOLDERS.includes(folder));
   return at < 0 ? [] : folders.slice(at);
 }
@@ -68,7 +76,8 @@ export function isInUsualFolder(file: string): boolean {
 
 /** Whether it undoes a migration. `hasSibling` tells `x_down.sql` from a migration about shutting down. */
 export function isDownFile(file: string, hasSibling: (name: string) => boolean): boolean {
-  const [folder = '', name = ''] = ['', ...partsOf(file)].slice(-2);
+  const folder = foldersOf(file).at(-1) ?? '';
+  const name = file.slice(nameStartOf(file));
   if (!isSql(name)) return /^down\.\w+$|^\d+\.undo\./.test(name);
   if (UNDOING.test(name) || DOWN_FOLDERS.includes(folder.toLowerCase())) return true;
   const stem = /^(.*)_(down|undo|rollback)\.sql$/i.exec(name)?.[1];
@@ -77,7 +86,7 @@ export function isDownFile(file: string, hasSibling: (name: string) => boolean):
 
 /** Projects that support several databases keep a folder for each. */
 export function isForOtherDatabase(file: string): boolean {
-  const folders = partsOf(file).slice(0, -1);
+  const folders = foldersOf(file);
   const inner = migrationFolders(file).length || 1;
   // Above the migrations, "oracle" is as likely to be the name of a service.
   const near = folders.slice(-inner - 1).filter((folder, at) => at > 0 || folder !== 'oracle');
