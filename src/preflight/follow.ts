@@ -224,8 +224,13 @@ export function follow(deploy: Deploy, history: History, all: readonly Pending[]
       const at = step?.origin ?? locate(sent.sql, command.start, command.end);
       const words = wordsIn(textOf(sent, command));
       const own = changes.filter(({ site }) => site.step === step);
-      // Among calls that run side by side, one that the history found nothing to do for may have its error caught.
-      const mayBeCaught = statement.guard === 'unordered' && own.length === 0;
+      // The history has this column already and doesn't object, so the script may catch the error.
+      const mayBeCaught =
+        sent.sql.generated === true &&
+        step !== undefined &&
+        !refusals.has(step) &&
+        command.clauses.some(({ alteration }) => alteration?.kind === 'addColumn') &&
+        !own.some(({ kind }) => kind === 'addColumn');
       deploy.current = {
         at,
         place: placeOf(at),

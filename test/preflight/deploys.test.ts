@@ -140,6 +140,15 @@ describe('the rows', () => {
     expect(await database.findings()).toMatchObject([{ status: 'unknown' }]);
   });
 
+  test('a script may catch the error of adding a column that is there', async () => {
+    const up = knexUp(`await Promise.all([
+      knex.schema.alterTable('users', (t) => t.text('age')),
+      knex.schema.alterTable('users', (t) => t.text('nick')),
+    ]).catch(() => {});`);
+    await database.prepare(SHIPPED, ROWS, [up]);
+    expect(await database.findings()).toEqual([]);
+  });
+
   test("a script's builder calls are followed", async () => {
     const up =
       knexUp(`await knex.schema.alterTable('users', (t) => t.renameColumn('team_id', 'team'));
