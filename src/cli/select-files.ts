@@ -2,11 +2,9 @@
 import { CONFIG_FILE_NAME } from '../config/config-file';
 import { expandPatterns } from '../history/listing';
 import type { Configuration } from './configuration';
-import { chooseFiles, joinChosen, listPaths } from './find-files';
+import { chooseFiles, joinChosen, listPaths, usualFolders } from './find-files';
 import { UsageError } from './flags';
 import { relativePath } from './paths';
-
-const NO_PATHS = 'Name a folder of migrations, or files in one, or run `init` to write a config.';
 
 /** With no paths, the config says where the migrations are. */
 async function defaultPaths(configuration: Configuration): Promise<string[]> {
@@ -14,7 +12,7 @@ async function defaultPaths(configuration: Configuration): Promise<string[]> {
   if (migrations.length > 0) return migrations;
   const cwd = process.cwd();
   const { isEslint, isStrict, json } = await configuration.at(cwd);
-  if (!isEslint && !json) throw new UsageError(NO_PATHS);
+  if (!isEslint && !json) return usualFolders();
   if (!json?.folders) return [relativePath(json?.root ?? cwd) || '.'];
   const folders = expandPatterns(
     json.folders.patterns.filter((pattern) => !pattern.startsWith('!')),
