@@ -10,6 +10,17 @@ import type { Linted } from './lint';
 import { problemsIn } from './lint-directly';
 import { relativePath } from './paths';
 
+/** The rules whose findings stop a deploy. */
+const FAILURES = new Set([
+  'no-concurrent-in-transaction',
+  'no-conflicting-rows',
+  'no-failing-statement',
+  'no-invalid-index',
+  'no-new-enum-value-in-transaction',
+  'no-new-required-column',
+  'require-partition-key-in-unique',
+]);
+
 /** A result in ESLint's format has no place for costs, so the rules that reported are asked again. */
 export function findingsOf({
   result,
@@ -36,6 +47,7 @@ export function findingsOf({
       endLine,
       ruleId: ruleId ?? '',
       severity: levelOf(severity),
+      fails: FAILURES.has(ruleId?.split('/').at(-1) ?? ''),
       message,
       remedy: remedyOf(message),
       sourceLines: lines.slice(line - 1, endLine),

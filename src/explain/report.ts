@@ -8,6 +8,8 @@ export interface Finding {
   readonly endLine: number;
   readonly ruleId: string;
   readonly severity: 'error' | 'warning';
+  /** The deploy stops at it. */
+  readonly fails?: boolean;
   /** It may end with the remedy, which is then shown only once. */
   readonly message: string;
   readonly remedy: string;

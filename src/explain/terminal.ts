@@ -21,9 +21,15 @@ export function gridLines({ headings, rows }: Grid): string[] {
   );
 }
 
+/** A code span counts as one word, unless it needs more than half of a line. */
+function wordsOf(text: string, columns: number): string[] {
+  const words = text.match(/(?:`[^`]*`|[^ ])+/g) ?? [];
+  return words.flatMap((word) => (word.length > columns / 2 ? word.split(' ') : word));
+}
+
 export function wrapped(text: string, columns = PROSE_COLUMNS): string[] {
   const lines: string[] = [];
-  for (const word of text ? text.split(' ') : []) {
+  for (const word of wordsOf(text, columns)) {
     const last = lines.at(-1);
     if (last === undefined || last.length + 1 + word.length > columns) lines.push(word);
     else lines[lines.length - 1] = `${last} ${word}`;

@@ -1,5 +1,5 @@
 import type { Scenario } from '../simulator';
-import { countOfFindings, rankedEntries, type Entry } from './entries';
+import { orderOf, rankedEntries, type Entry } from './entries';
 import type { Report } from './report';
 import { mostScannedTables } from './sequential-scans';
 import { gridLines, indented, joined, PROSE_COLUMNS, wrapped, type Block } from './terminal';
@@ -10,7 +10,7 @@ export function explainAsText({ findings, snapshot }: Report): string {
   const entries = rankedEntries(findings);
   const scans = mostScannedTables(snapshot);
   return joined([
-    [`${countOfFindings(entries)}${entries.length > 1 ? ', costliest first' : ''}.`],
+    wrapped(orderOf(entries)),
     ...entries.flatMap(entryBlocks),
     ...(scans
       ? [[scans.title], indented(gridLines(scans.grid)), indented(wrapped(scans.note))]

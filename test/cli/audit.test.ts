@@ -89,7 +89,7 @@ test.skipIf(!executablePath)('the page filters, unfolds and fits a phone', async
     .on('console', (message) => errors.push(message.text()))
     .on('pageerror', (error) => errors.push(error));
   await page.setContent(readFileSync('audit.html', 'utf8'));
-  const shown = () => page.locator('details:visible').count();
+  const shown = () => page.locator('.finding:visible').count();
 
   expect([await shown(), await page.locator('svg:visible').count()]).toEqual([4, 0]);
   await page.getByLabel('Table').selectOption('<b>');
@@ -99,7 +99,7 @@ test.skipIf(!executablePath)('the page filters, unfolds and fits a phone', async
   await page.locator('.totals a').first().click();
   expect(await shown()).toBe(2);
   for (const link of await page.locator('nav a').all()) await link.click();
-  expect(await page.locator('details[open]:visible svg').count()).toBeGreaterThanOrEqual(4);
+  expect(await page.locator('.finding[open]:visible svg').count()).toBeGreaterThanOrEqual(4);
   expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   expect(errors).toEqual([]);
 });

@@ -18,7 +18,7 @@ describe('the HTML page', () => {
   it('refers to nothing outside itself', () => {
     const page = explainAsHtml({ findings: sampleFindings(), snapshot });
     expect(page).toContain("default-src 'none'");
-    expect(page).not.toMatch(/<script|<link|src=|url\(|href="[^#]/);
+    expect(page).not.toMatch(/<link|src=|url\(|href="[^#]/);
   });
 });
 
@@ -39,10 +39,19 @@ describe.skipIf(!executablePath)('the HTML page in a browser', () => {
     return page;
   }
 
+  async function unfolded(report: Report, width?: number): Promise<Page> {
+    const page = await open(report, width);
+    await page.locator('details').evaluateAll((all) => {
+      for (const each of all) each.setAttribute('open', '');
+    });
+    await expect.poll(() => page.locator('[data-copy]:empty').count()).toBe(0);
+    return page;
+  }
+
   it('gives each finding its source, its remedy and a picture', async () => {
     const findings = sampleFindings();
-    const page = await open({ findings });
-    const articles = await page.locator('article').all();
+    const page = await unfolded({ findings });
+    const articles = await page.locator('.finding').all();
     expect(articles).toHaveLength(findings.length);
     for (const article of articles) {
       expect(await article.locator('pre').innerText()).toBe(
@@ -62,17 +71,41 @@ describe.skipIf(!executablePath)('the HTML page in a browser', () => {
       .locator('.bar')
       .evaluateAll((bars) => bars.map((bar) => bar.getBoundingClientRect().width));
     expect(widths).toEqual(widths.toSorted((a, b) => b - a));
-    expect(widths[0]).toBeGreaterThan(500);
+    expect(widths[0]).toBeGreaterThan(400);
     await page.getByRole('link', { name: 'keys.sql' }).click();
-    expect(await page.locator(':target h2').innerText()).toContain('keys.sql:9:3');
+    expect(await page.locator(':target[open] summary').innerText()).toContain('keys.sql:9:3');
+  });
+
+  it('stays short with hundreds of findings, and shows what will fail', async () => {
+    const scenario = sampleScenarios().rewrite;
+    const findings = [
+      ...Array.from({ length: 300 }, (_, at) => finding({ file: `db/${at}.sql`, scenario })),
+      finding({ file: 'db/typo.sql', ruleId: 'pg-migrations/no-failing-statement', fails: true }),
+    ];
+    expect(explainAsHtml({ findings }).length).toBeLessThan(400_000);
+    const page = await open({ findings });
+    expect(await page.evaluate(() => document.documentElement.scrollHeight)).toBeLessThan(2000);
+    expect(await page.locator('nav li').first().innerText()).toMatch(/^typo.sql:9:3\s+will fail/);
+    expect(await page.locator('.finding:visible').count()).toBe(1);
+    await page.getByLabel('File').selectOption('10.sql');
+    await page.locator('.finding:visible summary').click();
+    await expect.poll(() => page.locator('svg:visible').count()).toBeGreaterThan(0);
+    expect(await page.locator('.finding').last().textContent()).toContain('for the working');
   });
 
   it.each([
     [360, 1e6],
+    [390, 1e10],
     [1200, 50],
     [1200, 1e10],
   ])('fits %i pixels at %i rows, with no label cut off or on another', async (width, rows) => {
-    const page = await open({ findings: sampleFindings(rows), snapshot }, width);
+    const page = await unfolded({ findings: sampleFindings(rows), snapshot }, width);
+    const cutOff = await page
+      .locator('.scroll, pre')
+      .evaluateAll((all) =>
+        all.filter((each) => each.scrollWidth > each.clientWidth).map((each) => each.textContent),
+      );
+    expect(cutOff).toEqual([]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(width);
     const spoilt = await page.locator('svg').evaluateAll((pictures) =>
       pictures.flatMap((picture) => {
@@ -116,12 +149,13 @@ describe.skipIf(!executablePath)('the HTML page in a browser', () => {
     expect(await page.locator('.stray').count()).toBe(0);
     for (const place of [
       'nav a',
-      'h2',
+      '.finding summary',
+      'select',
       'pre',
       'p code',
       '.remedy',
       '.assumptions',
-      'section tbody',
+      '.scans tbody',
     ]) {
       expect(await page.locator(place).first().innerText()).toContain(odd);
     }

@@ -57,19 +57,18 @@ describe('explaining in a terminal', () => {
     `);
   });
 
-  it('ranks by cost, with findings that have none at the end', () => {
+  it('ranks failures, then errors with no cost, then by cost, then the rest', () => {
     const findings = [
-      finding({ file: 'none.sql' }),
+      finding({ file: 'none.sql', severity: 'warning' }),
       finding({ file: 'small.sql', scenario: sampleScenarios(1e5).foreignKey }),
       finding({ file: 'large.sql', scenario: sampleScenarios(1e8).foreignKey }),
       finding({ file: 'keys.sql', scenario: samples.keys }),
+      finding({ file: 'loss.sql' }),
+      finding({ file: 'typo.sql', fails: true }),
     ];
-    expect(explainAsText({ findings }).match(/^\d\. \w+/gm)).toEqual([
-      '1. large',
-      '2. keys',
-      '3. small',
-      '4. none',
-    ]);
+    const text = explainAsText({ findings });
+    expect(text.match(/(?<=^\d\. )\w+/gm).join(' ')).toBe('typo loss large keys small none');
+    expect(text).toContain('6 findings: 1 that will fail, then 1 error with no estimate, then');
   });
 
   it.each([0, 1, 1e6, 1e10])(

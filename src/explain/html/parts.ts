@@ -1,5 +1,4 @@
-/** What the pages of `explain` and `audit` have in common. */
-import { createHash } from 'node:crypto';
+/** The parts of the page that show one finding, a table of figures or a message. */
 import type { Snapshot } from '../../statistics/snapshot';
 import type { Entry } from '../entries';
 import { mostScannedTables } from '../sequential-scans';
@@ -8,42 +7,12 @@ import { leafFill } from './leaf-fill';
 import { lineChart } from './line-chart';
 import { lockTimeline } from './lock-timeline';
 import { html, type Markup } from './markup';
-import { STYLE } from './style';
-
-/** A page that loads nothing and runs no script but its own, as its content security policy enforces. */
-export function pageOf(
-  title: string,
-  body: Markup,
-  extras?: { style: Markup; script: Markup },
-): string {
-  const code = extras?.script.source.replace(/^<script>|<\/script>$/g, '');
-  const scripts = code
-    ? `; script-src 'sha256-${createHash('sha256').update(code).digest('base64')}'`
-    : '';
-  const page = html`<!doctype html>
-    <html lang="en">
-      <head>
-        <meta charset="utf-8" />
-        <meta
-          http-equiv="Content-Security-Policy"
-          content="default-src 'none'; style-src 'unsafe-inline'${scripts}"
-        />
-        <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>${title}</title>
-        ${STYLE} ${extras?.style}
-      </head>
-      <body>
-        ${body} ${extras?.script}
-      </body>
-    </html>`;
-  return `${page.source}\n`;
-}
 
 export function scansSection(snapshot: Snapshot | undefined): Markup | undefined {
   const scans = mostScannedTables(snapshot);
   return (
     scans &&
-    html`<section>
+    html`<section class="scans">
       <h2>${scans.title}</h2>
       <p class="soft">${scans.note}</p>
       ${table(scans.grid)}
@@ -59,30 +28,36 @@ export function findingBody({ source, omittedLines, problem, remedy }: Entry): M
     ${remedy && html`<p class="remedy"><b>Remedy.</b> ${withCode(remedy)}</p>`}`;
 }
 
-export function workingPanels(working: Working): Markup {
-  return html`<div class="panels">
-    ${working.pictures().map(
+function panelsOf(working: Working): Markup[] {
+  const assumptions = working.assumptions.map((assumption) => html`<li>${assumption}</li>`);
+  return [
+    ...working.pictures().map(
       (picture) =>
-        html`<figure>
-          <figcaption>${picture.title}</figcaption>
-          ${drawing(picture)}
-        </figure>`,
-    )}
-    <div>
-      <h3>As written and as advised</h3>
-      ${table(working.comparison)}
-    </div>
-    <div>
-      <h3>As the table grows</h3>
-      ${table(working.growth)}
-    </div>
-    <div>
-      <h3>Assumptions</h3>
+        html`<h3>${picture.title}</h3>
+          ${drawing(picture)}`,
+    ),
+    html`<h3>As written and as advised</h3>
+      ${table(working.comparison)}`,
+    html`<h3>As the table grows</h3>
+      ${table(working.growth)}`,
+    html`<h3>Assumptions</h3>
       <ul class="assumptions">
-        ${working.assumptions.map((assumption) => html`<li>${assumption}</li>`)}
-      </ul>
-    </div>
-  </div>`;
+        ${assumptions}
+      </ul>`,
+  ];
+}
+
+/** Many findings have the same panels, so a page holds each once and its script makes the copies. */
+export function panelWriter(): (working: Working) => Markup {
+  const ids = new Map<string, string>();
+  const once = (panel: Markup) => {
+    const known = ids.get(panel.source);
+    if (known) return html`<div data-copy="${known}"></div>`;
+    const id = `panel-${ids.size + 1}`;
+    ids.set(panel.source, id);
+    return html`<div id="${id}">${panel}</div>`;
+  };
+  return (working) => html`<div class="panels">${panelsOf(working).map(once)}</div>`;
 }
 
 function drawing(picture: Picture): Markup {

@@ -9,21 +9,22 @@ export const STYLE = html`<style>
       --well: #272e3a; --written: #fb923c; --advised: #2dd4bf; --other: #a5abff; }
   }
   * { box-sizing: border-box; }
+  [hidden] { display: none !important; }
   body { max-width: 1120px; margin: 0 auto; padding: 24px 16px; background: var(--page);
     color: var(--ink); font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
   h1 { margin: 0; font-size: 26px; }
-  h2 { margin: 0; font-size: 17px; }
-  h3, figcaption { margin: 0 0 6px; font-size: 14px; font-weight: 600; }
+  h2 { margin: 0 0 10px; font-size: 17px; }
+  h3 { margin: 0 0 6px; font-size: 14px; font-weight: 600; }
   p { margin: 8px 0; }
   a { color: inherit; }
   code, pre { font: 13px/1.5 ui-monospace, monospace; }
   p code { padding: 1px 4px; border-radius: 4px; background: var(--well); }
   pre { margin: 12px 0; padding: 10px 12px; border-radius: 6px; background: var(--well);
-    overflow-x: auto; tab-size: 4; }
-  pre span { display: block; }
+    white-space: pre-wrap; tab-size: 4; }
+  pre span { display: block; padding-left: 5ch; text-indent: -5ch; }
   pre span::before { content: attr(data-line); display: inline-block; min-width: 4ch;
-    margin-right: 1ch; color: var(--soft); }
-  nav, article, section { margin: 16px 0; padding: 20px; border: 1px solid var(--rule);
+    margin-right: 1ch; text-indent: 0; color: var(--soft); }
+  nav, section { margin: 16px 0; padding: 20px; border: 1px solid var(--rule);
     border-radius: 10px; background: var(--card); }
   nav ol { margin: 0; padding-left: 4ch; }
   nav li + li { margin-top: 8px; }
@@ -66,4 +67,44 @@ export const STYLE = html`<style>
   .legend i { display: inline-block; width: 20px; margin: 0 5px 3px 0; border-top: 3px solid; }
   .legend .advised { border-top-style: dashed; }
   .legend .other { border-top-style: dotted; }
+  .overview { display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); gap: 16px; margin-top: 16px; }
+  .overview > * { margin: 0; }
+  .totals ul { margin: 0 0 16px; padding: 0; }
+  .totals li { padding: 4px 0; border-bottom: 1px solid var(--rule); }
+  .line { display: flex; justify-content: space-between; align-items: baseline; gap: 12px; }
+  .cost { margin-left: auto; font-weight: 600; font-variant-numeric: tabular-nums; white-space: nowrap; }
+  .note { display: block; font-weight: 400; }
+  nav a { text-decoration: none; }
+  nav a:hover { text-decoration: underline; }
+  .filters { position: sticky; top: 0; z-index: 1; display: flex; flex-wrap: wrap; align-items: center;
+    gap: 8px 16px; padding: 10px 0; background: var(--card); }
+  .filters div { display: flex; align-items: center; gap: 8px; min-width: 0; max-width: 100%; }
+  .filters label { flex: none; }
+  select { min-width: 0; max-width: 280px; padding: 4px; font: inherit; }
+  details { border-top: 1px solid var(--rule); scroll-margin-top: 130px; }
+  summary { padding: 6px 0; cursor: pointer; }
+  summary::before { content: '▸'; flex: none; color: var(--soft); }
+  details[open] > summary::before { content: '▾'; }
+  .group > summary { font-weight: 600; }
+  .group > summary .soft { flex: none; font-weight: 400; }
+  .finding { margin-left: 20px; }
+  .finding > summary .cost { font-weight: 400; }
+  .unfolded { padding: 0 0 20px 20px; }
+  @media (max-width: 720px) {
+    body { padding: 16px 8px; }
+    nav, section { padding: 12px; }
+    .overview { grid-template-columns: minmax(0, 1fr); }
+    .line { gap: 8px; }
+    .finding { margin-left: 0; }
+    .unfolded { padding-left: 0; }
+    .filters { position: static; }
+    details { scroll-margin-top: 0; }
+    .filters div { width: 100%; }
+    .filters label { width: 5ch; }
+    select { flex: 1; max-width: none; }
+    table { font-size: 12px; }
+    th, td { padding-left: 6px; white-space: normal; }
+    tbody th { overflow-wrap: break-word; }
+    .scans tbody th { overflow-wrap: anywhere; }
+  }
 </style>`;
