@@ -142,7 +142,7 @@ describe.skipIf(!executablePath)('the HTML page in a browser', () => {
           basis: odd,
           scenario: sampleScenarios().keys,
         }),
-        finding(),
+        finding({ severity: 'warning' }),
       ],
       snapshot: { ...snapshot, tables: snapshot.tables.map((table) => ({ ...table, name: odd })) },
     });

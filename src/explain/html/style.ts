@@ -102,8 +102,8 @@ export const STYLE = html`<style>
     .filters div { width: 100%; }
     .filters label { width: 5ch; }
     select { flex: 1; max-width: none; }
-    table { font-size: 12px; }
-    th, td { padding-left: 6px; white-space: normal; }
+    table { font-size: clamp(10px, 3vw, 13px); }
+    th, td { padding-left: 5px; white-space: normal; }
     tbody th { overflow-wrap: break-word; }
     .scans tbody th { overflow-wrap: anywhere; }
   }
