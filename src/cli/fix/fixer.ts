@@ -4,7 +4,7 @@ import { describeSchema } from '../../catalog/describe';
 import type { History } from '../../history/history';
 import type { Problem } from '../../lint/rule';
 import { planFor, type PlannedIndex } from '../../repair/audit/plan';
-import { NoCure, rewrite, withTimeoutAt } from '../../repair/pending';
+import { NoCure, rewrite, withTimeoutAt, type Approach } from '../../repair/pending';
 import { DraftedFiles } from '../../source/drafted-files';
 import { applied } from '../../source/replacements';
 import type { FileConfig } from '../configuration';
@@ -27,8 +27,16 @@ export interface Fixed {
 const MAX_DEPTH = 3;
 /** How many of the later pending migrations are linted again after each rewrite. */
 const LATER_CHECKED = 20;
-/** Warnings that would mean that a rewrite has broken something. */
-const ALARMS = /\/no-(unreadable-ddl|failing-rollback)$/;
+/** These are tried in turn, until a result passes the checks. */
+const APPROACHES: Approach[] = [
+  { inPlace: true, dividesDown: true },
+  { inPlace: false, dividesDown: true },
+  { inPlace: false, dividesDown: false },
+];
+
+/** Whether a warning would mean that a rewrite has broken something. A whole down part counts on the new migrations. */
+const isAlarm = (rule: string, { dividesDown }: Approach) =>
+  rule.endsWith('/no-unreadable-ddl') || (dividesDown && rule.endsWith('/no-failing-rollback'));
 
 const byName = <Each extends { name: string }>(list: readonly Each[]) =>
   list.toSorted((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
@@ -84,12 +92,16 @@ export class Fixer {
   }
 
   /** The rule of each error in the files. */
-  async #errors(files: readonly string[], config: FileConfig): Promise<string[]> {
+  async #errors(
+    files: readonly string[],
+    config: FileConfig,
+    approach: Approach,
+  ): Promise<string[]> {
     const rules = [];
     for (const file of files) {
       const { messages } = await this.#lint(file, config);
       for (const { severity, ruleId } of messages)
-        if (severity === 2 || ALARMS.test(ruleId ?? '')) rules.push(ruleId ?? '');
+        if (severity === 2 || isAlarm(ruleId ?? '', approach)) rules.push(ruleId ?? '');
     }
     return rules;
   }
@@ -118,7 +130,7 @@ export class Fixer {
     fixed: Fixed,
     file: string,
     config: FileConfig,
-    inPlace: boolean,
+    approach: Approach,
   ): Promise<string[]> {
     const { history } = this;
     const problems = await this.#problems(file, config);
@@ -131,7 +143,7 @@ export class Fixer {
     const mayRenumber = (later: string) =>
       [...this.pending.keys()].some((each) => this.#currentPath(each) === later) ||
       fixed.added.includes(later);
-    const done = rewrite({ history, migration, faults, indexes, inPlace, mayRenumber });
+    const done = rewrite({ history, migration, faults, indexes, ...approach, mayRenumber });
     for (const { name } of indexes.flatMap(withParts)) this.#newIndexes.add(name);
     this.#lay(done.files.texts);
     this.#moves.push(done.moves);
@@ -174,14 +186,14 @@ export class Fixer {
     fixed: Fixed,
     file: string,
     config: FileConfig,
-    inPlace: boolean,
+    approach: Approach,
     depth = 0,
   ): Promise<void> {
-    const added = depth < MAX_DEPTH ? await this.#split(fixed, file, config, inPlace) : [];
+    const added = depth < MAX_DEPTH ? await this.#split(fixed, file, config, approach) : [];
     // What has left a file may have hidden another fault in it.
     for (const each of added.length > 0 ? [file, ...added] : []) {
       const { length } = this.#undoing;
-      await this.#cure(fixed, this.#currentPath(each), config, inPlace, depth + 1).catch(
+      await this.#cure(fixed, this.#currentPath(each), config, approach, depth + 1).catch(
         async (error: unknown) => {
           if (!(error instanceof NoCure) || this.#undoing.length > length) throw error;
           fixed.reasons.push(error);
@@ -193,18 +205,22 @@ export class Fixer {
   }
 
   /** Throws `NoCure` if anything is wrong with the result. */
-  async #attempt(fixed: Fixed, config: FileConfig, work: () => Promise<void>): Promise<void> {
+  async #attempt(fixed: Fixed, config: FileConfig, approach: Approach): Promise<void> {
     const order = this.history.entries
       .map(({ file }) => file)
       .filter((file) => this.pending.has(file));
     const checked = order.slice(order.indexOf(fixed.file)).slice(0, LATER_CHECKED + 1);
-    const errors = await this.#errors(checked, config);
+    const errors = await this.#errors(checked, config, approach);
     const before = describeSchema(this.history.catalog);
-    await work();
+    await this.#cure(fixed, fixed.file, config, approach);
     if (this.#undoing.length === 0) return;
     if (this.#comparable(before) !== this.#comparable(describeSchema(this.history.catalog)))
       throw new NoCure('the result would not have the same schema');
-    const after = await this.#errors([...checked.map(this.#currentPath), ...fixed.added], config);
+    const after = await this.#errors(
+      [...checked.map(this.#currentPath), ...fixed.added],
+      config,
+      approach,
+    );
     const count = (rules: string[], rule: string) => rules.filter((each) => each === rule).length;
     const worse = after.find((rule) => count(after, rule) > count(errors, rule));
     if (worse)
@@ -227,15 +243,11 @@ export class Fixer {
   }
 
   async #fix(file: string, config: FileConfig): Promise<Fixed> {
-    const attempts = [
-      (fixed: Fixed) => this.#cure(fixed, file, config, true),
-      (fixed: Fixed) => this.#cure(fixed, file, config, false),
-    ];
     let reasons: NoCure[] = [];
-    for (const work of attempts) {
+    for (const approach of APPROACHES) {
       const fixed: Fixed = { file, added: [], isChanged: false, notes: [], reasons: [] };
       try {
-        await this.#attempt(fixed, config, () => work(fixed));
+        await this.#attempt(fixed, config, approach);
       } catch (error) {
         if (!(error instanceof NoCure)) throw error;
         reasons = [error];

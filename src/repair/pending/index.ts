@@ -31,15 +31,21 @@ import { keysIn, keysOf } from './trim';
 
 export { NoCure };
 
-export interface Request {
+/** One way to go about it. */
+export interface Approach {
+  /** Where nothing else is left in the migration, whether the first actions may take its place. */
+  inPlace: boolean;
+  /** Otherwise the down part stays whole. */
+  dividesDown: boolean;
+}
+
+export interface Request extends Approach {
   history: History;
   migration: Migration;
   /** The statements that a rule objects to. */
   faults: ReadonlySet<Step>;
   /** Indexes to build besides. */
   indexes: readonly PlannedIndex[];
-  /** Where nothing else is left in the migration, whether the first actions may take its place. */
-  inPlace: boolean;
   /** Whether a later migration may be given another version. */
   mayRenumber(file: string): boolean;
 }
@@ -96,7 +102,7 @@ function draftFor(
 }
 
 /** The texts for a plan. Where the down part can't be divided, it stays whole. */
-function laidOut(layout: Layout) {
+function laidOut(layout: Layout, { dividesDown }: Approach) {
   const { plan, source } = layout;
   const { script } = source;
   const using = (down: DownPlan) => {
@@ -108,7 +114,7 @@ function laidOut(layout: Layout) {
     const texts = [...own.map(({ text }) => text), ...copies.filter((text) => text !== undefined)];
     return { own, copies, drafts: later.map((part) => draftFor(layout, part, down, texts)) };
   };
-  const divided = source.down && planDown(plan, source.down);
+  const divided = dividesDown && source.down && planDown(plan, source.down);
   try {
     if (divided) return { ...using(divided), keepsDown: false };
   } catch (error) {
@@ -167,7 +173,7 @@ export function rewrite(request: Request): Rewrite {
     throw new NoCure('it has no version for a new migration to follow');
 
   const layout = new Layout(source, plan, writer, outside);
-  const { own, copies, drafts, keepsDown } = laidOut(layout);
+  const { own, copies, drafts, keepsDown } = laidOut(layout, request);
 
   const write = (room: number) => {
     const files = new DraftedFiles(history.disk);
