@@ -39,6 +39,10 @@ describe.each(Object.entries(rules))('%s', (name, { meta }) => {
     expect(page.includes('## [Suggestion]')).toBe(meta.hasSuggestions === true);
   });
 
+  test('it says what `fix` does if that handles its findings', () => {
+    expect(page.includes('\n[`fix`](../fix.md) ')).toBe(meta.docs.fixes !== undefined);
+  });
+
   test.each(Object.entries(meta.schema[0]?.properties ?? {}))(
     '%s is listed with its default',
     (option, schema) => {
