@@ -351,3 +351,20 @@ test('files are saved all or none', () => {
   ).toThrow(/changed meanwhile/);
   expect(allFiles()).toEqual({ './old': 'a', './taken': 'b' });
 });
+
+test('a down part that would fail once divided stays whole', async () => {
+  const { stdout, all } = await fixed({
+    '1_a.js': knexUp(`await knex.raw(${JSON.stringify(TABLES)});`),
+    '2_b.js': `exports.up = async (knex) => {
+  await knex.raw('ALTER TABLE c ADD x int');
+  await knex.raw('CREATE INDEX by_x ON c (x)');
+};
+exports.down = async (knex) => {
+  await knex.raw('ALTER INDEX by_x RENAME TO unused');
+  await knex.raw('ALTER TABLE c DROP x');
+};
+`,
+  });
+  expect(stdout).toContain('roll them back together');
+  expect(all).toContain('CREATE INDEX CONCURRENTLY by_x');
+});
