@@ -7,6 +7,7 @@ import { parseFlags } from '../src/cli/flags';
 import { lintPaths, type Linted } from '../src/cli/lint';
 import { main } from '../src/cli/main';
 import { ruleNamed } from '../src/config/levels';
+import { saveAll } from '../src/history/cache/store';
 import { folderOf, versionIn } from '../src/repair/author';
 import { parseName } from '../src/runners/writing/naming';
 import { printable } from '../src/source/printable';
@@ -88,6 +89,8 @@ async function score(pattern: string, keep: string | undefined): Promise<void> {
           );
       }
     }
+    // Until it is saved, each run's cache stays in memory.
+    saveAll();
     if (!isHelper) removeMigration(file);
   }
   console.log(JSON.stringify({ runner: history?.runner?.title, ...counts }));
