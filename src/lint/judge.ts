@@ -13,15 +13,18 @@ export interface Shown extends Pick<Problem, 'loc' | 'messageId' | 'data' | 'isM
   suggestions: Suggestion[];
 }
 
+/** Each message as its fixed texts, with the names of its placeholders between them. */
+const templates = new Map<string, string[]>();
+
 /** The rule's message, filled in as ESLint would. */
 export function messageOf(
   { meta }: PluginRule,
   { messageId, data }: Pick<Shown, 'messageId' | 'data'>,
 ): string {
-  return (meta.messages[messageId] ?? '').replace(
-    /\{\{(\w+)\}\}/g,
-    (_, key: string) => data[key] ?? '',
-  );
+  const template = meta.messages[messageId] ?? '';
+  const parts = templates.get(template) ?? template.split(/\{\{(\w+)\}\}/);
+  templates.set(template, parts);
+  return parts.reduce((text, part, at) => text + (at % 2 === 0 ? part : (data[part] ?? '')), '');
 }
 
 export type Judge = (name: string, rule: PluginRule, options: object | undefined) => Shown[];

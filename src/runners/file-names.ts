@@ -66,8 +66,9 @@ function migrationFolders(file: string): string[] {
 
 /** The innermost usual folder that is this folder or holds it. */
 export function usualFolderOf(folder: string): string | undefined {
-  const { length } = migrationFolders(path.join(folder, 'any'));
-  return length > 0 ? path.resolve(folder, '../'.repeat(length - 1)) : undefined;
+  const { length } = migrationFolders(folder + path.sep);
+  if (length === 0) return undefined;
+  return length === 1 ? folder : path.resolve(folder, '../'.repeat(length - 1));
 }
 
 export function isInUsualFolder(file: string): boolean {

@@ -5,7 +5,11 @@
 import type { Client } from 'pg';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { lint } from '../support/lint';
-import { startPostgres, type PostgresServer } from '../support/postgres-server';
+import {
+  startPackagedPostgres,
+  startPostgres,
+  type PostgresServer,
+} from '../support/postgres-server';
 
 const ROWS = 2000;
 
@@ -198,13 +202,14 @@ const ROWS_READ = `SELECT c.oid, pg_stat_get_xact_tuples_returned(c.oid)::int AS
 const BLOCKING = `SELECT relation FROM pg_locks JOIN pg_class c ON c.oid = relation
   WHERE relkind IN ('r', 'p') AND mode ~ '^(Share|ShareRowExclusive|Exclusive|AccessExclusive)Lock'`;
 
-describe('on a server', () => {
+/** Starts a server for the tests of one block, and gives a function that holds the rules to it. */
+function judgedBy(start: () => Promise<PostgresServer>) {
   let server: PostgresServer;
   let client: Client;
   let postgresVersion: number;
   let schema = SCHEMA;
   beforeAll(async () => {
-    server = await startPostgres();
+    server = await start();
     client = await server.connect();
     const { rows } = await client.query<{ server_version: string }>('SHOW server_version');
     postgresVersion = parseInt(rows[0]?.server_version ?? '');
@@ -246,14 +251,20 @@ describe('on a server', () => {
     expect(findings.map(({ message }) => message)).toHaveLength(real ? 1 : 0);
   }
 
+  return { compare, version: () => postgresVersion };
+}
+
+describe('on a server', () => {
+  const { compare, version } = judgedBy(startPostgres);
   test.each(QUERIES)('under a lock: %s', (sql) => compare(`LOCK shelves;\n${sql}`));
   test.each(DEFINITIONS)('%s', compare);
   test.for(MERGES)('under a lock: %s', async (sql, { skip }) => {
-    skip(postgresVersion < 15);
+    skip(version() < 15);
     await compare(`LOCK shelves;\n${sql}`);
   });
-  test.for(FORMS_18)('%s', async (sql, { skip }) => {
-    skip(postgresVersion < 18);
-    await compare(sql);
-  });
+});
+
+describe('on PostgreSQL 18', () => {
+  const { compare } = judgedBy(startPackagedPostgres);
+  test.each(FORMS_18)('%s', compare);
 });

@@ -10,7 +10,8 @@ import { StoredBlob } from './blobs';
 import type { KeptFindings, Look } from './store';
 
 interface Details {
-  reads: Read[];
+  /** As JSON until they are needed, which is only when the history has changed. */
+  reads: Read[] | Buffer;
   looks: Look[];
   searches: [Search, found: boolean][];
   /** By the question's number. */
@@ -20,7 +21,29 @@ interface Details {
 /** Options could be varied without end in an editor. */
 const MAX_QUESTIONS = 500;
 
-const blobOf = (details: Details) => new StoredBlob(() => Buffer.from(JSON.stringify(details)));
+function readsOf(details: Details): Read[] {
+  const { reads } = details;
+  return Array.isArray(reads) ? reads : (details.reads = JSON.parse(String(reads)) as Read[]);
+}
+
+/** The reads have a line of their own. */
+function blobOf(details: Details): StoredBlob {
+  const lines = () => [{ ...details, reads: undefined }, readsOf(details)];
+  return new StoredBlob(() =>
+    Buffer.from(
+      lines()
+        .map((line) => JSON.stringify(line))
+        .join('\n'),
+    ),
+  );
+}
+
+function detailsIn(bytes: Buffer): Details {
+  const end = bytes.indexOf(0x0a);
+  const details = JSON.parse(bytes.toString('utf8', 0, end)) as Details;
+  details.reads = bytes.subarray(end);
+  return details;
+}
 
 export class Findings {
   readonly #kept: KeptFindings;
@@ -50,7 +73,7 @@ export class Findings {
     const { replay, file } = this;
     const isSameHistory = chain === replay.chain;
     if (!isSameHistory && horizon >= agreed) return false;
-    const details = JSON.parse(String(packed.bytes())) as Details;
+    const details = detailsIn(packed.bytes());
     if (details.looks.some(([path, found]) => replay.disk.digestOf(path) !== found)) return false;
     if (
       details.searches.some(
@@ -60,19 +83,19 @@ export class Findings {
       return false;
     if (isSameHistory) return details;
     const { journal } = replay.playedFrom(agreed);
-    return details.reads.every((read) => journal.writtenAt(read) < agreed) && details;
+    return readsOf(details).every((read) => journal.writtenAt(read) < agreed) && details;
   }
 
   #note(read: Read): void {
     const [book, key] = read;
     if (!this.#seen) {
       this.#seen = [];
-      for (const [each, name] of this.#details.reads) (this.#seen[each] ??= new Set()).add(name);
+      for (const [each, name] of readsOf(this.#details)) (this.#seen[each] ??= new Set()).add(name);
     }
     const keys = (this.#seen[book] ??= new Set());
     if (keys.has(key)) return;
     keys.add(key);
-    this.#details.reads.push(read);
+    readsOf(this.#details).push(read);
     this.#kept.horizon = Math.max(this.#kept.horizon, this.replay.writtenAt(read));
   }
 
