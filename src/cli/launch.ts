@@ -14,5 +14,7 @@ setFlagsFromString('--no-wasm-tier-up');
 setFlagsFromString('--no-turbo-inlining');
 // Most of the heap stays alive, so V8 would let it grow several times over between collections.
 setFlagsFromString('--heap-growing-percent=30');
+// Marking ahead of time avoids pauses, which nobody notices here, and starts while the heap is still small.
+setFlagsFromString('--no-incremental-marking');
 
 loadBuilt('cli');
