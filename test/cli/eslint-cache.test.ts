@@ -24,6 +24,8 @@ function projectWhere(head: string, files: Files = {}, entries = '') {
       export default [...pg.configs.recommended, { rules: { '${RULE}': level } }, ${entries}];`,
     ...files,
   });
+  // A file that is written just before a run isn't trusted yet.
+  const pause = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 30);
   const dist = path.join(root, '../node_modules/eslint-plugin-pg-migrations/dist');
   /** Whether the config was loaded, and the files in which the rule reports. */
   function check(flags: string[] = [], variables = {}) {
@@ -35,11 +37,11 @@ function projectWhere(head: string, files: Files = {}, entries = '') {
       .map(({ filePath }) => path.basename(filePath));
     return [String(stderr).includes('loaded') ? 'loaded' : 'kept', ...reported].join(' ');
   }
-  /** A file that is written just before a run may not be trusted yet. */
+  /** The result of a second run. */
   function fill() {
+    pause();
     check();
-    const last = check();
-    return last.startsWith('kept') ? last : check();
+    return check();
   }
   return { root, dist, check, fill };
 }
@@ -99,6 +101,12 @@ test.each<[string, string, Files, Files]>([
     { 'local/level.json': '"error"' },
   ],
   [
+    'an import that was missing',
+    "const level = await import('./local.mjs').then((found) => found.default, () => 'off');",
+    {},
+    { 'local.mjs': exporting('error') },
+  ],
+  [
     'a file that it reads',
     "import { readFile } from 'node:fs/promises'; const level = await readFile('level', 'utf8');",
     { level: 'off' },
@@ -152,7 +160,7 @@ test('so does a link that leads to another version of a package', () => {
 test.each([
   ['starts a process', "import { execSync } from 'child_process'; execSync('git --version');", ''],
   ['looks at the clock', 'new Date();', ''],
-  ['imports what may be missing', "await import('./local.mjs').catch(() => {});", ''],
+  ['computes an import', "await import('./' + 'local.mjs').catch(() => {});", ''],
   ['sets a variable', "process.env.ADDED = '1';", ''],
   ['has a function for a pattern', '', '{ ignores: [() => false] }'],
   ['turns the cache off', '', "{ settings: { 'pg-migrations': { cache: false } } }"],

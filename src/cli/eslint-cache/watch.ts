@@ -23,9 +23,13 @@ const UNFOLLOWED = {
   'node:net': /onnect/,
   'node:tls': /^connect$/,
 };
-/** The same, where only the text of the project's own code shows it. Node reads imports unseen. */
-const UNFOLLOWED_TEXT =
-  /\bimport\s*\(|\btype\s*:\s*['"]json|\b(?:Date|Temporal|random\w*|argv|fetch)\b|['"](?:node:)?os['"]/;
+/** The same, where only the text of the project's own code shows it. */
+const UNFOLLOWED_TEXTS = [
+  // Node looks for these without a trace: a computed import, and JSON from a package.
+  /\bimport\s*\((?!\s*(?:'[^']*'|"[^"]*")\s*[,)])/,
+  /['"][^.'"\s][^'"\s]*\.json['"]\s*(?:with|assert|,\s*\{\s*with)\b/,
+  /\bnew Date\b|\b(?:Date|Temporal)[.(]|\b(?:random\w*|fetch)\(|\bargv\b|['"](?:node:)?os['"]/,
+];
 /** The `debug` package lists all variables, only to choose how it logs. */
 const FROM_DEBUG = /^(?:.*\n){2,4}.*node_modules[\\/]debug[\\/]/;
 
@@ -134,8 +138,8 @@ function noteScript(file: string): void {
   if (isInstalled(file) || isOurs(file)) return;
   const bytes = readFromDisk(file);
   const text = 'problem' in bytes ? '' : String(bytes);
-  if (UNFOLLOWED_TEXT.test(text)) isFollowed = false;
-  // The script's own path has its links resolved, and one of those may be pointed elsewhere.
+  if (UNFOLLOWED_TEXTS.some((pattern) => pattern.test(text))) isFollowed = false;
+  // An import may be of JSON, of a file that isn't there yet, or through a link that is later changed.
   for (const [, written = ''] of text.matchAll(/['"](\.\.?\/[^'"\n]+)['"]/g))
     note('path', path.resolve(file, '..', written));
 }
@@ -149,6 +153,7 @@ function isSettled([, name]: Input): boolean {
 /** Runs `work`, and gives all that it has depended on. Undefined where that can't be known. */
 export async function inputsOf(work: () => Promise<void>): Promise<Input[] | undefined> {
   const environment = { ...process.env };
+  for (const name of ['NODE_OPTIONS', 'NODE_PATH']) note('variable', name);
   const undoes = interceptAll();
   syncBuiltinESMExports();
   try {
