@@ -15,7 +15,7 @@ import { PACKAGE_NAME } from '../plugin/package';
 import { CONFIG_FILE_SETTING, PRESET_SETTING } from '../plugin/setting-keys';
 import { isSql } from '../runners/file-names';
 import { KeptAnswers, type Basis } from './eslint-cache';
-import { outlineDuring, type Outline } from './eslint-cache/outline';
+import { outlineDuring } from './eslint-cache/outline';
 import { UsageError } from './flags';
 import { relativePath } from './paths';
 
@@ -133,17 +133,10 @@ class Reader {
 
   /** Has ESLint load the config, and gives what its answers will rest on. */
   async #loadWatching(file: string): Promise<Basis | undefined> {
-    const { inputsOf } = await import('./eslint-cache/watch.js');
-    const outlines: (Outline | undefined)[] = [];
-    const inputs = await inputsOf(async () => {
-      for (const engine of [this.engines.ignoring, this.engines.all]) {
-        const ask = () => engine.calculateConfigForFile(file);
-        outlines.push(await outlineDuring(eslintNear(this.source), ask));
-      }
-    });
-    return inputs && outlines.every((each) => each !== undefined)
-      ? { inputs, outlines }
-      : undefined;
+    const { withInputs } = await import('./eslint-cache/watch.js');
+    const ask = () => this.engines.ignoring.calculateConfigForFile(file);
+    const [outline, inputs] = await withInputs(() => outlineDuring(eslintNear(this.source), ask));
+    return outline && inputs && { inputs, outline };
   }
 
   async #ask(file: string): Promise<EslintEntry | undefined> {

@@ -12,8 +12,7 @@ import { matchingIn, type Outline } from './outline';
 
 export interface Basis {
   inputs: Input[];
-  /** With the config's `ignores`, and without. */
-  outlines: Outline[];
+  outline: Outline;
 }
 
 interface Kept extends Basis {
@@ -25,7 +24,7 @@ export class KeptAnswers<Answer> {
   readonly #file: string;
   readonly #owner: string;
   #kept: Kept | undefined;
-  #matching: ReturnType<typeof matchingIn>[] = [];
+  #matching: ReturnType<typeof matchingIn> | undefined;
   readonly #answers = new Map<string, { answer: Answer }>();
 
   /** `key` tells the config, and the way in which it is read, from others. */
@@ -38,7 +37,7 @@ export class KeptAnswers<Answer> {
 
   #use(kept: Kept | undefined): void {
     this.#kept = kept;
-    this.#matching = kept?.outlines.map(matchingIn) ?? [];
+    this.#matching = kept && matchingIn(kept.outline);
     this.#answers.clear();
   }
 
@@ -48,8 +47,7 @@ export class KeptAnswers<Answer> {
   }
 
   #kindOf(file: string): string {
-    const [ignoring, all] = this.#matching;
-    return `${isSql(file)} ${ignoring?.(file) ?? `ignored ${all?.(file)}`}`;
+    return `${isSql(file)} ${this.#matching?.(file)}`;
   }
 
   recall(file: string): { answer: Answer } | undefined {

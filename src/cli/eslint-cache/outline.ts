@@ -3,6 +3,7 @@
  * that match the same objects get the same config, so a new migration needs no more than this.
  */
 import { createRequire } from 'node:module';
+import path from 'node:path';
 import { matcherOf, type Matcher } from '../../config/patterns';
 
 /** The part of @eslint/config-array that is used. ESLint matches files with this class. */
@@ -62,17 +63,25 @@ export async function outlineDuring(
   return outline;
 }
 
-/** Gives a function that tells which objects a file matches. Undefined for a file that is ignored. */
-export function matchingIn({ library, basePath, objects }: Outline) {
+/** What ESLint ignores even when it is told to ignore nothing. */
+const ALWAYS_IGNORED = /(?:^|[\\/])node_modules[\\/]|^\.git[\\/]/;
+
+/** Gives a function that tells which objects a file matches, and whether it is ignored. */
+export function matchingIn({ library, basePath, objects }: Outline): (file: string) => string {
   const revive = (_: string, value: unknown) => {
     const { patterns, root } = Object(value) as Partial<NonNullable<Matcher['madeFrom']>>;
     return patterns && root ? matcherOf(patterns, root) : value;
   };
   const merge = (a: number[] = [], b: number[] = []) => [...a, ...b];
-  const array = new (classAt(library))(JSON.parse(objects, revive) as unknown[], {
-    basePath,
-    normalized: true,
-    schema: { places: { merge, validate: 'array' } },
-  });
-  return (file: string) => array.getConfig(file)?.places.join();
+  const options = { basePath, normalized: true, schema: { places: { merge, validate: 'array' } } };
+  const all = JSON.parse(objects, revive) as { places?: number[] }[];
+  const Matching = classAt(library);
+  const ignoring = new Matching(all, options);
+  const notIgnoring = new Matching(
+    all.filter(({ places }) => places),
+    options,
+  );
+  return (file) =>
+    ignoring.getConfig(file)?.places.join() ??
+    `ignored ${ALWAYS_IGNORED.test(path.relative(basePath, file))} ${notIgnoring.getConfig(file)?.places.join()}`;
 }

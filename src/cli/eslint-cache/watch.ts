@@ -150,18 +150,16 @@ function isSettled([, name]: Input): boolean {
   return !stats || stats.isDirectory() || !isJustWritten(stats, performance.timeOrigin);
 }
 
-/** Runs `work`, and gives all that it has depended on. Undefined where that can't be known. */
-export async function inputsOf(work: () => Promise<void>): Promise<Input[] | undefined> {
+/** The result of `work`, and all that it has depended on, if that can be known. */
+export async function withInputs<Result>(work: () => Promise<Result>): Promise<[Result, Input[]?]> {
   const environment = { ...process.env };
   for (const name of ['NODE_OPTIONS', 'NODE_PATH']) note('variable', name);
   const undoes = interceptAll();
   syncBuiltinESMExports();
-  try {
-    await work();
-  } finally {
+  const result = await work().finally(() => {
     for (const undo of undoes) undo();
     syncBuiltinESMExports();
-  }
+  });
   // A config that sets variables has to run each time, as a command may use them.
   isFollowed &&= process.features.inspector && isDeepStrictEqual(environment, { ...process.env });
   if (isFollowed) loadedScripts().forEach(noteScript);
@@ -170,5 +168,5 @@ export async function inputsOf(work: () => Promise<void>): Promise<Input[] | und
     name,
     stateOf(kind, name),
   ]);
-  return isFollowed && inputs.every(isSettled) ? inputs : undefined;
+  return isFollowed && inputs.every(isSettled) ? [result, inputs] : [result];
 }
