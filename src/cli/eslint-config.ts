@@ -104,6 +104,9 @@ function isMissingPackage({ code, message }: NodeJS.ErrnoException): boolean {
 /** One ESLint config. ESLint is loaded only for what the cache can't answer. */
 class Reader {
   #engines: Record<'ignoring' | 'all', ESLint> | undefined;
+  /** ESLint gives one object to all the files that match the same patterns. */
+  readonly #sqlEntries = new Map<unknown, EslintEntry | undefined>();
+  readonly #scriptEntries = new Map<unknown, EslintEntry | undefined>();
   readonly #kept: KeptAnswers<EslintEntry | undefined> | undefined;
 
   constructor(
@@ -142,7 +145,11 @@ class Reader {
   async #ask(file: string): Promise<EslintEntry | undefined> {
     const { source, engines } = this;
     const config = await engines.ignoring.calculateConfigForFile(file);
-    if (config) return entryOf(source, file, config);
+    if (config) {
+      const made = isSql(file) ? this.#sqlEntries : this.#scriptEntries;
+      if (!made.has(config)) made.set(config, entryOf(source, file, config));
+      return made.get(config);
+    }
     const entry = entryOf(source, file, await engines.all.calculateConfigForFile(file));
     return entry && { ...entry, state: 'ignored' };
   }
