@@ -72,7 +72,7 @@ export function waysOut(linted: readonly Linted[], offersFix: boolean): string[]
   const command = `pg-migrations-lint fix${findings.some(({ needsName }) => needsName) ? ' <file>' : ''}`;
   const does = [
     cured.length > 0 &&
-      `has a cure for ${cured.length} of the ${counted(findings.length, 'finding')}`,
+      `has a cure for ${findings.length === 1 ? 'this finding' : `${cured.length} of the ${counted(findings.length, 'finding')}`}`,
     hasSteps && 'prints the steps for those that take several deploys',
   ].filter(Boolean);
   return [

@@ -87,6 +87,9 @@ describe.skipIf(!executablePath)('the HTML page in a browser', () => {
     expect(await page.evaluate(() => document.documentElement.scrollHeight)).toBeLessThan(2000);
     expect(await page.locator('nav li').first().innerText()).toMatch(/^typo.sql:9:3\s+will fail/);
     expect(await page.locator('.finding:visible').count()).toBe(1);
+    expect(await page.locator('h1 + p').innerText()).toBe(
+      '301 findings: 1 that will fail, then the rest by cost.',
+    );
     await page.getByLabel('File').selectOption('10.sql');
     await page.locator('.finding:visible summary').click();
     await expect.poll(() => page.locator('svg:visible').count()).toBeGreaterThan(0);

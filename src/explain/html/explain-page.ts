@@ -36,7 +36,7 @@ export function explainAsHtml({ findings, snapshot }: Report): string {
   });
   return asHtml({
     title: 'Migration findings',
-    summary: orderOf(entries),
+    summary: orderOf(ranked),
     entries,
     rankingNote: RANKING_NOTE,
     nextSteps: [],

@@ -44,7 +44,7 @@ export interface Page {
 const MAX_UNFOLDED = { groups: 30, findings: 3 };
 
 const WORKING_ELSEWHERE = html`<p class="soft">
-  Run <code>explain</code> on this file for the working.
+  Run <code>explain</code> on this file and line for the working.
 </p>`;
 
 /** It loads nothing and runs no script but its own, as its content security policy enforces. */
