@@ -8,6 +8,7 @@ export default defineRule({
   migrationsOnly: true,
   messages: { refused: '{{part}} will fail{{where}}: {{problem}}.{{remedy}}' },
   checkFile(context) {
+    if (context.migrations.every(({ migration }) => context.hasSoundRollback(migration))) return;
     const rollback = rollbackIn(context);
     for (const { origin, problem, remedy } of rollback ? failuresOf(rollback) : []) {
       const { at, part, line } = placeOf(origin, context);

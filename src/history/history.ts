@@ -217,6 +217,10 @@ export class History {
     return this.isShipped(migration.file) ? undefined : this.#replay.rollbackOf(migration);
   }
 
+  hasSoundRollback(migration: Migration): boolean {
+    return this.#replay.hasSoundRollback(migration);
+  }
+
   /** What the rules found in a file before, where the cache can vouch for that. `context` is what else they were told. */
   findingsIn(file: string, context: () => string): Findings | undefined {
     const replay = this.#replay;

@@ -9,7 +9,7 @@ import { LaterUses, MAX_MIGRATIONS, type Search } from './later-uses';
 import type { Migration } from './migration';
 import { Player } from './player';
 import { play, read, type Planned, type ReadingContext } from './reading';
-import { mayHaveDownPart, rollBack, type Rollback } from './rollback';
+import { mayFail, mayHaveDownPart, rollBack, type Rollback } from './rollback';
 
 /** A catalog is saved this far from the end, so that an edit to one of the newest files starts from it. */
 const SAVE_BEFORE_END = 3;
@@ -113,9 +113,30 @@ export class Replay {
   /** Of a migration that `migrationsIn` has given. */
   rollbackOf(up: Migration): Rollback | undefined {
     const at = this.#senders.get(up.file)?.[0] ?? -1;
-    const planned = this.#slots[at]?.planned;
-    if (!planned || !mayHaveDownPart(up, this.context)) return undefined;
-    return this.#player.visit(at, (...place) => rollBack(up, planned, this.context, ...place));
+    const { planned, reading } = this.#slots[at] ?? {};
+    if (!planned || !reading || !mayHaveDownPart(up, this.context)) return undefined;
+    const paths = new Set<string>();
+    const rollback = this.disk.watching(paths, () =>
+      this.#player.visit(at, (...place) => rollBack(up, planned, this.context, ...place)),
+    );
+    // Whoever is watching has to see these too.
+    for (const path of paths) this.disk.read(path);
+    for (const [path] of reading.looks) paths.delete(path);
+    if (paths.size === 0 && !(rollback && mayFail(rollback)) && !this.hasSoundRollback(up)) {
+      reading.soundAfter = this.#basisAt(at);
+      this.store.touch();
+    }
+    return rollback;
+  }
+
+  #basisAt(position: number): string {
+    return `${this.#chains[position]} ${this.context.settings.knownVersion}`;
+  }
+
+  /** Whether the down part is known not to fail. Later migrations can't change that, though they drop the file's findings. */
+  hasSoundRollback({ file }: Migration): boolean {
+    const at = this.#senders.get(file)?.[0] ?? -1;
+    return this.#slots[at]?.reading?.soundAfter === this.#basisAt(at);
   }
 
   /** A later file may change the transactions of earlier ones, so the whole deploy is done at once. */

@@ -19,6 +19,11 @@ export interface Rollback {
   differences: Difference[];
 }
 
+/** Only a refusal or CONCURRENTLY makes a down part fail. */
+export const mayFail = ({ down, refusals }: Rollback): boolean =>
+  refusals.length > 0 ||
+  down.changes.some((change) => 'concurrently' in change && change.concurrently);
+
 /** A quick look, so that a history without down parts costs nothing. */
 export function mayHaveDownPart({ file, runner }: Migration, { files }: ReadingContext): boolean {
   const text = files.read(file) ?? '';

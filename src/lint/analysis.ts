@@ -24,6 +24,8 @@ export interface Analysis extends EditedFile {
   departures: Departure[];
   /** Its down part is read only when this is called. */
   rollbackOf(migration: Migration): Rollback | undefined;
+  /** Whether the cache knows that the down part doesn't fail, which saves evaluating it. */
+  hasSoundRollback(migration: Migration): boolean;
   locate(span: Span): { start: Position; end: Position };
 }
 
@@ -76,6 +78,7 @@ export function analyse({ file, text, history, departures }: Placed): Analysis {
     runner: history.entryOf(file)?.runner ?? history.runner,
     departures,
     mayBeNamedFrom: (migration, search) => history.mayBeNamedFrom(migration, file, search),
+    hasSoundRollback: (migration) => history.hasSoundRollback(migration),
     rollbackOf(migration) {
       if (!rollbacks.has(migration)) rollbacks.set(migration, history.rollbackOf(migration));
       return rollbacks.get(migration);

@@ -166,7 +166,7 @@ function longHistory(): Files {
   return Object.fromEntries(Array.from({ length: 40 }, (_, at) => [nameOf(at), create(at)]));
 }
 
-/** How many files a run reads, and how many it applies to the catalog. */
+/** How many up and down parts a run reads, and how many it applies to the catalog. */
 async function work(action: () => Promise<unknown>) {
   const played = vi.spyOn(Player.prototype, 'play');
   vi.mocked(reading.read).mockClear();
@@ -183,11 +183,23 @@ async function work(action: () => Promise<unknown>) {
 test('a new migration costs only itself and the few before it, and an unchanged history nothing', async () => {
   const root = inProject(longHistory());
   const all = () => run('check migrations --cache kept');
-  expect(await work(all)).toEqual({ read: 40, played: 40 });
+  expect(await work(all)).toEqual({ read: 80, played: 40 });
   expect(await work(all)).toEqual({ read: 0, played: 0 });
   write(root, { [nameOf(40)]: knexUp("await knex.raw('CREATE TABLE u ()');") });
-  expect(await work(all)).toEqual({ read: 1, played: 4 });
-  expect(await work(() => run('check migrations --no-cache'))).toEqual({ read: 41, played: 41 });
+  expect(await work(all)).toEqual({ read: 2, played: 4 });
+  expect(await work(() => run('check migrations --no-cache'))).toEqual({ read: 82, played: 41 });
+});
+
+test('a down part that was sound is judged again after an edit to an earlier migration', async () => {
+  const down = `exports.down = (knex) => knex.raw('ALTER TABLE t DROP a');`;
+  const root = inProject({
+    [nameOf(0)]: knexUp("await knex.raw('CREATE TABLE t (a int)');"),
+    [nameOf(1)]: `exports.up = (knex) => knex.raw('ALTER TABLE t ADD b int');\n${down}`,
+  });
+  const output = async () => (await run('check migrations --cache kept')).stdout;
+  await work(async () => expect(await output()).not.toContain('no-failing-rollback'));
+  write(root, { [nameOf(0)]: knexUp("await knex.raw('CREATE TABLE t (other int)');") });
+  expect(await output()).toContain('no-failing-rollback');
 });
 
 test("the command and the plugin share it, in the project's node_modules", async () => {

@@ -19,6 +19,8 @@ export interface KeptReading extends Omit<Reading, 'tape'> {
   digest: string;
   /** It asks about the schema, so it holds only as long as it gets the same answers. */
   asks: boolean;
+  /** Its down part had nothing that could fail, after the migrations and on the version that this stands for. */
+  soundAfter?: string;
   tape(): Reading['tape'];
   stored?: StoredTape;
 }
