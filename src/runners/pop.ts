@@ -31,7 +31,9 @@ export const pop: Runner = {
       return { order: version, forOtherDatabase: true };
     };
   },
-  sql: { send: ({ file }) => ({ optsOut: file.endsWith('.autocommit.up.sql'), atOnce: true }) },
+  sql: {
+    send: ({ file }) => ({ optsOut: /\.autocommit\.(up|down)\.sql$/.test(file), atOnce: true }),
+  },
   transaction: 'file',
   lockTimeout: BY_URL,
   wayOut: {
