@@ -114,7 +114,10 @@ function raceNewFile(): void {
   const index = () => project.stage(file, alteration().replace(/\.text\(.*\)/, '$&.index()'));
   race(project.root, 'One new Knex migration', {
     'node -e 0': { command: ['node', '-e', '0'] },
-    'check --no-config': { command: check(file, '--no-config'), prepare },
+    'check --no-config': {
+      command: check(file, '--no-config', '--cache', at('no-config')),
+      prepare,
+    },
     'check, as init leaves it': { command: check(file), prepare },
     'check, unchanged': { command: check(file) },
     'check --no-cache': { command: check(file, '--no-cache') },
@@ -129,19 +132,23 @@ function raceEslint(): void {
   const project = knexProject();
   const { folder } = project;
   const alteration = alterationIn(project);
-  const after = (config: string, text: () => string) => ({
-    command: eslint(config, folder),
-    prepare: () => project.stage(newest(project), text()),
-  });
-  const none = { command: eslint(configs.none, folder) };
-  const laps = (config: string) => ({
-    'no rules': none,
-    'after adding a table': after(config, newTable),
-    'after altering a central table': after(config, alteration),
-  });
+  const none = { 'no rules': { command: eslint(configs.none, folder) } };
   const idle = { 'rules that do nothing': { command: eslint(configs.idle, folder) } };
-  race(project.root, 'ESLint on the Knex history', { ...laps(configs.all), ...idle }, 5);
-  race(project.root, 'The same with `since`', laps(configs.since), 5);
+  race(project.root, 'ESLint on the Knex history', { ...none, ...idle }, 3);
+  // Each has a race of its own, as undoing one edit would count towards the next.
+  for (const [title, config] of [
+    ['no `since`', configs.all],
+    ['`since`', configs.since],
+  ] as const) {
+    for (const [edit, text] of [
+      ['adding a table', newTable],
+      ['altering a central table', alteration],
+    ] as const) {
+      const prepare = () => project.stage(newest(project), text());
+      const ours = { [`after ${edit}`]: { command: eslint(config, folder), prepare } };
+      race(project.root, `ESLint with ${title}`, { ...none, ...ours }, 5);
+    }
+  }
 }
 
 function raceCi(): void {

@@ -138,7 +138,9 @@ class Reader {
   async #loadWatching(file: string): Promise<Basis | undefined> {
     const { withInputs } = await import('./eslint-cache/watch.js');
     const ask = () => this.engines.ignoring.calculateConfigForFile(file);
-    const [outline, inputs] = await withInputs(() => outlineDuring(eslintNear(this.source), ask));
+    const [outline, inputs] = await withInputs(this.source, () =>
+      outlineDuring(eslintNear(this.source), ask),
+    );
     return outline && inputs && { inputs, outline };
   }
 

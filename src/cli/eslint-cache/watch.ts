@@ -150,8 +150,11 @@ function isSettled([, name]: Input): boolean {
   return !stats || stats.isDirectory() || !isJustWritten(stats, performance.timeOrigin);
 }
 
-/** The result of `work`, and all that it has depended on, if that can be known. */
-export async function withInputs<Result>(work: () => Promise<Result>): Promise<[Result, Input[]?]> {
+/** The result of `work`, which loads `config`, and all that it has depended on, if that can be known. */
+export async function withInputs<Result>(
+  config: string,
+  work: () => Promise<Result>,
+): Promise<[Result, Input[]?]> {
   const environment = { ...process.env };
   for (const name of ['NODE_OPTIONS', 'NODE_PATH']) note('variable', name);
   const undoes = interceptAll();
@@ -162,6 +165,8 @@ export async function withInputs<Result>(work: () => Promise<Result>): Promise<[
   });
   // A config that sets variables has to run each time, as a command may use them.
   isFollowed &&= process.features.inspector && isDeepStrictEqual(environment, { ...process.env });
+  // The inspector is slow, and the config's own text is the likeliest to make it needless.
+  noteScript(config);
   if (isFollowed) loadedScripts().forEach(noteScript);
   const inputs = [...noted.values()].map(([kind, name]): Input => [
     kind,
