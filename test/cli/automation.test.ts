@@ -91,7 +91,8 @@ describe.skipIf(process.platform === 'win32')('in an npm workspace', () => {
     });
     expect(ran.sort()).toEqual(
       FOLDERS.map(
-        (each) => `ran in ${path.basename(each)}: check --since origin/main --format github\n`,
+        (each) =>
+          `ran in ${path.basename(each)}: check --since origin/main --format github --no-cache\n`,
       ),
     );
   });

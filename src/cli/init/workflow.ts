@@ -8,7 +8,7 @@ import { COMMAND, fromTop, installation, repositoryTop, shellWord } from './inst
 
 /** A variable of the repository, because the package has no public address. */
 const SOURCE_VARIABLE = 'PG_MIGRATIONS_LINT_SOURCE';
-const INSTALL_FROM_SOURCE = `run: npm install --global "$SOURCE"
+const INSTALL_FROM_SOURCE = `run: npm install --global --install-links "$SOURCE"
         env:
           SOURCE: \${{ vars.${SOURCE_VARIABLE} }}`;
 
@@ -69,7 +69,7 @@ jobs:
         with:
           node-version: 22
       - ${install ? step(install.command, fromTop(install.folder)) : INSTALL_FROM_SOURCE}
-      - ${step(`${run} check --since "origin/$GITHUB_BASE_REF" --format github`, folder)}
+      - ${step(`${run} check --since "origin/$GITHUB_BASE_REF" --format github --no-cache`, folder)}
 `;
   const says = install
     ? []
