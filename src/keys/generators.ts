@@ -84,7 +84,7 @@ function orderOf(part: Located): Order | undefined {
     return 'random';
   if (node.type !== 'Identifier' && node.type !== 'MemberExpression') return undefined;
   const meaning = meaningOf(part);
-  // Sequelize hands its types to a migration as a parameter, and projects write their own uuidv7().
+  // A tool may hand its types to a migration as a parameter, and projects write their own uuidv7().
   const own = nameOf(node.type === 'Identifier' ? node : node.property) ?? '';
   const name =
     typeof meaning === 'string'

@@ -18,9 +18,7 @@ import {
   type Table,
 } from '../catalog';
 import type { Migration } from '../history/migration';
-import { drizzleFiller } from '../runners/drizzle/schema';
 import { historyFolderOf } from '../runners/file-names';
-import { prismaModels } from '../runners/prisma/schema';
 import type { Settings } from '../settings';
 import type { Files } from '../source/files';
 import type { ColumnStatistics } from '../statistics/snapshot';
@@ -104,40 +102,14 @@ function byDefinition(key: Key): Evidence | undefined {
   return filledBy(key, generator, `Make ${JAVASCRIPT.advised} the default there and in the model`);
 }
 
-const PRISMA_ORDERS: Record<string, Order | undefined> = {
-  'uuid()': 'random',
-  'uuid(4)': 'random',
-  'uuid(7)': 'ordered',
-  'ulid()': 'ordered',
-};
-
-function byPrisma(key: Key): Evidence | undefined {
+function bySchema(key: Key): Evidence | undefined {
   const { files, migration, table, column } = key;
-  const model = prismaModels(files, historyFolderOf(migration.file)).find(
-    (each) => each.table === table.name && (each.schema ?? table.schema) === table.schema,
-  );
-  const { defaultCall = '', line = 0 } =
-    model?.fields.find((field) => field.column === column.name) ?? {};
-  const order = PRISMA_ORDERS[defaultCall];
-  const generator = model &&
-    order && { order, name: `@default(${defaultCall})`, file: model.file, line };
-  return filledBy(key, generator, 'Change that to `@default(uuid(7))`');
+  const { fillers } = migration.runner;
+  const filler = fillers?.find(files, historyFolderOf(migration.file), table, column.name);
+  if (!fillers || !filler) return undefined;
+  const generator = 'order' in filler ? filler : generatorOf(filler);
+  return filledBy(key, generator, fillers.advice(JAVASCRIPT.advised));
 }
-
-function byDrizzle(key: Key): Evidence | undefined {
-  const { files, migration, table, column } = key;
-  const filler = drizzleFiller(files, historyFolderOf(migration.file), table, column.name);
-  return filledBy(
-    key,
-    filler && generatorOf(filler),
-    `Have \`$defaultFn\` call ${JAVASCRIPT.advised}`,
-  );
-}
-
-const BY_SCHEMA: Record<string, typeof byPrisma | undefined> = {
-  prisma: byPrisma,
-  drizzle: byDrizzle,
-};
 
 function byInserts(key: Key): Evidence | undefined {
   const { catalog, files, table, column } = key;
@@ -206,7 +178,7 @@ export function isLeftToApplication({ catalog, table, column }: Key): boolean {
 /** The strongest evidence about this very key. It counts even against a default, which the application may override. */
 export function evidenceFor(key: Key): Evidence | undefined {
   const measured = bySnapshot(key);
-  const written = byDefinition(key) ?? BY_SCHEMA[key.migration.runner.name]?.(key);
+  const written = byDefinition(key) ?? bySchema(key);
   return measured ? { ...measured, change: written?.change } : written;
 }
 

@@ -1,4 +1,5 @@
 /** What the product asks of a migration tool. Each tool answers with one `Runner`. */
+import type { Located } from '../js/declarations';
 import type { Node } from 'oxc-parser';
 import type { Change } from '../catalog';
 import type { Machine } from '../js/machine';
@@ -14,6 +15,20 @@ import type { UpShape } from './script/up-shape';
 import type { Survey } from './survey';
 import type { Script } from './writing/script-text';
 import type { Writer } from './writing/writer';
+
+/** What an ORM's own schema says of how the application fills a column. */
+export interface Fillers {
+  /** One of the ORM's generators of keys, or the project's code that the ORM calls. */
+  find(
+    files: Files,
+    folder: string,
+    table: { schema: string; name: string },
+    column: string,
+  ):
+    { order: 'random' | 'ordered'; name: string; file: string; line: number } | Located | undefined;
+  /** How to get ordered keys, as a clause. `generator` is the one advised for JavaScript. */
+  advice(generator: string): string;
+}
 
 export interface Runner {
   /** As the `runner` setting takes it. */
@@ -52,6 +67,8 @@ export interface Runner {
   readonly wayOut?: WayOut;
   /** How is a new migration written? */
   readonly writer?: Writer;
+  /** Where an ORM's schema stands beside the migrations, how does it fill keys? */
+  readonly fillers?: Fillers;
   /** What does it do when the files don't match its record of what has run? */
   readonly bookkeeping?: Bookkeeping;
 }

@@ -5,7 +5,7 @@ import type { Expression } from './operations';
 const TRUE = /^\s*(t|tr|tru|true|y|ye|yes|on|1)\s*$/i;
 const FALSE = /^\s*(f|fa|fal|fals|false|n|no|of|off|0)\s*$/i;
 
-/** What a constant comes to in a boolean column. Knex, for one, sends `'1'` for true. */
+/** What a constant comes to in a boolean column. Some builders send `'1'` for true. */
 export function booleanValue(expression: Expression | undefined): boolean | undefined {
   const value = bareConstant(expression);
   if (typeof value === 'number') return value !== 0;

@@ -4,6 +4,7 @@ import { byName, padNumbers } from '../ordering';
 import type { Runner } from '../runner';
 import type { Survey } from '../survey';
 import { BREAKPOINT, JOURNAL } from './journal';
+import { fillers } from './schema';
 import { drizzleWriter } from './writer';
 
 function journalOf(survey: Survey): Map<string, { at: number; when?: number }> | undefined {
@@ -65,5 +66,6 @@ export const drizzle: Runner = {
     early:
       'Before version 1, Drizzle runs only what is newer than the last migration applied, by `when` in the journal, so it will skip this file without a word.',
   },
+  fillers,
   writer: drizzleWriter,
 };

@@ -12,6 +12,7 @@ import {
 } from '../../js/declarations';
 import type { Files } from '../../source/files';
 import { configuredSchemas, filesAt } from '../project/config-paths';
+import type { Fillers } from '../runner';
 
 /** From the folder above the migrations', for a project whose config doesn't say. */
 const USUAL_PLACES = [
@@ -117,7 +118,7 @@ function fillerAmong(columns: Located, column: string): Located | undefined {
 const callsByProgram = new WeakMap<Located['node'], Located<CallExpression>[]>();
 
 /** The argument of the column's `$defaultFn`. */
-export function drizzleFiller(
+function fillerOf(
   files: Files,
   folder: string,
   table: { schema: string; name: string },
@@ -141,3 +142,8 @@ export function drizzleFiller(
   }
   return undefined;
 }
+
+export const fillers: Fillers = {
+  find: fillerOf,
+  advice: (generator) => `Have \`$defaultFn\` call ${generator}`,
+};

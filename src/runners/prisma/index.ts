@@ -4,6 +4,7 @@ import { BY_URL } from '../lock-timeouts';
 import { byName } from '../ordering';
 import { hasVersionFrom } from '../project/versions';
 import type { Runner } from '../runner';
+import { fillers } from './schema';
 import { prismaWriter } from './writer';
 
 const NAME = /(?:^|\/)migration\.sql$/;
@@ -34,5 +35,6 @@ export const prisma: Runner = {
       "Its checksum differs, so `prisma migrate dev` will ask to reset the database, and `migrate deploy` won't run it again.",
     missing: '`prisma migrate dev` will find it missing, and ask to reset the database.',
   },
+  fillers,
   writer: prismaWriter,
 };

@@ -4,6 +4,7 @@ import type * as Prisma from '@loancrate/prisma-schema-parser';
 import type { Files } from '../../source/files';
 import { configuredSchemas, filesAt } from '../project/config-paths';
 import { fieldAt, packageRoot, readJson } from '../project/manifests';
+import type { Fillers } from '../runner';
 import { loadCompiler } from '../script/compilers';
 
 export interface Field {
@@ -127,3 +128,23 @@ export function prismaModels(files: Files, folder: string): Model[] {
     return models;
   });
 }
+
+const ORDERS: Record<string, 'random' | 'ordered' | undefined> = {
+  'uuid()': 'random',
+  'uuid(4)': 'random',
+  'uuid(7)': 'ordered',
+  'ulid()': 'ordered',
+};
+
+export const fillers: Fillers = {
+  find(files, folder, table, column) {
+    const model = prismaModels(files, folder).find(
+      (each) => each.table === table.name && (each.schema ?? table.schema) === table.schema,
+    );
+    const { defaultCall = '', line = 0 } =
+      model?.fields.find((field) => field.column === column) ?? {};
+    const order = ORDERS[defaultCall];
+    return model && order && { order, name: `@default(${defaultCall})`, file: model.file, line };
+  },
+  advice: () => 'Change that to `@default(uuid(7))`',
+};
