@@ -96,14 +96,22 @@ function raceHook(): void {
       command: hook,
       prepare: () => project.stage('other.js', applicationFile(1)),
     },
-    'the hook, after a config edit': {
-      command: hook,
-      prepare() {
-        prepare();
-        writeFileSync(project.at('eslint.config.mjs'), `// ${edits}\n`, { flag: 'a' });
+  });
+  // Apart, as undoing the edit would count towards the next lap.
+  race(
+    project.root,
+    'The same, after an edit to the ESLint config',
+    {
+      'the hook': {
+        command: hook,
+        prepare() {
+          prepare();
+          writeFileSync(project.at('eslint.config.mjs'), `// ${edits}\n`, { flag: 'a' });
+        },
       },
     },
-  });
+    3,
+  );
 }
 
 function raceNewFile(): void {
@@ -235,10 +243,10 @@ async function timeEditor(): Promise<void> {
 }
 
 const CASES: Record<string, () => unknown> = {
-  ci: raceCi,
-  sql: raceSql,
   hook: raceHook,
   file: raceNewFile,
+  ci: raceCi,
+  sql: raceSql,
   eslint: raceEslint,
   sizes: raceSizes,
   application: raceApplication,
