@@ -1,8 +1,9 @@
 import { existedBefore, tableName, type Step, type Table } from '../src/catalog';
 import type { Migration } from '../src/history/migration';
-import { heldDuring, isAtLeast } from '../src/lint/locks';
+import { heldDuring } from '../src/lint/locks';
 import { inEarlierFile, laterTransaction, listed } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
+import { isAtLeast } from '../src/simulator';
 
 const RISK =
   'A transaction of the application that uses them in the other order can deadlock with it, ' +

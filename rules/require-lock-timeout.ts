@@ -1,14 +1,9 @@
 import { existedBefore, tableName, type Step } from '../src/catalog';
-import {
-  firstWaitsWithoutTimeout,
-  isAtLeast,
-  lockOn,
-  lockTimeoutAt,
-  strongest,
-} from '../src/lint/locks';
+import { firstWaitsWithoutTimeout, lockOn, lockTimeoutAt, strongest } from '../src/lint/locks';
 import { aLock, listed, lockWait } from '../src/lint/phrases';
 import { defineRule } from '../src/lint/rule';
 import type { LockMode } from '../src/simulator';
+import { isAtLeast } from '../src/simulator';
 
 export default defineRule({
   description: 'Require a lock_timeout before a blocking lock on an existing table',

@@ -1,7 +1,7 @@
 /** A migration's statements with their text, cut into the clauses that a repair takes out or changes. */
 import type { Step } from '../catalog';
 import type { Range } from '../runners/runner';
-import { locate, type SqlText } from '../source/sql-text';
+import { wholeFile, locate, type SqlText } from '../source/sql-text';
 import { tokensOf, tokenValue } from '../sql/lexer';
 import type {
   Alteration,
@@ -151,9 +151,7 @@ function commandsOf(
 
 export function statementsIn(sql: SqlText, placeholders: PlaceholderValues): Sent[] {
   const { text, generated } = sql;
-  const span = { file: '', start: 0, end: text.length };
-  const segments = [{ start: 0, end: text.length, source: span, verbatim: true }];
-  return readSql({ text, span, segments, generated }, placeholders).map((statement) => {
+  return readSql({ ...wholeFile('', text), generated }, placeholders).map((statement) => {
     const { start, end } = statement.origin;
     const isBlock = statement.operations[0]?.kind === 'block';
     const sent: Sent = { sql, start, end, isBlock, commands: [] };

@@ -3,12 +3,7 @@ import path from 'node:path';
 import type { Part, Runner } from '../runners/runner';
 import { upPart } from '../runners/sql-parts';
 import type { Files } from '../source/files';
-import type { SqlText } from '../source/sql-text';
-
-function whole(file: string, text: string): SqlText {
-  const span = { file, start: 0, end: text.length };
-  return { text, span, segments: [{ start: 0, end: text.length, source: span, verbatim: true }] };
-}
+import { wholeFile, type SqlText } from '../source/sql-text';
 
 /** The file beside a .sql migration that undoes it, if there is one. */
 function downFileOf(file: string, files: Files): string | undefined {
@@ -30,9 +25,9 @@ export function sqlPartOf(
   part: Part,
   files: Files,
 ): SqlText {
-  if (part === 'up') return whole(file, upPart(text, sql));
+  if (part === 'up') return wholeFile(file, upPart(text, sql));
   const downFile = downFileOf(file, files);
-  if (downFile) return whole(downFile, files.read(downFile) ?? '');
+  if (downFile) return wholeFile(downFile, files.read(downFile) ?? '');
   const down = (sql.downParts?.(text) ?? []).reduce(
     // Without its marker, which in an up part would put what follows it in doubt.
     (before, { start, end }) =>
@@ -40,5 +35,5 @@ export function sqlPartOf(
       text.slice(start, end).replace(/^\s*--.*/, (marker) => ' '.repeat(marker.length)),
     '',
   );
-  return whole(file, down);
+  return wholeFile(file, down);
 }

@@ -12,3 +12,15 @@ export function childrenOf(node: Node): Node[] {
   }
   return children;
 }
+
+/** The nodes that hold a range, from `from` inwards. */
+export function nodesHolding(from: Node, { start, end }: { start: number; end: number }): Node[] {
+  const path: Node[] = [];
+  for (
+    let node: Node | undefined = from;
+    node;
+    node = childrenOf(node).find((child) => child.start <= start && end <= child.end)
+  )
+    path.push(node);
+  return path;
+}

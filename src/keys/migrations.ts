@@ -1,21 +1,18 @@
 /** What a migration's own code shows of how a key is filled. */
 import type { Node } from 'oxc-parser';
 import type { Site } from '../catalog';
-import { childrenOf } from '../js/children';
+import { nodesHolding } from '../js/children';
 import { moduleAt, nameOf, partsOf, type Located } from '../js/declarations';
 import type { Files } from '../source/files';
 import { generatorOf, JAVASCRIPT, type Generator } from './generators';
 
 /** The property or the call in which a statement, or a column of it, was written. */
-function writtenAt(files: Files, { origin: { file, start, end } }: Site): Located | undefined {
-  const module = JAVASCRIPT.extension.test(file) && moduleAt(files, file);
+function writtenAt(files: Files, { origin }: Site): Located | undefined {
+  const module = JAVASCRIPT.extension.test(origin.file) && moduleAt(files, origin.file);
   if (!module) return undefined;
-  let found: Node | undefined;
-  let node: Node | undefined = module.program;
-  while (node) {
-    if (/^(Property|CallExpression|TaggedTemplateExpression)$/.test(node.type)) found = node;
-    node = childrenOf(node).find((child) => child.start <= start && end <= child.end);
-  }
+  const found = nodesHolding(module.program, origin).findLast(({ type }) =>
+    /^(Property|CallExpression|TaggedTemplateExpression)$/.test(type),
+  );
   return found && { module, node: found };
 }
 

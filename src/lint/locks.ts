@@ -8,13 +8,9 @@ import {
   type Table,
 } from '../catalog';
 import type { Migration, Transaction } from '../history/migration';
-import { LOCK_MODES, type LockMode } from '../simulator';
+import { isAtLeast, type LockMode } from '../simulator';
 
 export type TakenLock = Lock & { readonly step: Step; readonly hadTimeout: boolean };
-
-export function isAtLeast(mode: LockMode, least: LockMode): boolean {
-  return LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf(least);
-}
 
 export function strongest<Each extends Lock>(locks: readonly Each[]): Each | undefined {
   return locks.reduce<Each | undefined>(

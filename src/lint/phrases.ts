@@ -12,6 +12,7 @@ import type { Cost } from '../costs';
 import type { Migration } from '../history/migration';
 import { migrationFileName } from '../verdict';
 import {
+  isAtLeast,
   formatBytes,
   formatCount,
   formatDuration,
@@ -20,7 +21,7 @@ import {
   type WritesResult,
 } from '../simulator';
 import { waysOutOfTransaction } from './leaving-transactions';
-import { heldDuring, isAtLeast, type TakenLock } from './locks';
+import { heldDuring, type TakenLock } from './locks';
 
 /** How a schema rule names what it reports: `table(column, column)`. */
 export function subject(table: Table, of: Index | readonly string[]): string {

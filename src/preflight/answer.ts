@@ -3,6 +3,7 @@ import type { DatabaseError } from 'pg';
 import { counted } from '../simulator';
 import type { Finding, Question } from './findings';
 import type { Server } from './server';
+import { doBlock } from '../sql/quote';
 
 /** The classes of error that a row can cause: bad data, a domain's constraint, and a function's RAISE. */
 const RAISED_BY_ROW = /^(22|23|P0)/;
@@ -23,9 +24,7 @@ function tryingEachRow({ from, expressions }: NonNullable<Question['computes']>,
     'END; END LOOP;',
     counts ? `PERFORM pg_catalog.set_config('${COUNT_SETTING}', failures::text, true); END` : 'END',
   ].join(' ');
-  let tag = '$rows$';
-  while (body.includes(tag)) tag = `$_${tag.slice(1)}`;
-  return `DO ${tag} ${body} ${tag}`;
+  return doBlock(body, '$rows$');
 }
 
 /** Undefined where the rows can't be counted in time. */

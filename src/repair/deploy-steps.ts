@@ -1,5 +1,6 @@
 /** The steps, deploy by deploy, for changes that need the application's help, and so can't be written for it. */
 import {
+  usesColumn,
   columnNamed,
   columnsIn,
   keyNames,
@@ -91,11 +92,7 @@ class Replacement {
     !!expression && columnsIn(expression).includes(this.column.name);
 
   get #indexes(): Index[] {
-    return this.table.indexes.filter(
-      ({ keys, include, predicate }) =>
-        include.includes(this.column.name) ||
-        [predicate, ...keys.map((key) => key.expression)].some(this.#uses),
-    );
+    return this.table.indexes.filter((index) => usesColumn(index, this.column.name));
   }
 
   #build(index: Index): string {

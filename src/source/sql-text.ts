@@ -110,3 +110,9 @@ export function locate(sql: SqlText, start: number, end: number): Origin {
   }
   return { file, start: from, end: first.source.end, verbatim: false };
 }
+
+/** SQL that is a whole file, character for character. */
+export function wholeFile(file: string, text: string): SqlText {
+  const span = { file, start: 0, end: text.length };
+  return { text, span, segments: [{ start: 0, end: text.length, source: span, verbatim: true }] };
+}

@@ -19,3 +19,10 @@ export function quoteIdentifier(name: string): string {
 export function quoteLiteral(value: string): string {
   return `'${value.replaceAll("'", "''")}'`;
 }
+
+/** A DO statement, under a tag that the body doesn't hold. */
+export function doBlock(body: string, usualTag = '$$'): string {
+  let tag = usualTag;
+  while (body.includes(tag)) tag = `$_${tag.slice(1)}`;
+  return `DO ${tag} ${body} ${tag}`;
+}

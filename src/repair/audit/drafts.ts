@@ -1,7 +1,7 @@
 /** Puts an audit's plan into migrations. */
 import { quotedName } from '../../catalog';
 import type { Paragraph } from '../../runners/writing/writer';
-import { quoteIdentifier, quoteLiteral } from '../../sql/quote';
+import { doBlock, quoteIdentifier, quoteLiteral } from '../../sql/quote';
 import {
   attachParts,
   buildIndex,
@@ -53,9 +53,7 @@ function guardedParts(indexes: PlannedIndex[]): Pick<TitledDraft, 'header' | 'up
     const isLarge = `pg_relation_size(${quoteLiteral(index.table)}) > ${SMALL_TABLE_BYTES}`;
     const advice = quoteLiteral(`First run by hand: ${dropSql(index)}; ${buildSql(index)}`);
     const body = `BEGIN\n  IF coalesce((${isInvalid}), ${isLarge}) THEN\n    RAISE EXCEPTION USING MESSAGE = ${advice};\n  END IF;\nEND`;
-    let tag = '$$';
-    while (body.includes(tag)) tag = `$_${tag.slice(1)}`;
-    return [`DO ${tag} ${body} ${tag}`, createSql(index, 'IF NOT EXISTS')];
+    return [doBlock(body), createSql(index, 'IF NOT EXISTS')];
   };
   const paragraph = (index: PlannedIndex, builds: boolean): Paragraph => {
     const sql = sqlOf(index);

@@ -1,5 +1,6 @@
 /** For each change that blocks a table: what its statement loses, and the actions that do the same work later. */
 import {
+  expressionsOf,
   columnNamed,
   keyNames,
   quotedName,
@@ -85,11 +86,9 @@ export interface Surroundings {
 const sqlOf = ({ sent }: Command, text: string) =>
   sent.sql.generated ? capitalised(oneLine(text)) : oneLine(text);
 
-const indexColumns = ({ keys, include, predicate }: Index) => [
-  ...include,
-  ...[...keys.map(({ expression }) => expression), ...(predicate ? [predicate] : [])].flatMap(
-    columnsIn,
-  ),
+const indexColumns = (index: Index) => [
+  ...index.include,
+  ...expressionsOf(index).flatMap(columnsIn),
 ];
 
 /** Cures the changes of one command. */

@@ -3,7 +3,7 @@ import type { Catalog, Change, Step } from '../../catalog';
 import type { Migration } from '../../history/migration';
 import { isSql } from '../../runners/file-names';
 import { withTimeouts } from '../../runners/writing/sql-text';
-import { LOCK_MODES } from '../../simulator';
+import { isAtLeast } from '../../simulator';
 import { paragraphsOf, stagesOf, type Outside } from '../stages';
 import { Curer, NoCure, type Cure, type Surroundings } from './cures';
 import { mayPrecede, mustFollow, operationsOf, searchesRows, type Remainder } from './order';
@@ -57,8 +57,7 @@ export function isFraming(sent: Sent): boolean {
 /** Whether later statements of its transaction would scan under its lock, or couldn't use what it adds. */
 function needsCommit(item: Sent | Cure): boolean {
   if (isCure(item)) return item.kind === 'brief';
-  const blocks = ({ step }: Command) =>
-    step?.locks.some(({ mode }) => LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE'));
+  const blocks = ({ step }: Command) => step?.locks.some(({ mode }) => isAtLeast(mode, 'SHARE'));
   return (
     item.commands.some(blocks) || operationsOf(item).some(({ kind }) => kind === 'addEnumValue')
   );

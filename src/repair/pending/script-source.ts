@@ -1,6 +1,6 @@
 /** A migration script's syntax tree, and where its `up` and `down` are. */
 import type { Comment, Node } from 'oxc-parser';
-import { childrenOf } from '../../js/children';
+import { nodesHolding, childrenOf } from '../../js/children';
 import { parseScript } from '../../js/parse';
 import { namesIn } from '../../js/patterns';
 import { dottedName, isFunctionNode, memberOf, type AnyFunction } from '../../js/syntax';
@@ -69,8 +69,7 @@ export class ScriptSource {
 
   /** The nodes that hold a range, outermost first. */
   pathTo(range: Range, from = this.program): Node[] {
-    const child = childrenOf(from).find((each) => holds(each, range));
-    return [from, ...(child ? this.pathTo(range, child) : [])];
+    return nodesHolding(from, range);
   }
 
   /** The innermost call that holds a range. */

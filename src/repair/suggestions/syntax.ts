@@ -1,6 +1,6 @@
 /** Finding the way through the syntax tree of the linted script. */
 import type { Node } from 'oxc-parser';
-import { childrenOf } from '../../js/children';
+import { nodesHolding } from '../../js/children';
 import { parseScript } from '../../js/parse';
 import type { Span } from '../../source/sql-text';
 import type { EditedFile } from './edited-file';
@@ -8,16 +8,8 @@ import type { EditedFile } from './edited-file';
 const programs = new WeakMap<EditedFile, Node>();
 
 /** The nodes that hold the span, outermost first. */
-export function pathTo(analysis: EditedFile, { start, end }: Omit<Span, 'file'>): Node[] {
+export function pathTo(analysis: EditedFile, range: Omit<Span, 'file'>): Node[] {
   const program = programs.get(analysis) ?? parseScript(analysis.file, analysis.text).program;
   programs.set(analysis, program);
-  const path: Node[] = [];
-  for (
-    let node: Node | undefined = program;
-    node;
-    node = childrenOf(node).find((child) => child.start <= start && end <= child.end)
-  ) {
-    path.push(node);
-  }
-  return path;
+  return nodesHolding(program, range);
 }

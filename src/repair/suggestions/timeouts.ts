@@ -1,7 +1,7 @@
 /** Setting a lock_timeout, and keeping it away from concurrent builds, which it would cancel. */
 import type { Step } from '../../catalog';
 import { isSql } from '../../runners/file-names';
-import { LOCK_MODES, LOCK_TIMEOUT_SECONDS } from '../../simulator';
+import { isAtLeast, LOCK_TIMEOUT_SECONDS } from '../../simulator';
 import { together, type Replacements } from '../../source/replacements';
 import { isConcurrent } from '../../sql/operations';
 import { setTimeoutSql } from '../actions';
@@ -19,7 +19,7 @@ export function mayCancelBuild<Setting extends { seconds?: number }>(
 }
 
 function blocks({ locks }: Step): boolean {
-  return locks.some(({ mode }) => LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf('SHARE'));
+  return locks.some(({ mode }) => isAtLeast(mode, 'SHARE'));
 }
 
 function stepsFrom({ migration: { steps } }: Place, step: Step): Step[] {

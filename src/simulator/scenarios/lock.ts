@@ -157,3 +157,7 @@ export const simulateLock = memoise((scenario: LockScenario): LockResult => {
     queuedWrites: queued(blocksWrites ? traffic.writesPerSecond : 0),
   };
 });
+
+export function isAtLeast(mode: LockMode, least: LockMode): boolean {
+  return LOCK_MODES.indexOf(mode) >= LOCK_MODES.indexOf(least);
+}
